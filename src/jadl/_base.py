@@ -113,7 +113,9 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             )
         trials = array[:, None] if array.ndim == 2 else array
         if array.ndim == 2 and (reset or self.components_.ndim == 2):
-            validate_data(self, X if hasattr(X, "columns") else array, reset=reset, skip_check_array=True)
+            validate_data(
+                self, X if hasattr(X, "columns") else array, reset=reset, skip_check_array=True
+            )
         if reset:
             self.n_features_in_ = trials.shape[2]
             self.trial_shape_ = list(array.shape[1:])
@@ -128,7 +130,9 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     def _read_epochs(self, epochs: Any, reset: bool) -> Floats:
         rate = float(epochs.info["sfreq"])
         if self.sfreq_ is not None and not np.isclose(rate, self.sfreq_):
-            raise ValueError(f"The epochs have {rate:g} Hz, but the model's sfreq is {self.sfreq_:g}.")
+            raise ValueError(
+                f"The epochs have {rate:g} Hz, but the model's sfreq is {self.sfreq_:g}."
+            )
         names = self.ch_names_ or data_channels(epochs)
         if missing := [name for name in names if name not in epochs.ch_names]:
             raise ValueError(f"The epochs lack channels that the model needs: {listing(missing)}.")

@@ -1,10 +1,8 @@
 """Sparse coding: an amplitude and a position for every atom in every trial."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._lars import lars
 from ._operators import Operators
@@ -34,7 +32,7 @@ class Chunk:
     rows: slice
     trials: Floats
     scale: float
-    transformed: NDArray[Any]  # of trials / scale, in the precision of the search
+    transformed: Floats  # of trials / scale, in the precision of the search
     residual: Floats
 
 
@@ -54,9 +52,9 @@ class Encoder:
         self.problem = problem
         self.correlator = problem.operators.correlator(atoms.shape[1])
         self.filters = self.correlator.of_atoms(problem.operators.extend(atoms))
-        self.gram = problem.operators.gram(atoms)
+        self.gram = problem.operators.gram(atoms, self.filters)
 
-    def __call__(self, transformed: NDArray[Any], scale: float = 1.0) -> tuple[Floats, Ints]:
+    def __call__(self, transformed: Floats, scale: float = 1.0) -> tuple[Floats, Ints]:
         correlations = self.correlator.correlate(transformed, self.filters)
         alpha, positive = self.problem.alpha / scale, self.problem.positive
         amplitudes, positions = lars(correlations, self.gram, alpha, positive)

@@ -1,15 +1,14 @@
 """Correlations of trials with every window of every atom, directly or by FFT."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft
 
-from ._lars import kernel
-from ._types import Complexes, Floats
+from ._compile import aligned, kernel, padded
+from ._types import Floats
 
 # Measured costs, in multiply-adds of a matrix product: one complex multiply-add, and one
 # n·log2(n) of an inverse transform. A formula decides, since a stopwatch is not repeatable.
@@ -20,12 +19,12 @@ TRANSFORM_COST = 6.0
 class Correlator(Protocol):
     """Splits the work into what depends on the trials, on the atoms, and on both."""
 
-    def of_trials(self, trials: Floats) -> NDArray[Any]: ...
+    def of_trials(self, trials: Floats) -> Floats: ...
 
-    def of_atoms(self, atoms: Floats) -> NDArray[Any]: ...
+    def of_atoms(self, atoms: Floats) -> Floats: ...
 
-    def correlate(self, trials: NDArray[Any], atoms: NDArray[Any]) -> Floats:
-        """Combine the two into ``(n_trials, n_atoms, n_positions)``."""
+    def correlate(self, trials: Floats, atoms: Floats) -> Floats:
+        """Combine the two into ``(n_trials, n_atoms, n_positions or more)``; ignore the rest."""
         ...
 
 
@@ -70,28 +69,31 @@ class BlockFFT:
         products = n_channels * self.n_blocks * self.n_fft / 2
         return PRODUCT_COST * products + TRANSFORM_COST * self.n_fft * np.log2(self.n_fft + 1)
 
-    def _spectra(self, signals: Floats, length: int) -> Complexes:
-        padded = np.zeros((*signals.shape[:2], (self.n_blocks - 1) * self.block + length), signals.dtype)
-        padded[..., : signals.shape[-1]] = signals
-        blocks = sliding_window_view(padded, length, axis=-1)[:, :, :: self.block]
-        return fft.rfft(blocks, self.n_fft).reshape(len(signals), -1, self.n_fft // 2 + 1)
+    def _spectra(self, signals: Floats, length: int) -> Floats:
+        """Return ``(n_signals, n_channels * n_blocks, 2, n_bins)``: real and imaginary rows."""
+        blocks = np.zeros((*signals.shape[:2], self.n_blocks, self.n_fft), signals.dtype)
+        for b in range(self.n_blocks):
+            part = signals[..., b * self.block : b * self.block + length]
+            blocks[:, :, b, : part.shape[-1]] = part
+        spectra = fft.rfft(blocks.reshape(len(signals), -1, self.n_fft))
+        n_bins = spectra.shape[-1]
+        planar = aligned((*spectra.shape[:2], 2, padded(n_bins)), signals.dtype)
+        planar[..., n_bins:] = 0.0
+        planar[..., 0, :n_bins], planar[..., 1, :n_bins] = spectra.real, spectra.imag
+        return planar
 
     def of_trials(self, trials: Floats) -> Floats:
-        return _planar(self._spectra(trials, self.block))
+        return self._spectra(trials, self.block)
 
     def of_atoms(self, atoms: Floats) -> Floats:
-        return _planar(self._spectra(atoms, self.n_fft))
+        return self._spectra(atoms, self.n_fft)
 
     def correlate(self, trials: Floats, atoms: Floats) -> Floats:
-        cross = np.empty((len(trials), len(atoms), 2 * trials.shape[-1]), trials.dtype)
-        _cross_spectra(trials, atoms, cross, np.empty((2, trials.shape[-1]), trials.dtype))
+        width = trials.shape[-1]
+        cross = np.empty((len(trials), len(atoms), 2 * width), trials.dtype)
+        _cross_spectra(trials, atoms, cross, aligned((2, width), trials.dtype))
         lags = fft.irfft(cross.view(f"c{2 * cross.itemsize}"), self.n_fft)
-        return np.ascontiguousarray(lags[..., : self.n_lags : self.step])
-
-
-def _planar(spectra: Complexes) -> Floats:
-    """Keep real and imaginary parts in separate rows, where their products vectorise."""
-    return np.stack([spectra.real, spectra.imag], axis=2)
+        return lags if self.step == 1 else lags[..., : self.n_lags : self.step].copy()
 
 
 @kernel

@@ -32,6 +32,10 @@ ALPHA_SHARE = 0.1
 PROBE_BATCHES = 4
 
 
+class AlphaTooLargeError(ValueError):
+    """The penalty leaves no atom in any trial."""
+
+
 class JADL(Model):
     """Jitter-adaptive dictionary learning (Hitziger et al., 2013).
 
@@ -299,7 +303,7 @@ class JADL(Model):
         amplitudes = sparse_code(chunks, atoms, problem, run).amplitudes
         if not amplitudes.any() and not self.__sklearn_is_fitted__():
             largest = max(np.linalg.norm(chunk.trials, axis=(1, 2)).max() for chunk in chunks)
-            raise ValueError(
+            raise AlphaTooLargeError(
                 f"alpha={self.alpha_:g} sets every code to zero: the strongest trial has norm "
                 f"{largest:.3g}. Lower alpha, or leave it at None to scale it with the data."
             )

@@ -93,10 +93,12 @@ class Matrices(Operators):
     def extend(self, atoms: Floats) -> Floats:
         return np.stack([(self.stacked @ atom.T).T for atom in atoms]).astype(atoms.dtype)
 
-    def gram(self, atoms: Floats) -> Gram:
-        unrolled = self.correlator(atoms.shape[1]).of_atoms(self.extend(atoms))
+    def gram(self, atoms: Floats, filters: Floats) -> Gram:
         no_edges = np.empty((len(atoms), 0, 0), atoms.dtype)
-        return Gram(np.tensordot(unrolled, unrolled, axes=(2, 2)), 1, no_edges, no_edges)
+        table = np.tensordot(filters, filters, axes=(2, 2))
+        return Gram(
+            table, np.einsum("kiki->ki", table).astype(float, order="C"), 1, no_edges, no_edges
+        )
 
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:
         columns = n_atoms * len(self.shifts)

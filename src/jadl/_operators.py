@@ -28,7 +28,8 @@ class Operators(ABC):
     def correlator(self, n_channels: int) -> Correlator: ...
 
     @abstractmethod
-    def gram(self, atoms: Floats) -> Gram: ...
+    def gram(self, atoms: Floats, filters: Floats) -> Gram:
+        """Return the Gram table, given the atoms and the correlator's transform of them."""
 
     @abstractmethod
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:

@@ -2,13 +2,17 @@
 
 import numpy as np
 
+from ._compile import aligned, kernel, padded
 from ._correlate import Correlator, fastest_correlator
-from ._lars import Gram, fill_gram, kernel
+from ._lars import Gram, fill_gram
 from ._operators import MIN_COVERAGE, Operators
 from ._types import Floats, Ints
 
-# The Gram table keeps every n-th row so as to stay below this many entries.
-GRAM_ENTRIES = 2**22
+# The Gram table keeps every n-th row: as few as stay below MAX_GRAM entries, or fewer if
+# that brings it near CACHED_GRAM while a row takes at most CHEAP_SLIDES passes to derive.
+MAX_GRAM = 2**24
+CACHED_GRAM = 2**20
+CHEAP_SLIDES = 4
 
 
 class Shifts(Operators):
@@ -31,35 +35,39 @@ class Shifts(Operators):
             )
         return self._correlators[n_channels]
 
-    def _gram_rows(self, n_atoms: int) -> tuple[int, int]:
+    def _gram_rows(self, n_atoms: int, n_channels: int) -> tuple[int, int]:
         """Return the stride of the Gram table and its number of rows per atom."""
         n_positions = len(self.shifts)
-        stride = -(-((n_atoms * n_positions) ** 2) // GRAM_ENTRIES)
+        entries = (n_atoms * n_positions) ** 2
+        for_speed = min(-(-entries // CACHED_GRAM), CHEAP_SLIDES // (n_channels * self.step))
+        stride = max(-(-entries // MAX_GRAM), for_speed)
         return stride, -(-n_positions // stride)
 
-    def gram(self, atoms: Floats) -> Gram:
+    def gram(self, atoms: Floats, filters: Floats) -> Gram:
         atoms = self.extend(atoms)
         n_atoms, n_channels, _ = atoms.shape
         n_positions = len(self.shifts)
-        stride, n_rows = self._gram_rows(n_atoms)
+        stride, n_rows = self._gram_rows(n_atoms, n_channels)
         correlator = self.correlator(n_channels)
-        table = np.empty((n_atoms, n_rows, n_atoms, n_positions), atoms.dtype)
-        table[:, 0] = correlator.correlate(
-            correlator.of_trials(atoms[..., : self.n_times]), correlator.of_atoms(atoms)
-        )
+        first = correlator.correlate(correlator.of_trials(atoms[..., : self.n_times]), filters)
+        table = aligned((n_atoms, n_rows, n_atoms, padded(n_positions)), atoms.dtype)
+        table[:, 0] = 0.0
+        table[:, 0, :, :n_positions] = first[..., :n_positions]
 
-        def edges(start: int) -> Floats:
+        edges = np.zeros((2, n_atoms, n_channels, self.step, stride + table.shape[-1]), atoms.dtype)
+        for edge, start in zip(edges, (self.n_times, 0), strict=True):
             samples = atoms[..., start : start + 2 * self.reach]
             by_position = samples.reshape(n_atoms, n_channels, n_positions - 1, self.step)
-            shape = (n_atoms, n_channels * self.step, n_positions - 1)
-            return by_position.swapaxes(2, 3).reshape(shape).copy()
-
-        gram = Gram(table, stride, entering=edges(self.n_times), leaving=edges(0))
+            edge[..., stride : stride + n_positions - 1] = by_position.swapaxes(2, 3)
+        energy = np.zeros((n_atoms, atoms.shape[-1] + 1))
+        np.cumsum(np.einsum("kct,kct->kt", atoms, atoms), axis=1, dtype=float, out=energy[:, 1:])
+        norms = energy[:, self.n_times :: self.step] - energy[:, : 2 * self.reach + 1 : self.step]
+        gram = Gram(table, norms, stride, *edges.reshape(2, n_atoms, -1, edges.shape[-1]))
         fill_gram(gram)
         return gram
 
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:
-        gram = n_atoms**2 * len(self.shifts) * (self._gram_rows(n_atoms)[1] + 2)
+        gram = n_atoms**2 * len(self.shifts) * (self._gram_rows(n_atoms, n_channels)[1] + 2)
         # The direct method, chosen for a few dozen shifts at most, unrolls the atoms.
         return 8 * (gram + 32 * n_atoms * n_channels * self.n_support)
 

@@ -41,4 +41,4 @@ class Whitener:
         return signals if self.matrix is None else self.matrix @ signals
 
     def undo(self, signals: Floats) -> Floats:
-        return signals if self.matrix is None else np.linalg.solve(self.matrix, signals)
+        return signals if self.matrix is None else np.linalg.inv(self.matrix) @ signals

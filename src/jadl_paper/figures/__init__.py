@@ -1,0 +1,1 @@
+"""The figures, each written as PDF and PNG."""

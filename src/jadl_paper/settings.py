@@ -1,0 +1,180 @@
+"""The shape of config.yaml: types and ranges. The values live in that file alone."""
+
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
+
+T = TypeVar("T")
+
+
+def _number(value: Any) -> Any:
+    """Read text such as ``1e-3``, which YAML leaves as it is, and refuse ``true`` for 1."""
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    if isinstance(value, str) and "e" in value.lower():
+        try:
+            return float(value)
+        except ValueError:
+            pass
+    return value
+
+
+def _distinct(values: list[T]) -> list[T]:
+    if len(set(values)) < len(values):
+        raise ValueError("should not repeat a value")
+    return values
+
+
+def _odd(value: int) -> int:
+    if value % 2 == 0:
+        raise ValueError("should be odd")
+    return value
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
+Natural = Annotated[int, Field(ge=0, lt=2**32), BeforeValidator(_number)]
+Listed = Annotated[
+    list[T],
+    Field(min_length=1),
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+    AfterValidator(_distinct),
+]
+Sorted = Annotated[Listed[T], AfterValidator(sorted)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+
+class Range(Section):
+    min: Positive
+    max: Positive
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise ValueError("min should not exceed max")
+        return self
+
+
+class CountRange(Range):
+    min: Natural
+    max: Natural
+
+
+class Atom(Section):
+    name: str
+    centre: NonNegative
+    width: Positive
+    frequency: NonNegative
+
+
+class Events(Section):
+    count: CountRange
+    frequency: Range
+    width: Range
+    norm: Range
+    strength: NonNegative
+
+
+class Synthetic(Section):
+    n_trials: Count
+    n_times: Count
+    sfreq: Positive
+    snr: Positive
+    amplitude_mean: Positive
+    amplitude_sd: NonNegative
+    jitter_sd: NonNegative
+    atoms: Annotated[list[Atom], Field(min_length=1)]
+    events: Events
+
+
+class Sweep(Section):
+    n_atoms: Sorted[Count]
+    lambdas: Sorted[NonNegative]
+    generator: dict[str, Sorted[Number]]
+
+
+class Solver(Section):
+    max_shift: NonNegative
+    positive: bool
+    recenter: bool
+    n_init: Count
+    max_iter: Count
+    tol: NonNegative
+
+
+class Baseline(Section):
+    backend: Literal["spams", "sklearn"]
+    n_iter: Count
+    batch_size: Count
+
+    @property
+    def label(self) -> str:
+        return "DL" if self.backend == "spams" else "DL (scikit-learn)"
+
+
+class Source(Section):
+    download: bool
+    url: Annotated[str, Field(pattern="^https?://")]
+    sha256: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+    cache_dir: str | None
+
+
+class Analysis(Section):
+    n_atoms: Count
+    alpha: NonNegative
+    seed: Natural
+    jadl: Solver
+
+
+class Lfp(Analysis):
+    source: Source
+
+
+class Timing(Section):
+    n_atoms: Sorted[Count]
+    n_shifts: Sorted[Annotated[Count, AfterValidator(_odd)]]
+    n_iter: Count
+    repeats: Count
+
+
+class Dataset(Section):
+    """A user's file. The optional keys are those of ``jadl fit``, or override ``lfp``."""
+
+    name: Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_-]*$")]
+    path: str
+    channel: str | None = None
+    sfreq: Positive | None = None
+    variable: str | None = None
+    trials_in: Literal["rows", "columns"] | None = None
+    event: str | None = None
+    tmin: Number | None = None
+    tmax: Number | None = None
+    drop_nan: bool = False
+    n_atoms: Count | None = None
+    alpha: NonNegative | None = None
+    max_shift: NonNegative | None = None
+
+
+class Study(Section):
+    output_dir: Annotated[str, Field(pattern="^[^{}]+$")]
+    seeds: Listed[Natural]
+    synthetic: Synthetic
+    sweep: Sweep
+    similarity_max_shift: NonNegative
+    jadl: Solver
+    dl: Baseline
+    lfp: Lfp
+    timing: Timing
+    datasets: list[Dataset]
