@@ -7,9 +7,10 @@ if TYPE_CHECKING:
     from ._code import Code
     from ._estimator import JADL
     from ._matrices import OperatorFamily, shifts_and_dilations
+    from ._realign import realign
     from ._storage import load
 
-__all__ = ["JADL", "Code", "OperatorFamily", "load", "shifts_and_dilations"]
+__all__ = ["JADL", "Code", "OperatorFamily", "load", "realign", "shifts_and_dilations"]
 
 # Imported on first use, so that `jadl --help` waits for neither numba nor scikit-learn.
 _HOMES = {
@@ -17,6 +18,7 @@ _HOMES = {
     "Code": "._code",
     "OperatorFamily": "._matrices",
     "load": "._storage",
+    "realign": "._realign",
     "shifts_and_dilations": "._matrices",
 }
 

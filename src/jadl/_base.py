@@ -12,21 +12,14 @@ from sklearn.utils import check_array
 from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._checks import check_finite, is_epochs, listing
+from ._checks import check_finite, data_channels, is_epochs, listing
 from ._code import Code
+from ._operators import Operators
 from ._storage import save_model
 from ._types import Floats
 from ._whitening import Whitener
 
 DEFAULT_SHIFT_SHARE = 0.1
-
-
-def data_channels(epochs: Any) -> list[str]:
-    """Return the good channels that record the brain, or failing those, all good non-triggers."""
-    kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
-    good = [name for name, kind in kinds.items() if name not in epochs.info["bads"]]
-    brain = {"eeg", "mag", "grad", "csd", "seeg", "ecog", "dbs", "hbo", "hbr"}
-    return [n for n in good if kinds[n] in brain] or [n for n in good if kinds[n] != "stim"]
 
 
 class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
@@ -48,6 +41,11 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     sfreq: float | None
     whiten: bool | str
     components_: Floats
+    atoms_: Floats
+    objective_history_: Floats
+    start_agreement_: Floats
+    converged_: bool
+    preprocessing_: dict[str, Any]  # set by `jadl fit`, for `jadl apply`
     _cache_: dict[str, Any]  # derived from the fitted attributes on first use, and never saved
 
     @abstractmethod
@@ -57,6 +55,9 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     @abstractmethod
     def reconstruct(self, code: Code) -> Floats:
         """Return the trials that a code describes, in the units and shape of the input."""
+
+    @abstractmethod
+    def _operators(self) -> Operators: ...
 
     def transform(self, X: Any) -> Floats:
         """Return the amplitudes, ``(n_trials, n_components)``."""
@@ -126,6 +127,10 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             )
         check_finite(trials, allow_nan)
         return trials
+
+    def _trials(self, X: Any) -> Floats:
+        """Return trials that may hold NaN, for display."""
+        return np.asarray(self._read(X, reset=False, allow_nan=True), dtype=float)
 
     def _read_epochs(self, epochs: Any, reset: bool) -> Floats:
         rate = float(epochs.info["sfreq"])

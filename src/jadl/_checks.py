@@ -58,3 +58,11 @@ def check_memory(n_bytes: float, advice: str) -> None:
             f"This fit needs about {n_bytes / 1e9:,.1f} GB of memory, and "
             f"{available / 1e9:,.1f} GB are available. {advice}"
         )
+
+
+def data_channels(epochs: Any) -> list[str]:
+    """Return the good channels that record the brain, or failing those, all good non-triggers."""
+    kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
+    good = [name for name, kind in kinds.items() if name not in epochs.info["bads"]]
+    brain = {"eeg", "mag", "grad", "csd", "seeg", "ecog", "dbs", "hbo", "hbr"}
+    return [n for n in good if kinds[n] in brain] or [n for n in good if kinds[n] != "stim"]

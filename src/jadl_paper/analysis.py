@@ -3,6 +3,7 @@
 import time
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ def fit_starts(data: Path, out: Path, *, settings: Analysis) -> None:
     """Keep every start, by ascending objective: the first is the result."""
     epochs = Epochs.read(data)
     rng = np.random.RandomState(settings.seed)
-    options = settings.jadl.model_dump() | {"n_init": 1, "alpha": settings.alpha}
+    options: dict[str, Any] = settings.jadl.model_dump() | {"n_init": 1, "alpha": settings.alpha}
     models = [
         JADL(settings.n_atoms, sfreq=epochs.sfreq, random_state=rng, **options).fit(epochs.trials)
         for _ in range(settings.jadl.n_init)

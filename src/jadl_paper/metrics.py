@@ -46,7 +46,7 @@ def score(found: Decomposition, truth: TrialSet, reach: int) -> dict[str, float]
 
     def kept(nuisance: Floats) -> float:
         size = np.vdot(nuisance, nuisance)
-        return np.vdot(found.denoised - truth.clean, nuisance) / size if size else np.nan
+        return float(np.vdot(found.denoised - truth.clean, nuisance) / size) if size else np.nan
 
     scores = {
         "rho": rho.mean(),

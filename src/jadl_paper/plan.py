@@ -175,7 +175,7 @@ class Plan:
         return [*map(self.result, tables), *drawn]
 
     def remove_leftovers(self) -> list[Path]:
-        """Delete the sweeps, datasets and stand-ins that an earlier run made and this one did not."""
+        """Delete the sweeps, datasets and stand-ins that only an earlier run made."""
         record = Path(self.work("products.txt"))
         root = record.parent.parent
         current = {Path(path).relative_to(root).as_posix() for path in self.products}

@@ -101,13 +101,14 @@ def _conflicts(study: Study) -> Iterator[str]:
 
     for generator in generators:
         duration = generator.n_times / generator.sfreq
-        if 2 * round(study.jadl.max_shift * generator.sfreq) > generator.n_times:
-            yield f"jadl.max_shift is {study.jadl.max_shift}: at most half the trial, {duration / 2:g} s."
-        if max(study.sweep.n_atoms) > (most := min(generator.n_trials, generator.n_times)):
-            yield f"sweep.n_atoms holds {max(study.sweep.n_atoms)}: at most {most}, the rank of a set."
-        for i, atom in enumerate(generator.atoms):
-            if atom.centre >= duration:
-                yield f"synthetic.atoms.{i}.centre is {atom.centre}: should be below {duration:g} s."
+        shift, size = study.jadl.max_shift, max(study.sweep.n_atoms)
+        if 2 * round(shift * generator.sfreq) > generator.n_times:
+            yield f"jadl.max_shift is {shift}: at most half the trial, {duration / 2:g} s."
+        if size > (rank := min(generator.n_trials, generator.n_times)):
+            yield f"sweep.n_atoms holds {size}: at most {rank}, the number of trials or samples."
+        for i, centre in enumerate(atom.centre for atom in generator.atoms):
+            if centre >= duration:
+                yield f"synthetic.atoms.{i}.centre is {centre}: should be below {duration:g} s."
 
     names = [dataset.name for dataset in study.datasets]
     for i, dataset in enumerate(study.datasets):

@@ -1,4 +1,4 @@
-"""The validated config, and what all rules share."""
+# The validated config, and what all rules share.
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Everything in figures/. The rules share the resources and the command of the first."""
+# Everything in figures/. The rules share the resources and the command of the first.
 
 
 rule fig1:
@@ -16,7 +16,13 @@ rule fig1:
         mem_mb=1000,
         runtime=5,
     params:
-        job=call("figures.simulation.dictionaries", folders=PLAN.folders(PLAN.base), seed=STUDY.seeds[0], names=[atom.name for atom in STUDY.synthetic.atoms], similarity_max_shift=STUDY.similarity_max_shift),
+        job=call(
+            "figures.simulation.dictionaries",
+            folders=PLAN.folders(PLAN.base),
+            seed=STUDY.seeds[0],
+            names=[atom.name for atom in STUDY.synthetic.atoms],
+            similarity_max_shift=STUDY.similarity_max_shift,
+        ),
     shell:
         CALL
 
@@ -30,7 +36,9 @@ use rule fig1 as fig2 with:
     log:
         PLAN.log("fig2"),
     params:
-        job=call("figures.simulation.denoising", folders=PLAN.folders(PLAN.base), seed=STUDY.seeds[0]),
+        job=call(
+            "figures.simulation.denoising", folders=PLAN.folders(PLAN.base), seed=STUDY.seeds[0]
+        ),
 
 
 use rule fig1 as against_paper with:

@@ -1,4 +1,4 @@
-"""The LFP recording and the user's datasets, and the fits to them."""
+# The LFP recording and the user's datasets, and the fits to them.
 
 
 rule read_lfp:
@@ -15,7 +15,11 @@ rule read_lfp:
         mem_mb=500,
         runtime=5,
     params:
-        job=call("recordings.write_lfp") if PLAN.lfp_file else call("recordings.write_simulated", seed=STUDY.lfp.seed),
+        job=(
+            call("recordings.write_lfp")
+            if PLAN.lfp_file
+            else call("recordings.write_simulated", seed=STUDY.lfp.seed)
+        ),
     shell:
         CALL
 
@@ -53,7 +57,11 @@ rule recording_baselines:
         mem_mb=1000,
         runtime=30,
     params:
-        job=lambda w: call("baselines.fit_recording", dl=STUDY.dl, **PLAN.analysis(w.recording).model_dump(exclude={"jadl"})),
+        job=lambda w: call(
+            "baselines.fit_recording",
+            dl=STUDY.dl,
+            **PLAN.analysis(w.recording).model_dump(exclude={"jadl"}),
+        ),
     shell:
         CALL
 
@@ -77,7 +85,9 @@ use rule recording_baselines as recording_as_printed with:
     log:
         PLAN.log("recording_as_printed/{recording}"),
     params:
-        job=lambda w: call("analysis.fit_starts", settings=PLAN.analysis(w.recording, as_printed=True)),
+        job=lambda w: call(
+            "analysis.fit_starts", settings=PLAN.analysis(w.recording, as_printed=True)
+        ),
 
 
 use rule recording_baselines as timing with:
@@ -88,4 +98,6 @@ use rule recording_baselines as timing with:
     log:
         PLAN.log("timing"),
     params:
-        job=call("analysis.time_fits", timing=STUDY.timing, alpha=STUDY.lfp.alpha, seed=STUDY.lfp.seed),
+        job=call(
+            "analysis.time_fits", timing=STUDY.timing, alpha=STUDY.lfp.alpha, seed=STUDY.lfp.seed
+        ),

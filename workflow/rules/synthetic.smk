@@ -1,4 +1,4 @@
-"""The synthetic sets and the fits to them."""
+# The synthetic sets and the fits to them.
 
 
 rule generate:
@@ -72,6 +72,11 @@ rule gather:
         mem_mb=2000,
         runtime=15,
     params:
-        job=lambda w: call("grid.gather", folders=PLAN.folders(w.key), seeds=STUDY.seeds, n_atoms=STUDY.sweep.n_atoms),
+        job=lambda w: call(
+            "grid.gather",
+            folders=PLAN.folders(w.key),
+            seeds=STUDY.seeds,
+            n_atoms=STUDY.sweep.n_atoms,
+        ),
     shell:
         CALL_WITHOUT_INPUT

@@ -1,4 +1,4 @@
-"""Everything in results/."""
+# Everything in results/.
 
 
 rule table1:
@@ -102,7 +102,9 @@ rule sweep_table:
         mem_mb=1000,
         runtime=5,
     params:
-        job=lambda w: call("tables.write_sweep", parameter=w.parameter, grids=PLAN.grids(w.parameter)),
+        job=lambda w: call(
+            "tables.write_sweep", parameter=w.parameter, grids=PLAN.grids(w.parameter)
+        ),
     shell:
         CALL_WITHOUT_INPUT
 
@@ -122,6 +124,13 @@ rule provenance:
         mem_mb=500,
         runtime=5,
     params:
-        job=lambda w: call("provenance.record", root=workflow.basedir, commit=git(workflow.basedir, "rev-parse", "HEAD"), config=STUDY, inputs=PLAN.inputs, products=PLAN.products),
+        job=lambda w: call(
+            "provenance.record",
+            root=workflow.basedir,
+            commit=git(workflow.basedir, "rev-parse", "HEAD"),
+            config=STUDY,
+            inputs=PLAN.inputs,
+            products=PLAN.products,
+        ),
     shell:
         CALL_WITHOUT_INPUT

@@ -64,7 +64,7 @@ def sensitivity(grid: Path, pdf: Path, png: Path) -> None:
         row[0].set_ylabel(f"{label} (mean over seeds)")
     for ax in axes[1]:
         ax.set_xlabel("Penalty λ")
-    figure.legend(*axes[1, 0].get_legend_handles_labels(), loc="outside center right")
+    figure.legend(*axes[1, 0].get_legend_handles_labels(), loc="outside right center")
     save(figure, pdf, png)
 
 

@@ -71,14 +71,14 @@ def _draw_code(left: SubFigure, right: SubFigure, starts: Path) -> None:
 
 def code(data: Path, starts: Path, pdf: Path, png: Path) -> None:
     figure = new_figure(4.0)
-    left, right = figure.subfigures(1, 2)
+    left, right = figure.subfigures(1, 2, squeeze=False)[0]
     _draw_code(left, right, starts)
     save(figure, pdf, png, Epochs.read(data).stamp)
 
 
 def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path) -> None:
     figure = new_figure(3.9)
-    left, middle, right = figure.subfigures(1, 3, width_ratios=[1.05, 1.1, 0.9])
+    left, middle, right = figure.subfigures(1, 3, width_ratios=[1.05, 1.1, 0.9], squeeze=False)[0]
     _draw_code(left, middle, starts)
     table, ax = pd.read_csv(timing), right.subplots()
     shades = colormaps["viridis"](np.linspace(0, 0.85, table["K"].nunique()))

@@ -34,7 +34,7 @@ def dictionaries(
     times = np.arange(truth.atoms.shape[1]) / truth.sfreq
     reach = round(similarity_max_shift * truth.sfreq)
     figure = new_figure(6.2)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[4.3, 1.7])
+    top, bottom = figure.subfigures(2, 1, height_ratios=[4.3, 1.7], squeeze=False)[:, 0]
     axes = top.subplots(4, len(names), sharex=True, sharey="col", squeeze=False)
     similarity, energy = bottom.subplots(1, 2)
     places = np.arange(len(names))

@@ -1,0 +1,166 @@
+"""The `jadl` command. Only click is imported here, so that --help answers at once."""
+
+import math
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Decorator = Callable[[Any], Any]
+
+
+def _finite(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
+    if value is not None and not all(
+        map(math.isfinite, value if isinstance(value, tuple) else [value])
+    ):
+        raise click.BadParameter("must be finite.")
+    return value
+
+
+def _atoms(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
+    if value in (None, "auto"):
+        return value
+    return click.IntRange(1).convert(value, parameter, context)
+
+
+def _names(context: click.Context, parameter: click.Parameter, value: str | None) -> Any:
+    return value and tuple(name.strip() for name in value.split(","))
+
+
+def _number(flag: str, metavar: str, text: str, kind: Any = float, nargs: int = 1) -> Decorator:
+    return click.option(flag, type=kind, nargs=nargs, metavar=metavar, help=text, callback=_finite)
+
+
+def _choice(flag: str, choices: list[str], text: str) -> Decorator:
+    return click.option(flag, type=click.Choice(choices), help=text)
+
+
+def _stack(*decorators: Decorator) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+_PATH = click.Path(path_type=Path)
+_writing = _stack(
+    click.option("--out", type=_PATH, required=True, metavar="DIR", help="Folder for the results."),
+    click.option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
+)
+_reading = _stack(
+    _number(
+        "--sfreq", "HZ", "Sampling rate, if the file has none.", click.FloatRange(0, min_open=True)
+    ),
+    _number("--start", "S", "Time of the first sample, if the file has none."),
+    click.option("--event", metavar="NAME", help="Event to cut trials at, or to select epochs by."),
+    click.option("--variable", metavar="NAME", help="Array of a .mat or .npz file to use."),
+    _choice("--trials-in", ["rows", "columns"], "Trials are the first axis, or the last."),
+    _choice("--time-unit", ["s", "ms"], "Unit of the file's time axis."),
+    _choice("--decimal", ["point", "comma"], "Decimal mark of a table."),
+    click.option("--drop-nan", is_flag=True, help="Leave out trials that hold NaN or inf."),
+    click.option("--keep-nan", is_flag=True, help="Treat NaN as missing samples (bayes only)."),
+)
+_preparing = _stack(
+    click.option(
+        "--channels", metavar="A,B,...", callback=_names, help="Default: all good data channels."
+    ),
+    _number("--tmin", "S", "Start of the window."),
+    _number("--tmax", "S", "End of the window."),
+    _number("--band", "LOW HIGH", "Pass band in Hz; 0 leaves an edge open.", nargs=2),
+    _number("--baseline", "FROM TO", "Subtract the mean of this span, in s.", nargs=2),
+    click.option(
+        "--detrend/--no-detrend",
+        default=None,
+        help="Remove offset and drift. Default: for EEG files, and wherever they dominate.",
+    ),
+)
+_fitting = _stack(
+    click.option(
+        "--method", type=click.Choice(["bayes", "paper"]), default="bayes", help="Default: bayes."
+    ),
+    click.option(
+        "--atoms", metavar="K|auto", callback=_atoms, help="Default: auto; 3 with --method paper."
+    ),
+    _number(
+        "--max-shift",
+        "S",
+        "Largest latency either way. Default: a tenth of the window.",
+        click.FloatRange(0),
+    ),
+    _number(
+        "--alpha",
+        "LAMBDA",
+        "Penalty of --method paper. Default: scales with the data.",
+        click.FloatRange(0),
+    ),
+    click.option(
+        "--signed", is_flag=True, help="With --method paper: negative amplitudes, no re-centring."
+    ),
+    click.option(
+        "--rank-one/--full-rank",
+        default=None,
+        help="Atoms are one map times one waveform. Default: for EEG with --method paper.",
+    ),
+    click.option("--whiten/--no-whiten", default=True, help="Whiten across channels. Default: on."),
+    click.option("--starts", type=click.IntRange(1), metavar="N", help="Random starts."),
+    click.option(
+        "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Default: 0."
+    ),
+    click.option(
+        "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Threads. Default: 1."
+    ),
+)
+
+
+def _run(name: str, arguments: dict[str, Any]) -> None:
+    from . import commands
+
+    try:
+        getattr(commands, name)(command=shlex.join(["jadl", *sys.argv[1:]]), **arguments)
+    except (ValueError, OSError, MemoryError) as error:
+        raise click.ClickException(" ".join(str(error).splitlines())) from error
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="jadl")
+def main() -> None:
+    """Learn the waveforms that repeated trials share, and when each occurs in every trial."""
+
+
+@main.command()
+@click.argument("file", type=_PATH)
+@_stack(_writing, _fitting, _preparing, _reading)
+def fit(**arguments: Any) -> None:
+    """Learn atoms from the trials in FILE.
+
+    FILE holds epochs (.fif, .set, FieldTrip or plain .mat, .npy, .npz, .csv, .tsv), or a
+    continuous recording (.edf, .bdf, .vhdr, .set, .fif) to cut with --event, --tmin and --tmax.
+    It may take up to 2 GB, or 0.1 GB as text.
+    """
+    _run("fit", arguments)
+
+
+@main.command()
+@click.argument("model", type=_PATH)
+@click.argument("file", type=_PATH)
+@_stack(_writing, _reading)
+def apply(**arguments: Any) -> None:
+    """Find the atoms of MODEL in the trials of FILE.
+
+    The trials get the channels, window and filters that the model was fitted with.
+    """
+    _run("apply", arguments)
+
+
+@main.command()
+@click.option("--out", type=_PATH, default="jadl-demo", metavar="DIR", help="Default: jadl-demo.")
+@click.option("--overwrite", is_flag=True, help="Replace earlier results in that folder.")
+@_fitting
+def demo(**arguments: Any) -> None:
+    """Fit generated trials, to see what the results look like."""
+    _run("demo", arguments)

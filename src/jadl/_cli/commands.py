@@ -1,0 +1,131 @@
+"""What the three commands do."""
+
+import sys
+import warnings
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from .._base import Model
+from .._estimator import JADL
+from .._io.read import read
+from .._io.recording import InputError, Options, Recording
+from .._storage import load
+from .demo import demo_recording
+from .findings import cautions, describe_atoms
+from .outputs import check_folder, write_results
+
+PAPER_ATOMS = 3
+DEMO_MAX_SHIFT = 0.2
+
+
+@dataclass(frozen=True)
+class Method:
+    method: str
+    atoms: int | str | None
+    max_shift: float | None
+    alpha: float | None
+    signed: bool
+    rank_one: bool | None
+    whiten: bool
+    starts: int | None
+    seed: int
+    jobs: int
+
+    def estimator(self, recording: Recording) -> Model:
+        shared: dict[str, Any] = {
+            "max_shift": self.max_shift,
+            "sfreq": recording.sfreq,
+            "whiten": self.whiten,
+            "n_jobs": self.jobs,
+            "verbose": int(sys.stderr.isatty()),
+            "random_state": self.seed,
+        }
+        if self.method == "bayes":
+            raise ValueError("--method bayes is not available.")
+        if isinstance(self.atoms, str):
+            raise ValueError(
+                "--atoms auto needs --method bayes; the paper's method takes a number."
+            )
+        return JADL(
+            self.atoms or PAPER_ATOMS,
+            alpha=self.alpha,
+            positive=not self.signed,
+            recenter=not self.signed,
+            rank_one=recording.epochs is not None if self.rank_one is None else self.rank_one,
+            n_init=self.starts or 10,
+            **shared,
+        )
+
+
+def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
+    check_folder(out, overwrite)
+    method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
+    options = Options(**flags)
+    recording = read(file, options)
+    model = _learn(file.name, recording, method)
+    model.preprocessing_ = {
+        "channels": recording.channels,
+        "tmin": recording.start,
+        "tmax": float(recording.times[-1]),
+        "band": options.band,
+        "baseline": options.baseline,
+        "detrend": recording.detrended,
+        "event": options.event,
+    }
+    _finish(model, recording, file.name, out, command)
+
+
+def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
+    check_folder(out, overwrite)
+    if flags["max_shift"] is None:
+        flags["max_shift"] = DEMO_MAX_SHIFT
+    recording = demo_recording(flags["seed"])
+    model = _learn("Generated trials", recording, Method(**flags))
+    _finish(model, recording, "Generated trials", out, command)
+
+
+def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
+    check_folder(out, overwrite)
+    fitted = load(model)
+    if fitted.sfreq_ is None:
+        raise ValueError(f"{model} was fitted without sfreq, so its latencies are not in seconds.")
+    as_it_is = {"channels": fitted.ch_names_, "detrend": False}
+    recipe = getattr(fitted, "preprocessing_", as_it_is)
+    given = {name: value for name, value in flags.items() if value is not None}
+    recording = read(file, Options(**(recipe | given)), default_sfreq=fitted.sfreq_)
+    if not np.isclose(recording.sfreq, fitted.sfreq_, rtol=1e-4):
+        raise InputError(f"{file}: it has {recording.sfreq:g} Hz, the model {fitted.sfreq_:g} Hz.")
+    _announce(file.name, recording)
+    _finish(fitted, recording, file.name, out, command, applied=True)
+
+
+def _announce(name: str, recording: Recording) -> None:
+    click.echo("\n".join([f"{name}: {recording.summary}", *recording.notes]))
+
+
+def _learn(name: str, recording: Recording, method: Method) -> Model:
+    _announce(name, recording)
+    if len(recording.data) < 2:
+        raise InputError(f"{name}: a fit needs at least two trials. See --trials-in.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # it becomes one of the cautions
+        model = method.estimator(recording).fit(recording.trials)
+    if not all(channel.isdigit() for channel in recording.channels):
+        model.ch_names_ = recording.channels
+    return model
+
+
+def _finish(
+    model: Model, recording: Recording, name: str, out: Path, command: str, applied: bool = False
+) -> None:
+    code = model.encode(recording.trials)
+    findings = describe_atoms(model, recording, code)
+    warned = cautions(model, code, applied)
+    write_results(out, model, recording, code, name, command, findings, warned)
+    click.echo("\n".join([*findings, *(f"Warning: {text}" for text in warned)]))
+    click.echo(f"Results are in {out}; open {out / 'report.html'}")

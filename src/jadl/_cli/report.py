@@ -1,0 +1,109 @@
+"""report.html: one page that needs no other file and no network."""
+
+import base64
+import io
+import warnings
+from importlib import metadata
+
+import matplotlib
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from .. import plot
+from .._base import Model
+from .._code import Code
+from .._io.recording import Recording
+from .._summary import comparable_channels
+
+STYLE = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+}
+WIDTH = 11.0  # inches
+
+
+def _png(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=120)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _atom_figure(model: Model, recording: Recording, code: Code, k: int) -> str:
+    figure = Figure(figsize=(WIDTH, 5.2), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["atom", "amplitudes", "latencies"], ["averages", "image", "map"]]
+    )
+    trials, tmin = recording.trials, recording.start
+    plot.waveform(model, k, tmin=tmin, ax=axes["atom"]).set_title("Waveform")
+    plot.amplitudes(code, k, ax=axes["amplitudes"]).set_title("Amplitudes")
+    plot.latencies(model, code, k, ax=axes["latencies"]).set_title("Latencies")
+    plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
+    if not (recording.epochs is not None and _draw_map(model, recording, k, axes["map"])):
+        axes["map"].remove()
+        axes["image"].set_subplotspec(axes["image"].get_gridspec()[1, 1:])  # type: ignore[index]
+    plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
+    return _png(figure)
+
+
+def _draw_map(model: Model, recording: Recording, k: int, ax: matplotlib.axes.Axes) -> bool:
+    try:
+        plot.scalp_map(model, k, recording.epochs.info, ax=ax).set_title("Scalp map at the peak")
+    except (ValueError, RuntimeError):
+        return False  # the file has no usable positions
+    return True
+
+
+def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
+    trials = comparable_channels(model, recording.trials)
+    residuals = trials - comparable_channels(model, model.reconstruct(code))
+    order = np.argsort(np.nansum(residuals**2, axis=(1, 2)) / np.nansum(trials**2, axis=(1, 2)))
+    chosen = {"Best": order[0], "Median": order[len(order) // 2], "Worst": order[-1]}
+    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
+    for ax, (rank, j) in zip(figure.subplots(1, 3), chosen.items(), strict=True):
+        plot.example_fit(model, recording.trials, code, j, tmin=recording.start, ax=ax)
+        ax.set_title(f"{rank} fit: trial {recording.metadata.index[j]}")
+    return _png(figure)
+
+
+def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
+    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    plot.variance_explained(model, recording.trials, code, ax=left)
+    plot.convergence(model, ax=right)
+    return _png(figure)
+
+
+def render(
+    model: Model,
+    recording: Recording,
+    code: Code,
+    name: str,
+    command: str,
+    findings: list[str],
+    cautions: list[str],
+) -> str:
+    n_atoms = len(model.components_)
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
+        atoms = [_atom_figure(model, recording, code, k) for k in range(n_atoms)]
+        examples = n_atoms and _examples_figure(model, recording, code)
+        quality = n_atoms and _quality_figure(model, recording, code)
+    pages = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
+    )
+    return pages.get_template("report.html.jinja").render(
+        name=name,
+        recording=recording,
+        findings=findings,
+        cautions=cautions,
+        atoms=atoms,
+        examples=examples,
+        quality=quality,
+        command=command,
+        estimator=type(model).__name__,
+        parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
+        version=metadata.version("jadl"),
+    )

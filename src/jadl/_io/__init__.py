@@ -1,0 +1,1 @@
+"""From a file and the options of the command line to trials."""

@@ -1,0 +1,178 @@
+"""The report's plots. Each draws on ``ax``, or on a new figure, and returns the axes.
+
+``atom`` counts from 0. ``X`` and ``code`` are the trials and their ``model.encode(X)``.
+``tmin`` is the time of the first sample; ``mne.Epochs`` bring their own. With several
+channels, waveforms are shown at the one where the atom is strongest.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from . import _summary
+from ._base import Model
+from ._checks import is_epochs
+from ._code import Code
+from ._realign import realign
+from ._types import Floats
+
+__all__ = [
+    "amplitudes",
+    "averages",
+    "convergence",
+    "example_fit",
+    "latencies",
+    "scalp_map",
+    "sorted_trials",
+    "variance_explained",
+    "waveform",
+]
+
+_BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "0.6"
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def _unit(model: Model) -> str:
+    return "s" if model.sfreq_ else "samples"
+
+
+def _times(model: Model, tmin: float, X: Any = None) -> Floats:
+    return X.times if is_epochs(X) else tmin + np.arange(model.n_features_in_) / model._rate
+
+
+def _label(ax: Axes, model: Model, channel: int, quantity: str = "Signal") -> None:
+    if model.ch_names_:
+        quantity += f" at {model.ch_names_[channel]}"
+    elif model.atoms_.shape[1] > 1:
+        quantity += f" at channel {channel}"
+    ax.set_xlabel(f"Time ({_unit(model)})")
+    ax.set_ylabel(quantity, parse_math=False)
+    ax.margins(x=0)
+
+
+def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = None) -> Axes:
+    """Draw an atom at latency zero, with its other channels in grey."""
+    ax, times = _axes(ax), _times(model, tmin)
+    channels = _summary.with_channels(model.components_)[atom]
+    channel, _ = _summary.peak(model, atom)
+    ax.plot(times, channels.T, color="0.82", linewidth=0.6)
+    ax.plot(times, channels[channel], color=_BLUE)
+    _label(ax, model, channel, "Atom")
+    return ax
+
+
+def scalp_map(model: Model, atom: int, info: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw an atom at its peak, on the sensors of one type. ``info`` must hold their positions."""
+    import mne
+
+    ax = _axes(ax)
+    channel, sample = _summary.peak(model, atom)
+    picks = np.array([info["ch_names"].index(n) for n in model.ch_names_ or info["ch_names"]])
+    kinds = np.array(info.get_channel_types())[picks]
+    places = np.array([info["chs"][pick]["loc"][:3] for pick in picks])
+    shown = (kinds == kinds[channel]) & np.isfinite(places).all(axis=1) & places.any(axis=1)
+    if shown.sum() < 4:
+        raise ValueError("A scalp map needs the positions of at least four sensors of one type.")
+    values = _summary.with_channels(model.components_)[atom, shown, sample]
+    mne.viz.plot_topomap(values, mne.pick_info(info, picks[shown]), axes=ax, show=False)
+    return ax
+
+
+def amplitudes(code: Code, atom: int, *, ax: Axes | None = None) -> Axes:
+    """Draw an atom's amplitude in each trial."""
+    ax = _axes(ax)
+    ax.axhline(0, color=_GREY, linewidth=0.6)
+    ax.plot(code.amplitudes[:, atom], ".", color=_BLUE, markersize=4)
+    ax.set(xlabel="Trial, in the order fitted", ylabel="Amplitude")
+    return ax
+
+
+def latencies(model: Model, code: Code, atom: int, *, ax: Axes | None = None) -> Axes:
+    """Draw the histogram of an atom's latencies over the allowed range."""
+    ax = _axes(ax)
+    values = code.latencies[:, atom]
+    reach = np.abs(model._operators().shifts).max()
+    width = np.ceil((2 * reach + 1) / 31)  # whole samples, or the bins would beat with them
+    edges = np.arange(-reach - 0.5, reach + width + 0.5, width) / model._rate
+    ax.hist(values[~np.isnan(values)], edges.tolist(), color=_BLUE)
+    ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trials")
+    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    return ax
+
+
+def sorted_trials(
+    model: Model, X: Any, code: Code, atom: int, *, tmin: float = 0.0, ax: Axes | None = None
+) -> Axes:
+    """Draw the trials as an image, sorted by an atom's latency, with a line at its peak."""
+    ax, times = _axes(ax), _times(model, tmin, X)
+    channel, sample = _summary.peak(model, atom)
+    order = np.argsort(code.latencies[:, atom], kind="stable")
+    image = model._trials(X)[order, channel]
+    limit = float(np.nanpercentile(np.abs(image), 99.5)) or 1.0
+    extent = (times[0], times[-1], -0.5, len(order) - 0.5)
+    shown = ax.imshow(image, "RdBu_r", aspect="auto", origin="lower", extent=extent)
+    shown.set_clim(-limit, limit)
+    ax.plot(times[sample] + code.latencies[order, atom], range(len(order)), "k", linewidth=0.8)
+    ax.set(xlim=extent[:2], xlabel=f"Time ({_unit(model)})", ylabel="Trial, by latency")
+    ax.figure.colorbar(shown, ax=ax, label="Signal", pad=0.02)
+    return ax
+
+
+def averages(
+    model: Model, X: Any, code: Code, atom: int, *, tmin: float = 0.0, ax: Axes | None = None
+) -> Axes:
+    """Draw the plain average, and the average after realigning on an atom."""
+    ax, times = _axes(ax), _times(model, tmin, X)
+    channel, _ = _summary.peak(model, atom)
+    trials = model._trials(X)[:, channel]
+    aligned = realign(trials, code.latencies[:, atom], model.sfreq_, fill=np.nan)
+    for signals, colour, label in (trials, "0.35", "Plain"), (aligned, _ORANGE, "Realigned"):
+        ax.plot(times, np.ma.masked_invalid(signals).mean(axis=0), color=colour, label=label)
+    ax.legend(frameon=False)
+    _label(ax, model, channel, "Average")
+    return ax
+
+
+def example_fit(
+    model: Model, X: Any, code: Code, trial: int, *, tmin: float = 0.0, ax: Axes | None = None
+) -> Axes:
+    """Draw one trial and its reconstruction."""
+    ax, times = _axes(ax), _times(model, tmin, X)
+    channel, _ = _summary.peak(model, 0)
+    fitted = _summary.with_channels(model.reconstruct(code))
+    ax.plot(times, model._trials(X)[trial, channel], color=_GREY, linewidth=0.8, label="Trial")
+    ax.plot(times, fitted[trial, channel], color=_BLUE, label="Fit")
+    ax.legend(frameon=False)
+    _label(ax, model, channel)
+    return ax
+
+
+def variance_explained(model: Model, X: Any, code: Code, *, ax: Axes | None = None) -> Axes:
+    """Draw the share of the trials' power that the atoms explain, one after the other."""
+    ax = _axes(ax)
+    shares = _summary.variance_explained(model, model._trials(X), code)
+    ax.bar_label(ax.bar(range(len(shares)), shares, color=_BLUE), fmt="{:.1%}")
+    ax.set(
+        xticks=range(len(shares)), xlabel="Up to atom", ylabel="Variance explained", ymargin=0.15
+    )
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def convergence(model: Model, *, ax: Axes | None = None) -> Axes:
+    """Draw the objective after each iteration."""
+    ax = _axes(ax)
+    history = model.objective_history_
+    ax.plot(np.arange(1, len(history) + 1), history, color=_BLUE)
+    ax.set(xlabel="Iteration", ylabel="Objective")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax
