@@ -29,6 +29,7 @@ synthetic:  # the generator of the paper's section 4.1
 sweep:  # every method is fitted at every combination
   n_atoms: [1, 2, 3, 4, 5, 6, 8, 10, 12]  # K
   lambdas: [0.001, 0.005, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]  # λ of DL and JADL
+  restart_up_to: 4  # above this K, where fits are slow and spare atoms do the same, JADL starts once
   generator: {}  # keys of `synthetic` to vary in turn, as {snr: [0.2, 1], events.strength: [0, 2]}
 
 similarity_max_shift: 0.6  # ρ is the largest correlation within this shift, s
@@ -37,7 +38,7 @@ jadl:  # on the synthetic sets
   max_shift: 0.6  # largest latency either way, s
   positive: false  # forbid negative amplitudes; false in the paper
   recenter: false  # move atoms to their mean latency; false in the paper
-  n_init: 3  # random starts, of which the lowest objective is kept
+  n_init: 5  # random starts, of which the lowest objective is kept
   max_iter: 200  # iterations per start, at most
   tol: 1.0e-4  # relative gain per iteration at which a start stops
 
@@ -59,15 +60,60 @@ lfp:  # the paper's recording, section 4.2
     max_shift: 0.4  # s
     positive: true  # see docs/reproduction.md for why these two are on
     recenter: true  # as above
-    n_init: 10  # starts
+    n_init: 30  # starts
     max_iter: 500  # iterations per start, at most
     tol: 1.0e-5  # relative gain per iteration
 
 timing:  # figure 5c, on the LFP epochs
   n_atoms: [2, 5, 8, 12]  # K
-  n_shifts: [1, 41, 81, 121, 161, 201]  # S, odd
+  n_shifts: [1, 51, 101, 151, 201]  # S, odd
   n_iter: 200  # iterations per fit
-  repeats: 3  # the fastest counts
+  repeats: 2  # the fastest counts
 
 # Your own recordings, analysed with the settings under `lfp`. See docs/workflow.md.
 datasets: []  # as [{name: rat2, path: data/rat2.mat}]
+
+comparison:  # ./run comparison: table 3, beyond the paper
+  seeds: [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009]  # one set per scenario each
+  null_sets: 2  # sets of pure noise per seed and kind of noise
+  lambdas: [0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5]  # DL and JADL get the best of these
+  excess_atoms: 8  # the K that is given, wrongly, in one test on the paper's set
+  lowpass: 4  # Hz, before peak picking and the second form of Woody's method
+  scenarios:  # beside the paper's set; null leaves one out
+    erp:  # three slow bumps that overlap
+      n_trials: 150  # trials
+      duration: 1.5  # s
+      noise: white  # white, pink (1/f), or eeg: one channel of eeglab_data.set in JADL_DATA
+      snr: 1.0  # energy of the clean trials / energy of the noise
+      jitter_sd: 0.03  # s
+      max_shift: 0.15  # s, given to every method
+      atoms:  # as under `synthetic`; shape is burst, biphasic or chirp
+        - {shape: burst, centre: 0.35, width: 0.025}
+        - {shape: biphasic, centre: 0.60, width: 0.05}
+        - {shape: burst, centre: 0.95, width: 0.09}
+    chirps:
+      {n_trials: 150, duration: 2.5, noise: white, snr: 0.5, jitter_sd: 0.08, max_shift: 0.3, whole_samples: true,  # latencies are whole samples
+       atoms: [{shape: chirp, centre: 1.0, width: 0.15, frequency: 9}, {shape: chirp, centre: 1.5, width: 0.12, frequency: 24}]}
+    spikes:
+      {n_trials: 150, duration: 2.0, noise: white, snr: 0.5, jitter_sd: 0.06, max_shift: 0.25, whole_samples: true,
+       atoms: [{shape: biphasic, centre: 0.8, width: 0.012}, {shape: biphasic, centre: 1.2, width: 0.03}]}
+    pink:
+      {n_trials: 150, duration: 2.5, noise: pink, snr: 0.4, jitter_sd: 0.08, max_shift: 0.3,
+       atoms: &mixed [{shape: biphasic, centre: 0.9, width: 0.02}, {shape: burst, centre: 1.5, width: 0.1, frequency: 14}]}
+    between_samples: {n_trials: 150, duration: 2.5, noise: white, snr: 3, jitter_sd: 0.02, max_shift: 0.1, atoms: *mixed}
+    skewed: {n_trials: 150, duration: 2.5, noise: white, snr: 0.4, jitter_sd: 0.06, max_shift: 0.35, atoms: *mixed,
+             skewed: true}  # latencies follow a gamma distribution of shape 2
+    absent: {n_trials: 150, duration: 2.5, noise: white, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed,
+             presence: 0.6}  # share of trials that hold each atom
+    few_trials: {n_trials: 50, duration: 2.5, noise: white, snr: 0.4, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed}
+    four_atoms:
+      {n_trials: 200, duration: 3.0, noise: white, snr: 0.6, jitter_sd: 0.08, max_shift: 0.3,
+       atoms: [{shape: biphasic, centre: 0.7, width: 0.02}, {shape: burst, centre: 1.2, width: 0.08},
+               {shape: chirp, centre: 1.7, width: 0.12, frequency: 20}, {shape: burst, centre: 2.2, width: 0.15, frequency: 7}]}
+    one_atom: {n_trials: 100, duration: 2.0, noise: pink, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3,
+               atoms: [{shape: burst, centre: 1.0, width: 0.06, frequency: 6}]}
+    eeg: {n_trials: 90, duration: 2.5, noise: eeg, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed}
+    p300: {n_trials: 150, duration: 1.5, noise: eeg, snr: 0.3, jitter_sd: 0.08, max_shift: 0.25,
+           atoms: [{shape: burst, centre: 0.7, width: 0.08}]}
+    p300_weak: {n_trials: 150, duration: 1.5, noise: eeg, snr: 0.1, jitter_sd: 0.08, max_shift: 0.25,
+                atoms: [{shape: burst, centre: 0.7, width: 0.08}]}

@@ -40,8 +40,11 @@ def fit_set(
     n_atoms: int,
     lambdas: list[float],
     settings: Solver,
+    restart_up_to: int,
     similarity_max_shift: float,
 ) -> None:
+    if n_atoms > restart_up_to:
+        settings = settings.model_copy(update={"n_init": 1})
     truth = TrialSet.read(data)
     fits = [
         ("JADL", alpha, jadl(truth.trials, truth.sfreq, n_atoms, alpha, settings, seed))

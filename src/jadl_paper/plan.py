@@ -68,6 +68,8 @@ class Plan:
         return {self.key(generator): generator for generator in [self.study.synthetic, *swept]}
 
     def fit_call(self, kind: str, **arguments: Any) -> str:
+        if kind == "jadl":
+            arguments["restart_up_to"] = self.study.sweep.restart_up_to
         return call(
             f"{FIT_MODULES[kind]}.fit_set",
             settings=self.study.jadl if kind == "jadl" else self.study.dl,

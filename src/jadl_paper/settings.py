@@ -102,6 +102,7 @@ class Synthetic(Section):
 class Sweep(Section):
     n_atoms: Sorted[Count]
     lambdas: Sorted[NonNegative]
+    restart_up_to: Natural
     generator: dict[str, Sorted[Number]]
 
 
@@ -167,6 +168,35 @@ class Dataset(Section):
     max_shift: NonNegative | None = None
 
 
+class Shape(Section):
+    shape: Literal["burst", "biphasic", "chirp"]
+    centre: NonNegative
+    width: Positive
+    frequency: NonNegative = 0
+
+
+class Scenario(Section):
+    n_trials: Count
+    duration: Positive
+    atoms: list[Shape]
+    noise: Literal["white", "pink", "eeg"]
+    snr: Positive
+    jitter_sd: NonNegative
+    max_shift: NonNegative
+    whole_samples: bool = False
+    skewed: bool = False
+    presence: Annotated[Positive, Field(le=1)] = 1
+
+
+class Comparison(Section):
+    seeds: Listed[Natural]
+    null_sets: Count
+    lambdas: Sorted[NonNegative]
+    excess_atoms: Count
+    lowpass: Positive
+    scenarios: dict[Annotated[str, Field(pattern="^[A-Za-z0-9_]+$")], Scenario | None]
+
+
 class Study(Section):
     output_dir: Annotated[str, Field(pattern="^[^{}]+$")]
     seeds: Listed[Natural]
@@ -178,3 +208,4 @@ class Study(Section):
     lfp: Lfp
     timing: Timing
     datasets: list[Dataset]
+    comparison: Comparison

@@ -41,6 +41,7 @@ def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path
         column[-1].set_xlabel("Time (s)")
     for k, ax in enumerate(axes[:, 0], 1):
         ax.set_ylabel(f"Atom {k}")
+    figure.align_ylabels()
     figure.supylabel("Amplitude (unit-norm atoms)", fontsize=8)
     save(figure, pdf, png, recording.stamp)
 
@@ -66,6 +67,7 @@ def _draw_code(left: SubFigure, right: SubFigure, starts: Path) -> None:
     over_epochs[-1].set_xlabel("Epoch")
     over_time[0].set_title("(b) Latencies", loc="left")
     over_time[-1].set_xlabel("Latency (s)")
+    left.align_ylabels()
     right.supylabel("Share", fontsize=8)
 
 

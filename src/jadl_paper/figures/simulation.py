@@ -57,6 +57,7 @@ def dictionaries(
         energies = [fit[f"energy_{k}"] for k in places]
         energy.bar(places + 0.2 * row - 0.1, energies, 0.19, color=shade, label=cell["method"])
 
+    top.align_ylabels()
     top.supylabel("Amplitude (unit-norm atoms)", fontsize=8)
     for ax in axes[-1]:
         ax.set(xlabel="Time (s)", xlim=(0, len(times) / truth.sfreq))
@@ -90,7 +91,7 @@ def denoising(
         row[0].set_ylabel(label)
         for ax, signal, trial in zip(row, signals, examples, strict=True):
             if shade != TRUTH:
-                ax.plot(times, truth.clean[trial], color="0.78", linewidth=0.7, label="Clean")
+                ax.plot(times, truth.clean[trial], color="0.7", linewidth=0.7, label="Clean")
             ax.plot(times, signal, color=shade, linewidth=0.7)
     axes[3, 0].legend(loc="upper left", handlelength=1)
     for first, last, trial in zip(axes[0], axes[-1], examples, strict=True):

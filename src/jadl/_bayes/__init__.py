@@ -1,0 +1,1 @@
+"""BayesianJADL. The updates are derived in docs/bayesian.md."""

@@ -1,0 +1,170 @@
+"""The two steps of EM for one atom, given the whitened trials less all other atoms."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+
+from .._types import Complexes, Floats
+from .._update import nearest_rank_one
+from .noise import Noise
+from .posterior import Posterior, Prior, infer, refit_prior
+from .shrinkage import shrink, window_lengths
+from .soft_shifts import MARGIN, SoftShifts
+
+FINEST = 8
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The parts of the method. Only the study's ablation turns any off."""
+
+    priors: bool = True
+    shrinkage: bool = True
+    spectrum: bool = True
+    trial_noise: bool = True
+    subsample: bool = True
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What an atom's steps need to know of the model around it."""
+
+    shifts: SoftShifts
+    noise: Noise
+    precisions: Floats  # of each trial's noise, relative to the spectrum
+    observed: Floats | None  # (n_trials, 1, n_times): the share of channels that are not missing
+    rank_one: bool
+    parts: Parts
+
+
+@dataclass(frozen=True)
+class Atom:
+    waveform: Floats  # (n_channels, n_support), whitened, of unit norm
+    prior: Prior
+    fineness: int = 1  # points of the latency grid per sample
+    window: int = 0  # of the shrinkage; 0 until it has been chosen
+    cost: float = 0.0  # of describing the waveform, in nats
+    support: float = np.nan  # see `search.support`
+
+
+@dataclass(frozen=True)
+class Placement:
+    """An atom, and where it lies in the trials."""
+
+    atom: Atom
+    posterior: Posterior
+    weights: Complexes  # transform of the expected amplitude at each whole position
+    energy: Floats  # E‖a δ d‖² in each trial
+    divergence: Floats  # of each trial's posterior from the prior
+
+    @property
+    def score(self) -> float:
+        return float(self.posterior.gain.sum() - self.atom.cost)
+
+    def rewhitened(self, old: Noise, new: Noise) -> "Placement":
+        """Express the same signal under another noise. The next E-step renews the posterior."""
+        waveform = new.whiten(old.colour(self.atom.waveform))
+        norm = float(np.linalg.norm(waveform))
+        atom = replace(self.atom, waveform=waveform / norm, prior=self.atom.prior.scaled(norm))
+        first, second = norm * self.posterior.first, norm**2 * self.posterior.second
+        posterior = replace(self.posterior, first=first, second=second)
+        return Placement(atom, posterior, norm * self.weights, norm**2 * self.energy, self.divergence)
+
+    def spectrum_of_uncertainty(self, setting: Setting) -> Floats:
+        """Return how the posterior's variance is spread over channels and cosine frequencies."""
+        squares = self.posterior.presence * self.posterior.second.sum(axis=1)
+        unsure = setting.precisions @ (squares[:, None] - np.abs(self.weights) ** 2)
+        power = np.maximum(unsure, 0) * np.abs(setting.shifts.transform(self.atom.waveform)) ** 2
+        known = fft.rfftfreq(setting.shifts.n_fft)
+        wanted = np.arange(setting.shifts.n_times) / (2 * setting.shifts.n_times)
+        return np.array([np.interp(wanted, known, row) for row in power])
+
+
+def place(atom: Atom, target: Complexes, setting: Setting) -> Placement:
+    """The E-step."""
+    shifts, waveform = setting.shifts, atom.waveform
+    correlations = shifts.correlate_all(target, waveform)
+    if setting.observed is None:
+        norms = shifts.window_norms(waveform)[None]
+    else:
+        power = np.sum(waveform**2, axis=0, keepdims=True)
+        norms = shifts.correlate_all(shifts.transform(setting.observed), power)
+
+    inner = slice(MARGIN, -MARGIN)
+    if atom.fineness == 1:
+        correlations, norms = correlations[:, inner].copy(), norms[:, inner]
+    else:
+        interpolator = shifts.interpolator(atom.fineness)
+        correlations, norms = np.ascontiguousarray(correlations @ interpolator), norms @ interpolator
+    norms = np.broadcast_to(np.maximum(norms, 0), correlations.shape).copy()
+    posterior = infer(correlations, norms, setting.precisions, atom.prior)
+
+    expected = posterior.presence[:, None] * posterior.first
+    explained = np.einsum("js,js->j", expected, correlations)
+    energy = posterior.presence * np.einsum("js,js->j", posterior.second, norms)
+    divergence = setting.precisions * (explained - energy / 2) - posterior.gain
+    if atom.fineness == 1:
+        weights = np.zeros((len(expected), len(shifts.shifts)))
+        weights[:, inner] = expected
+    else:
+        weights = expected @ interpolator.T
+    return Placement(atom, posterior, shifts.transform(weights), energy, divergence)
+
+
+def _coverage(placement: Placement, setting: Setting) -> Floats:
+    """Return Σⱼ E[a² δᵗδ], weighted by the trials' precisions."""
+    shifts, posterior = setting.shifts, placement.posterior
+    weights = setting.precisions * posterior.presence
+    nearest = np.rint(shifts.reach - shifts.grid(placement.atom.fineness)).astype(int)
+    if setting.observed is None:
+        return shifts.spread(np.bincount(nearest, weights @ posterior.second, len(shifts.shifts)))
+    usage = np.zeros((len(weights), len(shifts.shifts)))
+    cells = np.flatnonzero(np.diff(nearest, prepend=-1))
+    usage[:, MARGIN:-MARGIN] = np.add.reduceat(weights[:, None] * posterior.second, cells, axis=1)
+    return shifts.collect(shifts.transform(usage), shifts.transform(setting.observed))[0]
+
+
+def refit(placement: Placement, target: Complexes, setting: Setting, rechoose: bool) -> Atom:
+    """The M-step. With ``rechoose``, the shrinkage tries every window."""
+    shifts, atom, parts = setting.shifts, placement.atom, setting.parts
+    coverage = _coverage(placement, setting)
+    if coverage.max() < 1e-6:
+        return atom  # no trial uses it
+    weights = placement.weights * setting.precisions[:, None].astype(np.float32)
+    estimate = shifts.rescale(coverage, shifts.collect(weights, target), 0.5)
+
+    lengths = window_lengths(shifts.n_times) if rechoose or not atom.window else [atom.window]
+    shrunk, cost, window = shrink(estimate, lengths)
+    waveform = shifts.rescale(coverage, shrunk if parts.shrinkage and shrunk.any() else estimate, 0.5)
+    if setting.rank_one:
+        waveform = setting.noise.whiten(nearest_rank_one(setting.noise.colour(waveform)))
+    if not shrunk.any():
+        cost = estimate.size / 2  # nothing stands above the noise: every sample is a parameter
+
+    grid = shifts.grid(atom.fineness)
+    prior = refit_prior(atom.prior, placement.posterior, grid)
+    latency = prior.latency
+    if delay := round(float(latency @ grid)):
+        waveform = shifts.delay(waveform, delay)
+        latency = np.interp(-grid - delay, -grid, latency)
+    prior = replace(prior, latency=latency / latency.sum())
+    if not parts.priors:
+        flat = np.full(len(grid), 1 / len(grid))
+        prior = Prior(0.999, 0.0, float(np.hypot(prior.mean, prior.sd)), flat)
+    if (norm := float(np.linalg.norm(waveform))) < 1e-9:
+        return atom
+    return replace(atom, waveform=waveform / norm, prior=prior.scaled(norm), window=window, cost=cost)
+
+
+def with_fineness(atom: Atom, shifts: SoftShifts, fineness: int) -> Atom:
+    latency = np.interp(-shifts.grid(fineness), -shifts.grid(atom.fineness), atom.prior.latency)
+    return replace(atom, fineness=fineness, prior=replace(atom.prior, latency=latency / latency.sum()))
+
+
+def needed_fineness(atom: Atom, steps_per_sd: float) -> int:
+    """Choose a grid that resolves the posterior, whose width is about 1 / (a ‖d′‖)."""
+    power = np.sum(np.abs(fft.rfft(atom.waveform)) ** 2, axis=0)
+    slope = np.sqrt(power @ np.linspace(0, np.pi, len(power)) ** 2 / power.sum())
+    sharpness = np.hypot(atom.prior.mean, atom.prior.sd) * slope
+    return int(np.clip(np.ceil(steps_per_sd * sharpness), 1, FINEST))

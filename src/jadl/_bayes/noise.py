@@ -1,0 +1,80 @@
+"""Stationary Gaussian noise: channels unmixed into sources, each with a spectrum of its own."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter1d
+
+from .._types import Bools, Floats
+
+# Each value of a spectrum averages about this many coefficients, and at least MIN_WIDTH bins.
+AVERAGED = 400
+MIN_WIDTH = 1.0
+# Bands that a filter has emptied must not count as free of noise.
+FLOOR = 1e-4
+FILL_STEPS = 20
+
+
+def dct(signals: Floats) -> Floats:
+    return fft.dct(signals, norm="ortho")
+
+
+def _mix(matrix: Floats, signals: Floats) -> Floats:
+    return matrix.astype(signals.dtype) @ signals if len(matrix) > 1 else signals
+
+
+@dataclass(frozen=True)
+class Noise:
+    unmixing: Floats  # (n_channels, n_channels), orthogonal
+    spectrum: Floats  # (n_channels, n_times): the variance of each cosine coefficient
+
+    @classmethod
+    def white(cls, trials: Floats) -> "Noise":
+        """Separate slow sources from fast ones, so that each can have its own spectrum."""
+        steps = np.diff(trials)
+        sources = np.linalg.eigh(np.tensordot(steps, steps, axes=((0, 2), (0, 2))))[1]
+        return cls(sources.T, np.ones(trials.shape[1:]))
+
+    def _filter(self, signals: Floats, power: float) -> Floats:
+        # Cosines reflect the signal at its ends, where a Fourier filter would see a step.
+        known, wanted = (np.arange(n) / n for n in (self.spectrum.shape[1], signals.shape[-1]))
+        gains = np.array([np.interp(wanted, known, row) for row in self.spectrum]) ** power
+        return fft.idct(dct(signals) * gains.astype(signals.dtype), norm="ortho", overwrite_x=True)
+
+    def whiten(self, signals: Floats) -> Floats:
+        """Make the noise white with unit variance. Signals may have any length."""
+        return self._filter(_mix(self.unmixing, signals), -0.5)
+
+    def colour(self, signals: Floats) -> Floats:
+        return _mix(self.unmixing.T, self._filter(signals, 0.5))
+
+    def refitted(self, power: Floats, n_trials: int, coloured: bool) -> "Noise":
+        """Return the noise whose spectrum, whitened by this one, is ``power``."""
+        raw = self.spectrum * power
+        if not coloured:
+            return replace(self, spectrum=np.full_like(raw, max(raw.mean(), FLOOR**2)))
+        # Removing offset and trend empties the first two bins, but not those of a shifted atom.
+        raw[:, :2] = np.maximum(raw[:, :2], raw[:, :4].max(axis=1, keepdims=True))
+        width = max(AVERAGED / n_trials / np.sqrt(4 * np.pi), MIN_WIDTH)
+        smooth = gaussian_filter1d(raw, width, mode="reflect")
+        return replace(self, spectrum=np.maximum(smooth, FLOOR * max(raw.mean(), 0.1)))
+
+    def fill(self, residuals: Floats, missing: Bools) -> Floats:
+        """Move missing samples towards their mean given the others, by conjugate gradients."""
+
+        def precision(signals: Floats) -> Floats:
+            return missing * _mix(self.unmixing.T, self._filter(_mix(self.unmixing, signals), -1.0))
+
+        def dot(a: Floats, b: Floats) -> Floats:
+            return np.sum(a * b, axis=(1, 2), keepdims=True) + 1e-30
+
+        filled = residuals.copy()
+        step = slope = -precision(filled)
+        for _ in range(FILL_STEPS):
+            curved, size = precision(step), dot(slope, slope)
+            length = size / dot(step, curved)
+            filled += length * step
+            slope = slope - length * curved
+            step = slope + dot(slope, slope) / size * step
+        return filled

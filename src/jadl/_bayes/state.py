@@ -1,0 +1,155 @@
+"""All atoms and the noise together: mean-field sweeps, and the bound on the evidence."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import gammaln
+
+from .._types import Floats
+from .atom import Atom, Placement, Setting, needed_fineness, place, refit, with_fineness
+from .noise import Noise, dct
+
+# Degrees of freedom of the gamma prior on a trial's precision.
+TRIAL_NOISE_DOF = 20.0
+
+
+class State:
+    """Trials, whitened by the current noise and split into the atoms' parts and a residual.
+
+    Arrays are replaced and never written to, so copies of a state can share them.
+    """
+
+    def __init__(self, trials: Floats, setting: Setting) -> None:
+        missing = np.isnan(trials)
+        self.incomplete = np.flatnonzero(missing.any(axis=(1, 2)))
+        self.missing = missing[self.incomplete]
+        self.counts = np.sum(~missing, axis=(1, 2))
+        self.trials = np.where(missing, 0.0, trials).astype(np.float32)
+        observed = 1 - missing.mean(axis=1, keepdims=True) if self.incomplete.size else None
+        self.setting = replace(setting, observed=observed, precisions=np.ones(len(trials)))
+        self.placements: list[Placement] = []
+        self.parts: list[Floats] = []
+        self.history: list[float] = []
+        self._whiten()
+
+    @property
+    def atoms(self) -> list[Atom]:
+        return [placement.atom for placement in self.placements]
+
+    def fork(self) -> "State":
+        twin = copy(self)
+        twin.placements, twin.parts = list(self.placements), list(self.parts)
+        twin.history = list(self.history)
+        return twin
+
+    def _part(self, placement: Placement) -> Floats:
+        part = self.setting.shifts.blend(placement.weights, placement.atom.waveform)
+        return part if self.setting.observed is None else part * self.setting.observed
+
+    def _whiten(self) -> None:
+        """Recompute the parts and the residual under the current noise."""
+        noise, rows = self.setting.noise, self.incomplete
+        self.parts = [self._part(placement) for placement in self.placements]
+        self.residual = noise.whiten(self.trials) - sum(self.parts)
+        if rows.size:
+            fit = np.zeros(self.missing.shape)
+            for placement in self.placements:
+                waveform = noise.colour(placement.atom.waveform)
+                fit += self.setting.shifts.blend(placement.weights[rows], waveform)
+            left = noise.fill(self.trials[rows] - fit, self.missing)
+            self.trials = self.trials.copy()
+            self.trials[rows] = fit + left
+            self.residual[rows] = noise.whiten(left)
+
+    def add(self, atom: Atom) -> None:
+        placement = place(atom, self.setting.shifts.transform(self.residual), self.setting)
+        self.placements.append(placement)
+        self.parts.append(self._part(placement))
+        self.residual = self.residual - self.parts[-1]
+
+    def remove(self, k: int) -> Atom:
+        self.residual = self.residual + self.parts.pop(k)
+        return self.placements.pop(k).atom
+
+    def sweep(self, learn: bool = True, rechoose: bool = False, resolution: float = 0.0) -> None:
+        """Update each atom in turn. ``resolution`` asks for so many grid steps per posterior sd."""
+        setting = self.setting
+        for k, placement in enumerate(self.placements):
+            alone = self.residual + self.parts[k]
+            target = setting.shifts.transform(alone)
+            atom = refit(placement, target, setting, rechoose) if learn else placement.atom
+            if resolution and setting.parts.subsample:
+                atom = with_fineness(atom, setting.shifts, needed_fineness(atom, resolution))
+            self.placements[k] = place(atom, target, setting)
+            self.parts[k] = self._part(self.placements[k])
+            self.residual = alone - self.parts[k]
+
+    def _uncertainty(self, k: int) -> Floats:
+        """Return E‖a δ d‖² − ‖E[a δ d]‖² in each trial."""
+        return np.maximum(self.placements[k].energy - _energies(self.parts[k]), 0.0)
+
+    def misfit(self) -> Floats:
+        """Return the expected energy of each trial's residual."""
+        return _energies(self.residual) + sum(map(self._uncertainty, range(len(self.parts))))
+
+    def refit_precisions(self) -> None:
+        if self.setting.parts.trial_noise:
+            precisions = (self.counts + TRIAL_NOISE_DOF) / (self.misfit() + TRIAL_NOISE_DOF)
+            self.setting = replace(self.setting, precisions=precisions)
+
+    def refit_noise(self) -> None:
+        old, precisions = self.setting.noise, self.setting.precisions
+        n_times = self.trials.shape[-1]
+        power = np.tensordot(precisions.astype(np.float32), dct(self.residual) ** 2, 1).astype(float)
+        for k, placement in enumerate(self.placements):
+            spread = placement.spectrum_of_uncertainty(self.setting)
+            power += spread * (precisions @ self._uncertainty(k)) / (spread.sum() + 1e-30)
+        n_trials = self.counts.sum() / (self.trials.shape[1] * n_times)
+        new = old.refitted(power / n_trials, n_trials, self.setting.parts.spectrum)
+        self.setting = replace(self.setting, noise=new)
+        self.placements = [p.rewhitened(old, new) for p in self.placements]
+        self._whiten()
+
+    def evidence(self) -> Floats:
+        """Return the bound on each trial's log density, without the cost of the atoms."""
+        precisions, noise = self.setting.precisions, self.setting.noise
+        per_sample = np.log(precisions) - np.log(2 * np.pi * noise.spectrum).mean()
+        bound = (self.counts * per_sample - precisions * self.misfit()) / 2
+        if self.setting.parts.trial_noise:
+            bound += TRIAL_NOISE_DOF / 2 * (np.log(precisions) - precisions + 1)
+        return bound - sum(placement.divergence for placement in self.placements)
+
+    @property
+    def cost(self) -> float:
+        return sum(atom.cost for atom in self.atoms)
+
+    def score(self) -> float:
+        return float(self.evidence().sum() - self.cost)
+
+    def settle(self, n_sweeps: int) -> None:
+        """Bring the posteriors into agreement, with the atoms, priors and spectrum fixed."""
+        for _ in range(n_sweeps):
+            if self.incomplete.size:
+                self._whiten()
+            self.refit_precisions()
+            self.sweep(learn=False)
+
+    def refine(self, max_rounds: int, tol: float, resolution: float = 0.0) -> bool:
+        """Run EM until a round gains under ``tol`` nats per trial; tell whether one did."""
+        previous = -np.inf
+        for i in range(max_rounds):
+            self.refit_noise()
+            self.sweep(rechoose=i % 4 == 0, resolution=resolution)
+            self.refit_precisions()
+            self.sweep()
+            score = self.score()
+            self.history.append(-score)
+            if score - previous < tol * len(self.trials) and tol > 0:
+                return True
+            previous = score
+        return False
+
+
+def _energies(signals: Floats) -> Floats:
+    return np.einsum("jct,jct->j", signals, signals).astype(float)

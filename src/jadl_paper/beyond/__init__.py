@@ -1,0 +1,1 @@
+"""The comparison beyond the paper: more scenarios, more methods, and an ablation."""
