@@ -105,6 +105,8 @@ comparison:  # ./run comparison: table 3, beyond the paper
              skewed: true}  # latencies follow a gamma distribution of shape 2
     absent: {n_trials: 150, duration: 2.5, noise: white, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed,
              presence: 0.6}  # share of trials that hold each atom
+    uneven_noise: {n_trials: 150, duration: 2.5, noise: pink, snr: 0.2, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed,
+                   noise_spread: 0.7}  # sd of the logarithm of each trial's noise level
     few_trials: {n_trials: 50, duration: 2.5, noise: white, snr: 0.4, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed}
     four_atoms:
       {n_trials: 200, duration: 3.0, noise: white, snr: 0.6, jitter_sd: 0.08, max_shift: 0.3,

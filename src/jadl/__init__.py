@@ -12,7 +12,16 @@ if TYPE_CHECKING:
     from ._realign import realign
     from ._storage import load
 
-__all__ = ["JADL", "BayesianCode", "BayesianJADL", "Code", "OperatorFamily", "load", "realign", "shifts_and_dilations"]
+__all__ = [
+    "JADL",
+    "BayesianCode",
+    "BayesianJADL",
+    "Code",
+    "OperatorFamily",
+    "load",
+    "realign",
+    "shifts_and_dilations",
+]
 
 # Imported on first use, so that `jadl --help` waits for neither numba nor scikit-learn.
 _HOMES = {

@@ -185,6 +185,7 @@ class Scenario(Section):
     max_shift: NonNegative
     whole_samples: bool = False
     skewed: bool = False
+    noise_spread: NonNegative = 0
     presence: Annotated[Positive, Field(le=1)] = 1
 
 

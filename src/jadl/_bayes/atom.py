@@ -24,6 +24,7 @@ class Parts:
     spectrum: bool = True
     trial_noise: bool = True
     subsample: bool = True
+    caution: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ class Placement:
         atom = replace(self.atom, waveform=waveform / norm, prior=self.atom.prior.scaled(norm))
         first, second = norm * self.posterior.first, norm**2 * self.posterior.second
         posterior = replace(self.posterior, first=first, second=second)
-        return Placement(atom, posterior, norm * self.weights, norm**2 * self.energy, self.divergence)
+        return Placement(
+            atom, posterior, norm * self.weights, norm**2 * self.energy, self.divergence
+        )
 
     def spectrum_of_uncertainty(self, setting: Setting) -> Floats:
         """Return how the posterior's variance is spread over channels and cosine frequencies."""
@@ -96,7 +99,10 @@ def place(atom: Atom, target: Complexes, setting: Setting) -> Placement:
         correlations, norms = correlations[:, inner].copy(), norms[:, inner]
     else:
         interpolator = shifts.interpolator(atom.fineness)
-        correlations, norms = np.ascontiguousarray(correlations @ interpolator), norms @ interpolator
+        correlations, norms = (
+            np.ascontiguousarray(correlations @ interpolator),
+            norms @ interpolator,
+        )
     norms = np.broadcast_to(np.maximum(norms, 0), correlations.shape).copy()
     posterior = infer(correlations, norms, setting.precisions, atom.prior)
 
@@ -136,7 +142,9 @@ def refit(placement: Placement, target: Complexes, setting: Setting, rechoose: b
 
     lengths = window_lengths(shifts.n_times) if rechoose or not atom.window else [atom.window]
     shrunk, cost, window = shrink(estimate, lengths)
-    waveform = shifts.rescale(coverage, shrunk if parts.shrinkage and shrunk.any() else estimate, 0.5)
+    waveform = shifts.rescale(
+        coverage, shrunk if parts.shrinkage and shrunk.any() else estimate, 0.5
+    )
     if setting.rank_one:
         waveform = setting.noise.whiten(nearest_rank_one(setting.noise.colour(waveform)))
     if not shrunk.any():
@@ -154,12 +162,16 @@ def refit(placement: Placement, target: Complexes, setting: Setting, rechoose: b
         prior = Prior(0.999, 0.0, float(np.hypot(prior.mean, prior.sd)), flat)
     if (norm := float(np.linalg.norm(waveform))) < 1e-9:
         return atom
-    return replace(atom, waveform=waveform / norm, prior=prior.scaled(norm), window=window, cost=cost)
+    return replace(
+        atom, waveform=waveform / norm, prior=prior.scaled(norm), window=window, cost=cost
+    )
 
 
 def with_fineness(atom: Atom, shifts: SoftShifts, fineness: int) -> Atom:
     latency = np.interp(-shifts.grid(fineness), -shifts.grid(atom.fineness), atom.prior.latency)
-    return replace(atom, fineness=fineness, prior=replace(atom.prior, latency=latency / latency.sum()))
+    return replace(
+        atom, fineness=fineness, prior=replace(atom.prior, latency=latency / latency.sum())
+    )
 
 
 def needed_fineness(atom: Atom, steps_per_sd: float) -> int:

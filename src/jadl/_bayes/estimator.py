@@ -1,7 +1,7 @@
 """The Bayesian model as a scikit-learn estimator."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self
 
@@ -20,6 +20,7 @@ from .._types import Floats
 from .._whitening import Whitener
 from .atom import Atom, Parts, Setting
 from .code import BayesianCode, LatencyPosterior
+from .mains import find_lines, remove_lines
 from .noise import Noise
 from .posterior import Prior
 from .search import SUPPORT_AUTO, SUPPORT_GIVEN, search
@@ -138,6 +139,7 @@ class BayesianJADL(Model):
 
         root_mean_square(Whitener().apply(trials))
         self._fit_whitener(trials, by_default=True)
+        self.mains_ = find_lines(Whitener(self.whitener_).apply(trials), self.sfreq_)
         self.scale_ = 1.0
         self.scale_ = root_mean_square(self._standardised(trials))
         standard = self._standardised(trials)
@@ -147,7 +149,9 @@ class BayesianJADL(Model):
 
         rng = check_random_state(self.random_state)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
-            needed = [SUPPORT_AUTO] * at_most if auto else [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
+            needed = (
+                [SUPPORT_AUTO] * at_most if auto else [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
+            )
             state, refused = search(state, needed, self.n_init, rng, run, report)
             before = len(state.history)
             self.converged_ = state.refine(self.max_iter, self.tol, FINAL_RESOLUTION)
@@ -176,7 +180,10 @@ class BayesianJADL(Model):
             latencies[:, k] = posteriors[k].quantile(0.5)
         used = presence >= 0.5
         return BayesianCode(
-            np.where(used, amplitudes, 0.0), np.where(used, latencies, np.nan), presence, tuple(posteriors)
+            np.where(used, amplitudes, 0.0),
+            np.where(used, latencies, np.nan),
+            presence,
+            tuple(posteriors),
         )
 
     def reconstruct(self, code: Code) -> Floats:
@@ -225,7 +232,9 @@ class BayesianJADL(Model):
         for train, test in (trials[::2], trials[1::2]), (trials[1::2], trials[::2]):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                gains += [shifted.fit(train).score_samples(test) - rigid.fit(train).score_samples(test)]
+                gains += [
+                    shifted.fit(train).score_samples(test) - rigid.fit(train).score_samples(test)
+                ]
         both = np.concatenate(gains)
         return JitterGain(float(both.mean()), float(both.std(ddof=1) / np.sqrt(len(both))))
 
@@ -233,12 +242,17 @@ class BayesianJADL(Model):
         return SoftShifts(self.n_features_in_, self._reach())
 
     def _standardised(self, trials: NDArray[Any]) -> Floats:
-        """Whiten across channels and scale. A gap in one channel spreads to all."""
-        return Whitener(self.whitener_).apply(trials) / self.scale_
+        """Whiten across channels, remove the mains, and scale. A gap in one channel spreads to all."""
+        return (
+            remove_lines(Whitener(self.whitener_).apply(trials), self.mains_, self.sfreq_)
+            / self.scale_
+        )
 
     def _state(self, standard: Floats, noise: Noise) -> State:
         rank_one = self.params_["rank_one"] and standard.shape[1] > 1
-        return State(standard, Setting(self._operators(), noise, np.empty(0), None, rank_one, self._parts))
+        return State(
+            standard, Setting(self._operators(), noise, np.empty(0), None, rank_one, self._parts)
+        )
 
     def _adopt(self, state: State, spare: list[Atom]) -> None:
         noise = state.setting.noise
@@ -248,7 +262,9 @@ class BayesianJADL(Model):
             return squared * np.sum(noise.colour(atom.waveform) ** 2)
 
         used = sorted(state.atoms, key=energy, reverse=True)
-        waveforms = np.zeros((len(used + spare), len(noise.spectrum), state.setting.shifts.n_support))
+        waveforms = np.zeros(
+            (len(used + spare), len(noise.spectrum), state.setting.shifts.n_support)
+        )
         for k, atom in enumerate(used + spare):
             waveforms[k] = noise.colour(atom.waveform)
         norms = np.linalg.norm(waveforms, axis=(1, 2))
@@ -258,6 +274,7 @@ class BayesianJADL(Model):
             for atom, norm in zip(used, norms, strict=False)
         ]
         self.unmixing_, self.noise_spectrum_ = noise.unmixing, noise.spectrum
+        self.noise_level_ = noise.level
         self.support_ = np.array([atom.support for atom in used + spare])
         self.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(spare))
         self.n_components_ = len(self.atoms_)
@@ -265,7 +282,7 @@ class BayesianJADL(Model):
 
     def _infer(self, trials: NDArray[Any]) -> State:
         """Run the E-step alone. Each trial's result is independent of the others."""
-        noise = Noise(self.unmixing_, self.noise_spectrum_)
+        noise = Noise(self.unmixing_, self.noise_spectrum_, self.noise_level_)
         state = self._state(self._standardised(trials), noise)
         for waveform, stored in zip(self.atoms_, self.priors_, strict=False):
             prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))

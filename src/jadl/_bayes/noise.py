@@ -1,6 +1,7 @@
 """Stationary Gaussian noise: channels unmixed into sources, each with a spectrum of its own."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -13,11 +14,19 @@ AVERAGED = 400
 MIN_WIDTH = 1.0
 # Bands that a filter has emptied must not count as free of noise.
 FLOOR = 1e-4
+# While cautious, no band counts as quieter than this share of the level at which the noise has
+# its power. Otherwise faint interference in a quiet band can capture a slow atom's latencies.
+CAUTIOUS_FLOOR = 0.1
+MAX_EDGE = 10
 FILL_STEPS = 20
 
 
 def dct(signals: Floats) -> Floats:
     return fft.dct(signals, norm="ortho")
+
+
+def edge_width(n_times: int) -> int:
+    return min(n_times // 16, MAX_EDGE)
 
 
 def _mix(matrix: Floats, signals: Floats) -> Floats:
@@ -28,6 +37,7 @@ def _mix(matrix: Floats, signals: Floats) -> Floats:
 class Noise:
     unmixing: Floats  # (n_channels, n_channels), orthogonal
     spectrum: Floats  # (n_channels, n_times): the variance of each cosine coefficient
+    level: float = 1.0  # mean power of the whitened noise: below 1 where the floor binds
 
     @classmethod
     def white(cls, trials: Floats) -> "Noise":
@@ -49,7 +59,24 @@ class Noise:
     def colour(self, signals: Floats) -> Floats:
         return _mix(self.unmixing.T, self._filter(signals, 0.5))
 
-    def refitted(self, power: Floats, n_trials: int, coloured: bool) -> "Noise":
+    @cached_property
+    def _edges(self) -> Floats:
+        """An orthonormal basis, for each source, of what the outermost samples become."""
+        n_sources, n_times = self.spectrum.shape
+        width = edge_width(n_times)
+        impulses = np.zeros((2 * width, n_sources, n_times))
+        impulses[np.arange(2 * width), :, np.r_[:width, -width:0]] = 1.0
+        return np.linalg.qr(self._filter(impulses, -0.5).transpose(1, 2, 0))[0].astype(np.float32)
+
+    def without_edges(self, residual: Floats) -> Floats:
+        """Treat the outermost samples of a whitened residual as missing.
+
+        Reflection leaves a kink at both ends of every trial, which would pass for a waveform.
+        """
+        by_source = residual.swapaxes(0, 1)
+        return residual - (by_source @ self._edges @ self._edges.swapaxes(1, 2)).swapaxes(0, 1)
+
+    def refitted(self, power: Floats, n_trials: int, coloured: bool, cautious: bool) -> "Noise":
         """Return the noise whose spectrum, whitened by this one, is ``power``."""
         raw = self.spectrum * power
         if not coloured:
@@ -58,7 +85,12 @@ class Noise:
         raw[:, :2] = np.maximum(raw[:, :2], raw[:, :4].max(axis=1, keepdims=True))
         width = max(AVERAGED / n_trials / np.sqrt(4 * np.pi), MIN_WIDTH)
         smooth = gaussian_filter1d(raw, width, mode="reflect")
-        return replace(self, spectrum=np.maximum(smooth, FLOOR * max(raw.mean(), 0.1)))
+        floor = FLOOR * max(raw.mean(), 0.1)
+        if cautious:
+            typical = np.exp(np.average(np.log(smooth + floor), weights=smooth + floor))
+            floor = max(floor, CAUTIOUS_FLOOR * typical)
+        spectrum = np.maximum(smooth, floor)
+        return Noise(self.unmixing, spectrum, max(float(np.mean(smooth / spectrum)), 1e-3))
 
     def fill(self, residuals: Floats, missing: Bools) -> Floats:
         """Move missing samples towards their mean given the others, by conjugate gradients."""

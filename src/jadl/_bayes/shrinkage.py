@@ -16,7 +16,9 @@ PLACEMENT_COST = 1.5
 
 
 def window_lengths(n_times: int) -> list[int]:
-    return [SHORTEST_WINDOW * 2**i for i in range(12) if i == 0 or SHORTEST_WINDOW * 2**i <= n_times]
+    return [
+        SHORTEST_WINDOW * 2**i for i in range(12) if i == 0 or SHORTEST_WINDOW * 2**i <= n_times
+    ]
 
 
 @cache
@@ -75,6 +77,11 @@ def shrink(estimate: Floats, lengths: list[int]) -> tuple[Floats, float, int]:
     def attempt(length: int) -> tuple[float, Floats, float, int]:
         shrunk, costs = zip(*(_shrink_waveform(w, length) for w in waveforms), strict=True)
         misfit = np.sum((waveforms - shrunk) ** 2) / 2
-        return misfit + sum(costs), patterns @ np.array(shrunk), sum(costs) + cost_of_patterns, length
+        return (
+            misfit + sum(costs),
+            patterns @ np.array(shrunk),
+            sum(costs) + cost_of_patterns,
+            length,
+        )
 
     return min(map(attempt, lengths), key=lambda result: result[0])[1:]

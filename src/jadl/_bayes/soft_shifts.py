@@ -29,7 +29,11 @@ class SoftShifts(Shifts):
     def correlate_all(self, trials: Complexes, atom: Floats) -> Floats:
         """Return ⟨δ d, x⟩ for every trial and whole-sample position."""
         spectrum = self.transform(atom).conj()
-        cross = trials[:, 0] * spectrum[0] if len(atom) == 1 else np.einsum("jcf,cf->jf", trials, spectrum)
+        cross = (
+            trials[:, 0] * spectrum[0]
+            if len(atom) == 1
+            else np.einsum("jcf,cf->jf", trials, spectrum)
+        )
         return fft.irfft(cross.conj(), self.n_fft)[:, : len(self.shifts)].astype(float)
 
     def blend(self, weights: Complexes, atom: Floats) -> Floats:
@@ -68,5 +72,7 @@ def _interpolator(limit: int, fineness: int) -> Any:
     taps = places.astype(int)[:, None] + np.arange(1 - MARGIN, MARGIN + 1)
     rows = np.repeat(np.arange(len(places)), 2 * MARGIN)
     weights = sinc_weights(places[:, None] - taps).ravel()
-    matrix = sparse.csr_array((weights, (taps.ravel(), rows)), (2 * (limit + MARGIN) + 1, len(places)))
+    matrix = sparse.csr_array(
+        (weights, (taps.ravel(), rows)), (2 * (limit + MARGIN) + 1, len(places))
+    )
     return matrix.toarray() if np.prod(matrix.shape) <= LARGEST_DENSE else matrix

@@ -4,11 +4,10 @@ from copy import copy
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import gammaln
 
 from .._types import Floats
 from .atom import Atom, Placement, Setting, needed_fineness, place, refit, with_fineness
-from .noise import Noise, dct
+from .noise import dct, edge_width
 
 # Degrees of freedom of the gamma prior on a trial's precision.
 TRIAL_NOISE_DOF = 20.0
@@ -24,12 +23,14 @@ class State:
         missing = np.isnan(trials)
         self.incomplete = np.flatnonzero(missing.any(axis=(1, 2)))
         self.missing = missing[self.incomplete]
-        self.counts = np.sum(~missing, axis=(1, 2))
+        edge = edge_width(trials.shape[-1])
+        self.counts = np.sum(~missing[..., edge : trials.shape[-1] - edge], axis=(1, 2))
         self.trials = np.where(missing, 0.0, trials).astype(np.float32)
         observed = 1 - missing.mean(axis=1, keepdims=True) if self.incomplete.size else None
         self.setting = replace(setting, observed=observed, precisions=np.ones(len(trials)))
         self.placements: list[Placement] = []
         self.parts: list[Floats] = []
+        self.cautious = setting.parts.caution
         self.history: list[float] = []
         self._whiten()
 
@@ -61,6 +62,7 @@ class State:
             self.trials = self.trials.copy()
             self.trials[rows] = fit + left
             self.residual[rows] = noise.whiten(left)
+        self.residual = noise.without_edges(self.residual)
 
     def add(self, atom: Atom) -> None:
         placement = place(atom, self.setting.shifts.transform(self.residual), self.setting)
@@ -95,19 +97,27 @@ class State:
 
     def refit_precisions(self) -> None:
         if self.setting.parts.trial_noise:
-            precisions = (self.counts + TRIAL_NOISE_DOF) / (self.misfit() + TRIAL_NOISE_DOF)
+            precisions = (self.counts + TRIAL_NOISE_DOF) / (
+                self.misfit() / self.setting.noise.level + TRIAL_NOISE_DOF
+            )
             self.setting = replace(self.setting, precisions=precisions)
 
     def refit_noise(self) -> None:
-        old, precisions = self.setting.noise, self.setting.precisions
+        # Spectrum and precisions share a factor; the prior is highest where the mean is 1.
+        old, precisions = (
+            self.setting.noise,
+            self.setting.precisions / self.setting.precisions.mean(),
+        )
         n_times = self.trials.shape[-1]
-        power = np.tensordot(precisions.astype(np.float32), dct(self.residual) ** 2, 1).astype(float)
+        power = np.tensordot(precisions.astype(np.float32), dct(self.residual) ** 2, 1).astype(
+            float
+        )
         for k, placement in enumerate(self.placements):
             spread = placement.spectrum_of_uncertainty(self.setting)
             power += spread * (precisions @ self._uncertainty(k)) / (spread.sum() + 1e-30)
         n_trials = self.counts.sum() / (self.trials.shape[1] * n_times)
-        new = old.refitted(power / n_trials, n_trials, self.setting.parts.spectrum)
-        self.setting = replace(self.setting, noise=new)
+        new = old.refitted(power / n_trials, n_trials, self.setting.parts.spectrum, self.cautious)
+        self.setting = replace(self.setting, noise=new, precisions=precisions)
         self.placements = [p.rewhitened(old, new) for p in self.placements]
         self._whiten()
 
@@ -130,8 +140,7 @@ class State:
     def settle(self, n_sweeps: int) -> None:
         """Bring the posteriors into agreement, with the atoms, priors and spectrum fixed."""
         for _ in range(n_sweeps):
-            if self.incomplete.size:
-                self._whiten()
+            self._whiten()
             self.refit_precisions()
             self.sweep(learn=False)
 

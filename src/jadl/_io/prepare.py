@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import listing
+from .._gaps import bridged
 from .._types import Floats
 from .recording import InputError, Options, Recording
 
@@ -18,16 +19,6 @@ def choose(wanted: Sequence[str] | None, names: list[str]) -> list[str]:
     if unknown := [name for name in wanted or () if name not in names]:
         raise InputError(f"there is no channel {unknown[0]!r}. Choose from {listing(names, 400)}.")
     return list(dict.fromkeys(wanted or ()))
-
-
-def bridged(data: Floats) -> Floats:
-    """Interpolate over NaN, so that filters can run."""
-    rows = data.reshape(-1, data.shape[-1]).copy()
-    samples = np.arange(rows.shape[1])
-    for i in np.flatnonzero(np.isnan(rows).any(axis=1)):
-        known = ~np.isnan(rows[i])
-        rows[i] = np.interp(samples, samples[known], rows[i, known]) if known.any() else 0.0
-    return rows.reshape(data.shape)
 
 
 def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:

@@ -1,7 +1,5 @@
 """Single-waveform methods: the plain average, peak picking, and Woody's adaptive filter."""
 
-from itertools import count
-
 import numpy as np
 from scipy import signal
 
@@ -26,7 +24,9 @@ def _decomposition(trials: Floats, shifts: Floats, sfreq: float) -> Decompositio
 def average(trials: Floats) -> Decomposition:
     mean = trials.mean(axis=0, keepdims=True)
     norm, n = np.linalg.norm(mean), len(trials)
-    return Decomposition(mean / norm, np.full((n, 1), norm), mean.repeat(n, axis=0), np.zeros((n, 1)))
+    return Decomposition(
+        mean / norm, np.full((n, 1), norm), mean.repeat(n, axis=0), np.zeros((n, 1))
+    )
 
 
 def peak_picking(trials: Floats, sfreq: float, max_shift: float, lowpass: float) -> Decomposition:
@@ -47,7 +47,10 @@ def woody(trials: Floats, sfreq: float, max_shift: float, lowpass: float = 0.0) 
     for _ in range(MAX_ITERATIONS):
         template = realign(smooth, shifts, fill=0.0).mean(axis=0)
         lags = signal.fftconvolve(smooth, template[None, ::-1], axes=1)
-        previous, shifts = shifts, lags[:, n_times - 1 - reach : n_times + reach].argmax(axis=1) - float(reach)
+        previous, shifts = (
+            shifts,
+            lags[:, n_times - 1 - reach : n_times + reach].argmax(axis=1) - float(reach),
+        )
         if np.array_equal(shifts, previous):
             break
     return _decomposition(trials, shifts, sfreq)

@@ -3,16 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
 from scipy import fft, signal
 
 from jadl._types import Floats
 
 from ..settings import Scenario, Synthetic
-from ..synthetic import TrialSet, burst, generate
+from ..synthetic import TrialSet, burst
 
 EEG_FILE = "eeglab_data.set"
 EEG_CHANNELS = ("Pz", "Cz", "P3", "P4", "CP1", "CP2", "POz")
@@ -21,7 +19,9 @@ SHAPES: dict[str, Callable[[Floats, float, float], Floats]] = {
     "burst": burst,
     "biphasic": lambda t, width, _: -t / width * burst(t, width, 0),
     # The frequency passes its nominal value at the centre, and changes by a quarter per width.
-    "chirp": lambda t, width, f: burst(t, width, 0) * np.cos(2 * np.pi * f * t * (1 + t / width / 8)),
+    "chirp": lambda t, width, f: (
+        burst(t, width, 0) * np.cos(2 * np.pi * f * t * (1 + t / width / 8))
+    ),
 }
 
 
@@ -58,7 +58,9 @@ def draw(scenario: Scenario, synthetic: Synthetic, seed: int, eeg: Path | None =
     size = (scenario.n_trials, len(scenario.atoms))
     amplitudes = rng.normal(synthetic.amplitude_mean, synthetic.amplitude_sd, size)
     amplitudes *= rng.uniform(size=size) < scenario.presence
-    standard = (rng.gamma(2, size=size) - 2) / np.sqrt(2) if scenario.skewed else rng.normal(size=size)
+    standard = (
+        (rng.gamma(2, size=size) - 2) / np.sqrt(2) if scenario.skewed else rng.normal(size=size)
+    )
     latencies = scenario.jitter_sd * standard
     if scenario.whole_samples:
         latencies = np.rint(latencies * sfreq) / sfreq
@@ -76,7 +78,10 @@ def draw(scenario: Scenario, synthetic: Synthetic, seed: int, eeg: Path | None =
     elif scenario.noise == "eeg":
         raise ValueError(f"This scenario needs {EEG_FILE} in the folder JADL_DATA.")
     else:
-        noise = _pink(clean.shape, rng) if scenario.noise == "pink" else rng.normal(size=clean.shape)
+        noise = (
+            _pink(clean.shape, rng) if scenario.noise == "pink" else rng.normal(size=clean.shape)
+        )
+    noise *= rng.lognormal(0, scenario.noise_spread, (len(noise), 1))
     noise *= (np.linalg.norm(clean) or 1.0) / np.linalg.norm(noise) / np.sqrt(scenario.snr)
     latencies[amplitudes == 0] = np.nan
     return TrialSet(sfreq, atoms, amplitudes, latencies, clean, 0 * clean, noise)
