@@ -147,8 +147,12 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             self.sfreq_, self.ch_names_ = rate, names
         return epochs.get_data(picks=[epochs.ch_names.index(name) for name in names])
 
+    def _largest_shift(self) -> float:
+        """Return the largest latency that a code can hold, in samples."""
+        return float(np.abs(self._operators().shifts).max())
+
     def _reach(self) -> int:
-        """Return the largest shift in samples."""
+        """Return ``max_shift`` in samples."""
         n_times, max_shift = self.n_features_in_, self.params_["max_shift"]
         if max_shift is None:
             return int(DEFAULT_SHIFT_SHARE * n_times)

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from . import _summary
 from ._base import Model
+from ._bayes.code import BayesianCode
 from ._checks import is_epochs
 from ._code import Code
 from ._realign import realign
@@ -23,6 +24,7 @@ __all__ = [
     "averages",
     "convergence",
     "example_fit",
+    "intervals",
     "latencies",
     "scalp_map",
     "sorted_trials",
@@ -100,12 +102,25 @@ def latencies(model: Model, code: Code, atom: int, *, ax: Axes | None = None) ->
     """Draw the histogram of an atom's latencies over the allowed range."""
     ax = _axes(ax)
     values = code.latencies[:, atom]
-    reach = np.abs(model._operators().shifts).max()
+    reach = model._largest_shift()
     width = np.ceil((2 * reach + 1) / 31)  # whole samples, or the bins would beat with them
     edges = np.arange(-reach - 0.5, reach + width + 0.5, width) / model._rate
     ax.hist(values[~np.isnan(values)], edges.tolist(), color=_BLUE)
     ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trials")
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    return ax
+
+
+def intervals(
+    model: Model, code: BayesianCode, atom: int, *, level: float = 0.9, ax: Axes | None = None
+) -> Axes:
+    """Draw each trial's latency with its credible interval, in the order of the latencies."""
+    ax, values = _axes(ax), code.latencies[:, atom]
+    order = np.argsort(values)[: np.isfinite(values).sum()]
+    low, high = (bound[order, atom] for bound in code.latency_interval(level))
+    ax.hlines(range(len(order)), low, high, color=_GREY, linewidth=0.7)
+    ax.plot(values[order], range(len(order)), ".", color=_BLUE, markersize=2.5)
+    ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trial, by latency")
     return ax
 
 

@@ -241,8 +241,11 @@ class BayesianJADL(Model):
     def _operators(self) -> SoftShifts:
         return SoftShifts(self.n_features_in_, self._reach())
 
+    def _largest_shift(self) -> float:
+        return self._reach()
+
     def _standardised(self, trials: NDArray[Any]) -> Floats:
-        """Whiten across channels, remove the mains, and scale. A gap in one channel spreads to all."""
+        """Whiten across channels, which spreads a gap to all; remove the mains; scale."""
         return (
             remove_lines(Whitener(self.whitener_).apply(trials), self.mains_, self.sfreq_)
             / self.scale_

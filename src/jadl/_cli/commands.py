@@ -8,25 +8,27 @@ from typing import Any
 
 import click
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from .._base import Model
+from .._bayes.estimator import MIN_TRIALS_FOR_GAIN, BayesianJADL
 from .._estimator import JADL
 from .._io.read import read
 from .._io.recording import InputError, Options, Recording
 from .._storage import load
 from .demo import demo_recording
-from .findings import cautions, describe_atoms
+from .findings import cautions, findings
 from .outputs import check_folder, write_results
+from .result import Result
 
 PAPER_ATOMS = 3
+PAPER_STARTS = 10
 DEMO_MAX_SHIFT = 0.2
 
 
 @dataclass(frozen=True)
 class Method:
     method: str
-    atoms: int | str | None
+    atoms: Any  # a number, "auto", or None for the method's default
     max_shift: float | None
     alpha: float | None
     signed: bool
@@ -35,6 +37,12 @@ class Method:
     starts: int | None
     seed: int
     jobs: int
+
+    def __post_init__(self) -> None:
+        if self.method == "paper" and self.atoms == "auto":
+            raise ValueError("--atoms auto needs --method bayes; --method paper takes a number.")
+        if self.method == "bayes" and (self.alpha is not None or self.signed):
+            raise ValueError("--alpha and --signed need --method paper.")
 
     def estimator(self, recording: Recording) -> Model:
         shared: dict[str, Any] = {
@@ -46,18 +54,15 @@ class Method:
             "random_state": self.seed,
         }
         if self.method == "bayes":
-            raise ValueError("--method bayes is not available.")
-        if isinstance(self.atoms, str):
-            raise ValueError(
-                "--atoms auto needs --method bayes; the paper's method takes a number."
-            )
+            starts = {"n_init": self.starts} if self.starts else {}
+            return BayesianJADL(self.atoms or "auto", rank_one=bool(self.rank_one), **starts, **shared)
         return JADL(
             self.atoms or PAPER_ATOMS,
             alpha=self.alpha,
             positive=not self.signed,
             recenter=not self.signed,
             rank_one=recording.epochs is not None if self.rank_one is None else self.rank_one,
-            n_init=self.starts or 10,
+            n_init=self.starts or PAPER_STARTS,
             **shared,
         )
 
@@ -66,6 +71,8 @@ def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> N
     check_folder(out, overwrite)
     method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
     options = Options(**flags)
+    if options.keep_nan and method.method == "paper":
+        raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
     recording = read(file, options)
     model = _learn(file.name, recording, method)
     model.preprocessing_ = {
@@ -77,7 +84,7 @@ def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> N
         "detrend": recording.detrended,
         "event": options.event,
     }
-    _finish(model, recording, file.name, out, command)
+    _finish(model, recording, file.name, out, command, applied=False)
 
 
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
@@ -86,7 +93,7 @@ def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
         flags["max_shift"] = DEMO_MAX_SHIFT
     recording = demo_recording(flags["seed"])
     model = _learn("Generated trials", recording, Method(**flags))
-    _finish(model, recording, "Generated trials", out, command)
+    _finish(model, recording, "Generated trials", out, command, applied=False)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
@@ -94,6 +101,8 @@ def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **f
     fitted = load(model)
     if fitted.sfreq_ is None:
         raise ValueError(f"{model} was fitted without sfreq, so its latencies are not in seconds.")
+    if flags["keep_nan"] and not isinstance(fitted, BayesianJADL):
+        raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
     as_it_is = {"channels": fitted.ch_names_, "detrend": False}
     recipe = getattr(fitted, "preprocessing_", as_it_is)
     given = {name: value for name, value in flags.items() if value is not None}
@@ -113,7 +122,7 @@ def _learn(name: str, recording: Recording, method: Method) -> Model:
     if len(recording.data) < 2:
         raise InputError(f"{name}: a fit needs at least two trials. See --trials-in.")
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # it becomes one of the cautions
+        warnings.simplefilter("ignore", UserWarning)  # `findings` and `cautions` tell of them
         model = method.estimator(recording).fit(recording.trials)
     if not all(channel.isdigit() for channel in recording.channels):
         model.ch_names_ = recording.channels
@@ -121,11 +130,13 @@ def _learn(name: str, recording: Recording, method: Method) -> Model:
 
 
 def _finish(
-    model: Model, recording: Recording, name: str, out: Path, command: str, applied: bool = False
+    model: Model, recording: Recording, name: str, out: Path, command: str, applied: bool
 ) -> None:
-    code = model.encode(recording.trials)
-    findings = describe_atoms(model, recording, code)
-    warned = cautions(model, code, applied)
-    write_results(out, model, recording, code, name, command, findings, warned)
-    click.echo("\n".join([*findings, *(f"Warning: {text}" for text in warned)]))
+    code, jitter = model.encode(recording.trials), None
+    testable = len(recording.data) >= MIN_TRIALS_FOR_GAIN and model._largest_shift() > 0
+    if isinstance(model, BayesianJADL) and model.n_components_ and testable and not applied:
+        jitter = model.jitter_gain(recording.trials)
+    result = Result(name, command, recording, model, code, applied, jitter)
+    write_results(out, result)
+    click.echo("\n".join([*findings(result), *(f"Warning: {text}" for text in cautions(result))]))
     click.echo(f"Results are in {out}; open {out / 'report.html'}")

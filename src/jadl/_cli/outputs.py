@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .._base import Model
-from .._code import Code
+from .._bayes.code import BayesianCode
 from .._io.recording import Recording
 from .._summary import peak, with_channels
 from .._types import Floats
 from .report import render
+from .result import INTERVAL_LEVEL, Result
 
 NAMES = ("trials.csv", "atoms.csv", "denoised.npy", "denoised-epo.fif", "model.npz", "report.html")
 
@@ -37,7 +38,8 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
     table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
 
 
-def trials_table(model: Model, recording: Recording, code: Code) -> pd.DataFrame:
+def trials_table(result: Result) -> pd.DataFrame:
+    model, recording, code = result.model, result.recording, result.code
     n_trials, n_atoms = code.amplitudes.shape
     peaks = recording.times[[peak(model, k)[1] for k in range(n_atoms)]]
     columns = {
@@ -45,6 +47,9 @@ def trials_table(model: Model, recording: Recording, code: Code) -> pd.DataFrame
         "latency_s": code.latencies,
         "peak_time_s": peaks + code.latencies,
     }
+    if isinstance(code, BayesianCode):
+        low, high = code.latency_interval(INTERVAL_LEVEL)
+        columns |= {"latency_low_s": low, "latency_high_s": high, "presence": code.presence}
     table = pd.DataFrame(
         {
             "trial": np.repeat(recording.metadata.index, n_atoms),
@@ -90,23 +95,14 @@ def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> Non
     epochs.save(folder / "denoised-epo.fif", verbose="error")
 
 
-def write_results(
-    out: Path,
-    model: Model,
-    recording: Recording,
-    code: Code,
-    name: str,
-    command: str,
-    findings: list[str],
-    cautions: list[str],
-) -> None:
-    page = render(model, recording, code, name, command, findings, cautions)
+def write_results(out: Path, result: Result) -> None:
+    model, recording, page = result.model, result.recording, render(result)
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
         stage = Path(temporary)
-        _write_csv(trials_table(model, recording, code), stage / "trials.csv")
+        _write_csv(trials_table(result), stage / "trials.csv")
         _write_csv(atoms_table(model, recording), stage / "atoms.csv")
-        _write_denoised(model.reconstruct(code), recording, stage)
+        _write_denoised(model.reconstruct(result.code), recording, stage)
         model.save(stage / "model.npz")
         (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")
         written = {path.replace(out / path.name).name for path in list(stage.iterdir())}

@@ -12,9 +12,12 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from .._base import Model
+from .._bayes.code import BayesianCode
 from .._code import Code
 from .._io.recording import Recording
 from .._summary import comparable_channels
+from .findings import cautions, findings
+from .result import INTERVAL_LEVEL, Result
 
 STYLE = {
     "font.size": 9,
@@ -31,29 +34,29 @@ def _png(figure: Figure) -> str:
     return base64.b64encode(buffer.getvalue()).decode()
 
 
-def _atom_figure(model: Model, recording: Recording, code: Code, k: int) -> str:
+def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
+    model, recording, code = result.model, result.recording, result.code
+    with_map = with_map and recording.epochs is not None
+    panels = ["atom", *["map"] * with_map, "amplitudes", "latencies"]
+    panels += [*["intervals"] * isinstance(code, BayesianCode), "averages", "image"]
+    panels += ["image"] * (len(panels) % 2)
     figure = Figure(figsize=(WIDTH, 5.2), layout="constrained")
-    axes = figure.subplot_mosaic(
-        [["atom", "amplitudes", "latencies"], ["averages", "image", "map"]]
-    )
+    axes = figure.subplot_mosaic(np.reshape(panels, (2, -1)).tolist())
+    if with_map:
+        try:
+            plot.scalp_map(model, k, recording.epochs.info, ax=axes["map"]).set_title("At the peak")
+        except (ValueError, RuntimeError):  # the file has no usable positions
+            return _atom_figure(result, k, with_map=False)
     trials, tmin = recording.trials, recording.start
     plot.waveform(model, k, tmin=tmin, ax=axes["atom"]).set_title("Waveform")
     plot.amplitudes(code, k, ax=axes["amplitudes"]).set_title("Amplitudes")
     plot.latencies(model, code, k, ax=axes["latencies"]).set_title("Latencies")
+    if isinstance(code, BayesianCode):
+        plot.intervals(model, code, k, level=INTERVAL_LEVEL, ax=axes["intervals"])
+        axes["intervals"].set_title(f"{INTERVAL_LEVEL:.0%} intervals")
     plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
-    if not (recording.epochs is not None and _draw_map(model, recording, k, axes["map"])):
-        axes["map"].remove()
-        axes["image"].set_subplotspec(axes["image"].get_gridspec()[1, 1:])  # type: ignore[index]
     plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
     return _png(figure)
-
-
-def _draw_map(model: Model, recording: Recording, k: int, ax: matplotlib.axes.Axes) -> bool:
-    try:
-        plot.scalp_map(model, k, recording.epochs.info, ax=ax).set_title("Scalp map at the peak")
-    except (ValueError, RuntimeError):
-        return False  # the file has no usable positions
-    return True
 
 
 def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
@@ -76,33 +79,25 @@ def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
     return _png(figure)
 
 
-def render(
-    model: Model,
-    recording: Recording,
-    code: Code,
-    name: str,
-    command: str,
-    findings: list[str],
-    cautions: list[str],
-) -> str:
-    n_atoms = len(model.components_)
+def render(result: Result) -> str:
+    model, fit = result.model, (result.model, result.recording, result.code)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
-        atoms = [_atom_figure(model, recording, code, k) for k in range(n_atoms)]
-        examples = n_atoms and _examples_figure(model, recording, code)
-        quality = n_atoms and _quality_figure(model, recording, code)
+        atoms = {k: _atom_figure(result, k) for k in result.used_atoms}
+        examples = atoms and _examples_figure(*fit)
+        quality = atoms and _quality_figure(*fit)
     pages = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
     )
     return pages.get_template("report.html.jinja").render(
-        name=name,
-        recording=recording,
-        findings=findings,
-        cautions=cautions,
+        name=result.name,
+        recording=result.recording,
+        findings=findings(result),
+        cautions=cautions(result),
         atoms=atoms,
         examples=examples,
         quality=quality,
-        command=command,
+        command=result.command,
         estimator=type(model).__name__,
         parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
         version=metadata.version("jadl"),
