@@ -9,6 +9,7 @@ include: "workflow/rules/synthetic.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/comparison.smk"
 
 
 rule all:

@@ -191,6 +191,7 @@ class Scenario(Section):
 
 class Comparison(Section):
     seeds: Listed[Natural]
+    ablation_seeds: Natural
     null_sets: Count
     lambdas: Sorted[NonNegative]
     excess_atoms: Count

@@ -94,27 +94,15 @@ def place(atom: Atom, target: Complexes, setting: Setting) -> Placement:
         power = np.sum(waveform**2, axis=0, keepdims=True)
         norms = shifts.correlate_all(shifts.transform(setting.observed), power)
 
-    inner = slice(MARGIN, -MARGIN)
-    if atom.fineness == 1:
-        correlations, norms = correlations[:, inner].copy(), norms[:, inner]
-    else:
-        interpolator = shifts.interpolator(atom.fineness)
-        correlations, norms = (
-            np.ascontiguousarray(correlations @ interpolator),
-            norms @ interpolator,
-        )
-    norms = np.broadcast_to(np.maximum(norms, 0), correlations.shape).copy()
+    correlations = shifts.to_grid(correlations, atom.fineness)
+    norms = np.maximum(shifts.to_grid(norms, atom.fineness), 0)
     posterior = infer(correlations, norms, setting.precisions, atom.prior)
 
     expected = posterior.presence[:, None] * posterior.first
     explained = np.einsum("js,js->j", expected, correlations)
     energy = posterior.presence * np.einsum("js,js->j", posterior.second, norms)
     divergence = setting.precisions * (explained - energy / 2) - posterior.gain
-    if atom.fineness == 1:
-        weights = np.zeros((len(expected), len(shifts.shifts)))
-        weights[:, inner] = expected
-    else:
-        weights = expected @ interpolator.T
+    weights = shifts.from_grid(expected, atom.fineness)
     return Placement(atom, posterior, shifts.transform(weights), energy, divergence)
 
 
@@ -124,7 +112,8 @@ def _coverage(placement: Placement, setting: Setting) -> Floats:
     weights = setting.precisions * posterior.presence
     nearest = np.rint(shifts.reach - shifts.grid(placement.atom.fineness)).astype(int)
     if setting.observed is None:
-        return shifts.spread(np.bincount(nearest, weights @ posterior.second, len(shifts.shifts)))
+        totals = np.bincount(nearest, weights @ posterior.second, len(shifts.shifts))
+        return shifts.spread(np.asarray(totals, float))
     usage = np.zeros((len(weights), len(shifts.shifts)))
     cells = np.flatnonzero(np.diff(nearest, prepend=-1))
     usage[:, MARGIN:-MARGIN] = np.add.reduceat(weights[:, None] * posterior.second, cells, axis=1)

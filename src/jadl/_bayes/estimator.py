@@ -1,6 +1,7 @@
 """The Bayesian model as a scikit-learn estimator."""
 
 import warnings
+from copy import copy
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self
@@ -23,15 +24,17 @@ from .code import BayesianCode, LatencyPosterior
 from .mains import find_lines, remove_lines
 from .noise import Noise
 from .posterior import Prior
-from .search import SUPPORT_AUTO, SUPPORT_GIVEN, search
+from .search import FINAL_RESOLUTION, ROUNDS, SUPPORT_AUTO, SUPPORT_GIVEN, prune, search
 from .soft_shifts import SoftShifts, sinc_weights
 from .state import State
 
 MAX_AUTO_ATOMS = 8
-FINAL_RESOLUTION = 1.0
 ENCODING_SWEEPS = 8
 MIN_TRIALS_FOR_GAIN = 10
+MAX_TESTED_ATOMS = 4
 REAL_JITTER = 3.0  # standard errors
+# Without any jitter, shifts still gain up to 0.1 nats a trial by making up for errors in the atoms.
+SMALLEST_GAIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class JitterGain:
 
     @property
     def is_real(self) -> bool:
-        return self.gain > REAL_JITTER * self.standard_error
+        return self.gain > max(REAL_JITTER * self.standard_error, SMALLEST_GAIN)
 
 
 class BayesianJADL(Model):
@@ -126,38 +129,16 @@ class BayesianJADL(Model):
 
     def fit(self, X: Any, y: object = None) -> Self:
         """Learn the atoms, their priors and the noise from the trials ``X``."""
-        trials = self._read(X, reset=True, allow_nan=True)
-        if len(trials) < 2:
-            raise ValueError("X has one sample, that is one trial; a repeated waveform needs more.")
         auto = isinstance(self.n_components, str)
         at_most = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
-        shifts = self._operators()
-        # Several candidate models are alive at once, each with a part and a posterior per atom.
-        per_trial = 4 * trials.shape[1] * shifts.n_fft + 8 * 3 * 4 * len(shifts.shifts)
-        advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
-        check_memory((3 * at_most + 12) * len(trials) * per_trial, advice)
-
-        root_mean_square(Whitener().apply(trials))
-        self._fit_whitener(trials, by_default=True)
-        self.mains_ = find_lines(Whitener(self.whitener_).apply(trials), self.sfreq_)
-        self.scale_ = 1.0
-        self.scale_ = root_mean_square(self._standardised(trials))
-        standard = self._standardised(trials)
-        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
-        standard = standard[np.nan_to_num(standard).any(axis=(1, 2))]
-        state = self._state(standard, Noise.white(np.nan_to_num(standard)))
-
+        state = self._begin(X)
+        needed = [SUPPORT_AUTO] * at_most if auto else [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
         rng = check_random_state(self.random_state)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
-            needed = (
-                [SUPPORT_AUTO] * at_most if auto else [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
-            )
             state, refused = search(state, needed, self.n_init, rng, run, report)
-            before = len(state.history)
-            self.converged_ = state.refine(self.max_iter, self.tol, FINAL_RESOLUTION)
-        self.n_iter_ = len(state.history) - before
-        self.objective_history_ = np.array(state.history)
-        self._adopt(state, [refused] * (at_most - len(state.atoms)) if refused and not auto else [])
+            state, dropped = prune(state, needed[-1], self.n_init, rng, run)
+            spare = None if auto else refused or dropped
+            self._finish(state, [spare] * (at_most - len(state.atoms)) if spare else [])
 
         warn_unless(self.converged_, self.max_iter, self.tol)
         if self.n_components_ == 0:
@@ -198,8 +179,8 @@ class BayesianJADL(Model):
             if isinstance(code, BayesianCode) and k < len(self.priors_):
                 posterior = code._posteriors[k]
                 own = posterior.quantile(0.5) == code.latencies[:, k]
-                interpolator = shifts.interpolator(self.priors_[k]["fineness"])
-                weights[own] = posterior.shares[own, ::-1] @ interpolator.T
+                fineness = self.priors_[k]["fineness"]
+                weights[own] = shifts.from_grid(posterior.shares[own, ::-1], fineness)
             sizes = amplitudes[:, k, None, None]
             trials += sizes * shifts.blend(shifts.transform(weights), atom)
         return self._as_input(trials)
@@ -219,22 +200,20 @@ class BayesianJADL(Model):
     def jitter_gain(self, X: Any) -> JitterGain:
         """Test whether the jitter is real, on the trials that the model was fitted to.
 
-        Models of this size are fitted afresh to every other trial, with and without shifts,
-        and scored on the rest; then the halves change places.
+        Models of this size, or of 4 atoms at most, are fitted afresh to every other trial, with
+        and without shifts, and scored on the rest; then the halves change places.
         """
         trials = self._read(X, reset=False, allow_nan=True)
         if len(trials) < MIN_TRIALS_FOR_GAIN:
             raise ValueError(f"The test needs at least {MIN_TRIALS_FOR_GAIN} trials.")
-        size = max(len(self.priors_), 1)
+        size = int(np.clip(len(self.priors_), 1, MAX_TESTED_ATOMS))
         shifted = clone(self).set_params(n_components=size, sfreq=self.sfreq_, verbose=0, tol=0.02)
-        rigid = clone(shifted).set_params(max_shift=0)
         gains = []
         for train, test in (trials[::2], trials[1::2]), (trials[1::2], trials[::2]):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                gains += [
-                    shifted.fit(train).score_samples(test) - rigid.fit(train).score_samples(test)
-                ]
+            with warnings.catch_warnings(action="ignore"):
+                rivals = [shifted.fit(train)._without_shifts(train), shifted._pinned()]
+            rigid = max((rival.score_samples(test) for rival in rivals), key=np.sum)
+            gains.append(shifted.score_samples(test) - rigid)
         both = np.concatenate(gains)
         return JitterGain(float(both.mean()), float(both.std(ddof=1) / np.sqrt(len(both))))
 
@@ -257,14 +236,65 @@ class BayesianJADL(Model):
             standard, Setting(self._operators(), noise, np.empty(0), None, rank_one, self._parts)
         )
 
-    def _adopt(self, state: State, spare: list[Atom]) -> None:
+    def _begin(self, X: Any) -> State:
+        """Check and standardise the trials, and return the model without atoms."""
+        trials = self._read(X, reset=True, allow_nan=True)
+        if len(trials) < 2:
+            raise ValueError("X has one sample, that is one trial; a repeated waveform needs more.")
+        if np.isnan(trials).all():
+            raise ValueError("X is all NaN: there is no waveform to learn.")
+        shifts = self._operators()
+        # Several candidate models are alive at once, each with a part and a posterior per atom.
+        per_trial = 4 * trials.shape[1] * shifts.n_fft + 8 * 3 * 4 * len(shifts.shifts)
+        size = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
+        advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
+        check_memory((3 * size + 12) * len(trials) * per_trial, advice)
+
+        root_mean_square(Whitener().apply(trials))
+        self._fit_whitener(trials, by_default=True)
+        self.mains_ = find_lines(Whitener(self.whitener_).apply(trials), self.sfreq_)
+        self.scale_ = 1.0
+        self.scale_ = root_mean_square(self._standardised(trials))
+        standard = self._standardised(trials)
+        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
+        standard = standard[np.nan_to_num(standard).any(axis=(1, 2))]
+        return self._state(standard, Noise.white(np.nan_to_num(standard)))
+
+    def _pinned(self) -> Self:
+        """Return this model with each atom held at its most probable latency."""
+        pinned = copy(self)
+        pinned.priors_ = [
+            prior
+            | {"latency": 1.0 * (np.arange(len(prior["latency"])) == prior["latency"].argmax())}
+            for prior in self.priors_
+        ]
+        return pinned
+
+    def _without_shifts(self, X: Any) -> Self:
+        """Refit with all latencies held at zero, from these atoms, so that only shifts differ."""
+        rigid = clone(self).set_params(max_shift=0)
+        state = rigid._begin(X)
+        state.refine(3, 0.0)
+        noise, cut = state.setting.noise, self._reach()
+        for waveform, stored in zip(self.atoms_, self.priors_, strict=False):
+            whitened = noise.whiten(stored["norm"] * waveform[:, cut : waveform.shape[1] - cut])
+            norm = float(np.linalg.norm(whitened))
+            prior = Prior(stored["presence"], stored["mean"], stored["sd"], np.ones(1))
+            state.add(Atom(whitened / norm, prior.scaled(norm)))
+        state.cautious = self.noise_cautious_
+        state.refine(ROUNDS, 0.0)
+        rigid._finish(state, [])
+        return rigid
+
+    def _finish(self, state: State, spare: list[Atom]) -> None:
+        """Run EM to convergence, and keep the result."""
+        before = len(state.history)
+        self.converged_ = state.refine(self.max_iter, self.tol, FINAL_RESOLUTION)
+        self.n_iter_ = len(state.history) - before
+        self.objective_history_ = np.array(state.history)
+
         noise = state.setting.noise
-
-        def energy(atom: Atom) -> float:
-            squared = atom.prior.presence * (atom.prior.mean**2 + atom.prior.sd**2)
-            return squared * np.sum(noise.colour(atom.waveform) ** 2)
-
-        used = sorted(state.atoms, key=energy, reverse=True)
+        used = [state.atoms[k] for k in np.argsort(-state.energies(), kind="stable")]
         waveforms = np.zeros(
             (len(used + spare), len(noise.spectrum), state.setting.shifts.n_support)
         )
@@ -277,7 +307,7 @@ class BayesianJADL(Model):
             for atom, norm in zip(used, norms, strict=False)
         ]
         self.unmixing_, self.noise_spectrum_ = noise.unmixing, noise.spectrum
-        self.noise_level_ = noise.level
+        self.noise_level_, self.noise_cautious_ = noise.level, state.cautious
         self.support_ = np.array([atom.support for atom in used + spare])
         self.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(spare))
         self.n_components_ = len(self.atoms_)

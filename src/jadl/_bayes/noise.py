@@ -14,6 +14,8 @@ AVERAGED = 400
 MIN_WIDTH = 1.0
 # Bands that a filter has emptied must not count as free of noise.
 FLOOR = 1e-4
+# The least noise, as a share of the trials' power. Below it, atoms would fit the grid's rounding.
+QUIETEST = 1e-3
 # While cautious, no band counts as quieter than this share of the level at which the noise has
 # its power. Otherwise faint interference in a quiet band can capture a slow atom's latencies.
 CAUTIOUS_FLOOR = 0.1
@@ -85,7 +87,7 @@ class Noise:
         raw[:, :2] = np.maximum(raw[:, :2], raw[:, :4].max(axis=1, keepdims=True))
         width = max(AVERAGED / n_trials / np.sqrt(4 * np.pi), MIN_WIDTH)
         smooth = gaussian_filter1d(raw, width, mode="reflect")
-        floor = FLOOR * max(raw.mean(), 0.1)
+        floor = max(FLOOR * max(raw.mean(), 0.1), QUIETEST - raw.mean())
         if cautious:
             typical = np.exp(np.average(np.log(smooth + floor), weights=smooth + floor))
             floor = max(floor, CAUTIOUS_FLOOR * typical)

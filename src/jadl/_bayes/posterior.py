@@ -44,8 +44,8 @@ class Posterior:
 def infer(correlations: Floats, norms: Floats, precisions: Floats, prior: Prior) -> Posterior:
     """Integrate the amplitude out in closed form, and sum over the latencies.
 
-    ``correlations`` is ⟨δ d, x⟩ and ``norms`` ‖δ d‖², by trial and shift;
-    ``precisions`` is each trial's inverse noise variance.
+    ``correlations`` is ⟨δ d, x⟩ and ``norms`` ‖δ d‖², by trial and shift; one row of
+    norms may serve all trials. ``precisions`` is each trial's inverse noise variance.
     """
     means, variances, weights = (np.empty_like(correlations) for _ in range(3))
     _exponents(correlations, norms, precisions, prior.mean, prior.sd, means, variances, weights)
@@ -74,9 +74,10 @@ def _exponents(
     exponents: Floats,
 ) -> None:
     for j in range(len(correlations)):
+        norm = norms[j % len(norms)]
         for s in range(correlations.shape[1]):
             pull = precisions[j] * correlations[j, s] + mean / sd**2
-            variances[j, s] = 1 / (precisions[j] * norms[j, s] + 1 / sd**2)
+            variances[j, s] = 1 / (precisions[j] * norm[s] + 1 / sd**2)
             means[j, s] = pull * variances[j, s]
             exponents[j, s] = pull * means[j, s] / 2
 

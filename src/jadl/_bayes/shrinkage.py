@@ -40,7 +40,7 @@ def analyse(signals: Floats, length: int) -> Complexes:
 def synthesise(coefficients: Complexes, length: int, n_times: int) -> Floats:
     samples, windows = _frames(n_times, length)
     pieces = fft.irfft(coefficients, length) * windows
-    return np.bincount(samples.ravel(), pieces.ravel(), n_times) * (length // OVERLAP)
+    return np.bincount(samples.ravel(), pieces.ravel(), n_times).astype(float) * (length // OVERLAP)
 
 
 def local_mean(power: Floats) -> Floats:

@@ -1,18 +1,17 @@
 """Shifts weighted by a posterior, and shifts between samples."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 
+from .._compile import kernel
 from .._shifts import Shifts
 from .._types import Complexes, Floats
 
 # Half the length of the interpolating filter. Atoms are this much longer at each end.
 MARGIN = 6
 KAISER_BETA = 5.0
-LARGEST_DENSE = 2**20
 
 
 class SoftShifts(Shifts):
@@ -54,9 +53,22 @@ class SoftShifts(Shifts):
         """Return the allowed shifts in samples, latest first, ``fineness`` to a sample."""
         return np.linspace(self.limit, -self.limit, 2 * self.limit * fineness + 1)
 
-    def interpolator(self, fineness: int) -> Any:
-        """Return the matrix that maps values at whole positions to those of the grid."""
-        return _interpolator(self.limit, fineness)
+    def to_grid(self, values: Floats, fineness: int) -> Floats:
+        """Interpolate rows of values at the whole positions to the grid."""
+        if fineness == 1:
+            return values[:, MARGIN:-MARGIN].copy()
+        fine = np.empty((len(values), 2 * self.limit * fineness + 1))
+        _interpolate(np.ascontiguousarray(values), _taps(fineness), fine)
+        return fine
+
+    def from_grid(self, fine: Floats, fineness: int) -> Floats:
+        """Spread weights on the grid over the whole positions: the adjoint of ``to_grid``."""
+        values = np.zeros((len(fine), len(self.shifts)))
+        if fineness == 1:
+            values[:, MARGIN:-MARGIN] = fine
+        else:
+            _spread(np.ascontiguousarray(fine), _taps(fineness), values)
+        return values
 
 
 def sinc_weights(distances: Floats) -> Floats:
@@ -67,12 +79,34 @@ def sinc_weights(distances: Floats) -> Floats:
 
 
 @cache
-def _interpolator(limit: int, fineness: int) -> Any:
-    places = MARGIN + np.arange(2 * limit * fineness + 1) / fineness
-    taps = places.astype(int)[:, None] + np.arange(1 - MARGIN, MARGIN + 1)
-    rows = np.repeat(np.arange(len(places)), 2 * MARGIN)
-    weights = sinc_weights(places[:, None] - taps).ravel()
-    matrix = sparse.csr_array(
-        (weights, (taps.ravel(), rows)), (2 * (limit + MARGIN) + 1, len(places))
-    )
-    return matrix.toarray() if np.prod(matrix.shape) <= LARGEST_DENSE else matrix
+def _taps(fineness: int) -> Floats:
+    """Return a filter for each fraction of a sample."""
+    return sinc_weights(np.arange(fineness)[:, None] / fineness - np.arange(1 - MARGIN, MARGIN + 1))
+
+
+@kernel
+def _interpolate(values: Floats, taps: Floats, fine: Floats) -> None:
+    sums = np.empty(values.shape[1] - 2 * MARGIN)
+    for j in range(len(values)):
+        for phase in range(len(taps)):
+            sums[:] = 0.0
+            for t in range(2 * MARGIN):
+                window = values[j, t + 1 :]
+                for i in range(len(sums)):
+                    sums[i] += taps[phase, t] * window[i]
+            for i, s in enumerate(range(phase, fine.shape[1], len(taps))):
+                fine[j, s] = sums[i]
+
+
+@kernel
+def _spread(fine: Floats, taps: Floats, values: Floats) -> None:
+    weights = np.empty(values.shape[1] - 2 * MARGIN)
+    for j in range(len(values)):
+        for phase in range(len(taps)):
+            weights[-1] = 0.0
+            for i, s in enumerate(range(phase, fine.shape[1], len(taps))):
+                weights[i] = fine[j, s]
+            for t in range(2 * MARGIN):
+                window = values[j, t + 1 :]
+                for i in range(len(weights)):
+                    window[i] += taps[phase, t] * weights[i]

@@ -25,7 +25,7 @@ class State:
         self.missing = missing[self.incomplete]
         edge = edge_width(trials.shape[-1])
         self.counts = np.sum(~missing[..., edge : trials.shape[-1] - edge], axis=(1, 2))
-        self.trials = np.where(missing, 0.0, trials).astype(np.float32)
+        self.trials: Floats = np.where(missing, 0.0, trials).astype(np.float32)
         observed = 1 - missing.mean(axis=1, keepdims=True) if self.incomplete.size else None
         self.setting = replace(setting, observed=observed, precisions=np.ones(len(trials)))
         self.placements: list[Placement] = []
@@ -37,6 +37,12 @@ class State:
     @property
     def atoms(self) -> list[Atom]:
         return [placement.atom for placement in self.placements]
+
+    def energies(self) -> Floats:
+        """Return each atom's expected energy in a trial, without whitening."""
+        priors = [atom.prior for atom in self.atoms]
+        sizes = [np.sum(self.setting.noise.colour(atom.waveform) ** 2) for atom in self.atoms]
+        return np.array([p.presence * (p.mean**2 + p.sd**2) for p in priors]) * sizes
 
     def fork(self) -> "State":
         twin = copy(self)
@@ -74,10 +80,16 @@ class State:
         self.residual = self.residual + self.parts.pop(k)
         return self.placements.pop(k).atom
 
-    def sweep(self, learn: bool = True, rechoose: bool = False, resolution: float = 0.0) -> None:
+    def sweep(
+        self,
+        learn: bool = True,
+        rechoose: bool = False,
+        resolution: float = 0.0,
+        only: slice = slice(None),
+    ) -> None:
         """Update each atom in turn. ``resolution`` asks for so many grid steps per posterior sd."""
         setting = self.setting
-        for k, placement in enumerate(self.placements):
+        for k, placement in list(enumerate(self.placements))[only]:
             alone = self.residual + self.parts[k]
             target = setting.shifts.transform(alone)
             atom = refit(placement, target, setting, rechoose) if learn else placement.atom

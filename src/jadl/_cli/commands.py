@@ -54,8 +54,8 @@ class Method:
             "random_state": self.seed,
         }
         if self.method == "bayes":
-            starts = {"n_init": self.starts} if self.starts else {}
-            return BayesianJADL(self.atoms or "auto", rank_one=bool(self.rank_one), **starts, **shared)
+            shared |= {"n_init": self.starts} if self.starts else {}
+            return BayesianJADL(self.atoms or "auto", rank_one=bool(self.rank_one), **shared)
         return JADL(
             self.atoms or PAPER_ATOMS,
             alpha=self.alpha,

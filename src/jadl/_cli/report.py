@@ -26,6 +26,8 @@ STYLE = {
     "lines.linewidth": 1.2,
 }
 WIDTH = 11.0  # inches
+# Fixed, since an automatic layout takes longer than the drawing.
+MARGINS = {"left": 0.07, "right": 0.95, "top": 0.94, "bottom": 0.09, "wspace": 0.36, "hspace": 0.45}
 
 
 def _png(figure: Figure) -> str:
@@ -40,8 +42,8 @@ def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
     panels = ["atom", *["map"] * with_map, "amplitudes", "latencies"]
     panels += [*["intervals"] * isinstance(code, BayesianCode), "averages", "image"]
     panels += ["image"] * (len(panels) % 2)
-    figure = Figure(figsize=(WIDTH, 5.2), layout="constrained")
-    axes = figure.subplot_mosaic(np.reshape(panels, (2, -1)).tolist())
+    figure = Figure(figsize=(WIDTH, 5.2))
+    axes = figure.subplot_mosaic(np.reshape(panels, (2, -1)).tolist(), gridspec_kw=MARGINS)
     if with_map:
         try:
             plot.scalp_map(model, k, recording.epochs.info, ax=axes["map"]).set_title("At the peak")

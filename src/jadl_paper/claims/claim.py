@@ -1,8 +1,13 @@
-"""A row of claims.csv."""
+"""Statements that a measurement confirms or refutes."""
 
 import math
 import operator
+from pathlib import Path
 from typing import NamedTuple
+
+import pandas as pd
+
+from ..files import markdown, write_table, write_text
 
 RELATIONS = {
     ">": operator.gt,
@@ -26,3 +31,11 @@ def check(claim: str, measure: str, value: float, relation: str, bound: float) -
     if math.isnan(value):
         criterion += " (not measurable in this run)"
     return Claim(claim, round(float(value), 3), criterion, bool(RELATIONS[relation](value, bound)))
+
+
+def write_checks(claims: list[Claim], csv: Path, md: Path) -> None:
+    write_table(csv, pd.DataFrame(claims))
+    rows = [
+        [c.claim, f"{c.measured:g}", c.criterion, "yes" if c.holds else "**no**"] for c in claims
+    ]
+    write_text(md, markdown([["Claim", "Measured", "Criterion", "Holds"], *rows]))

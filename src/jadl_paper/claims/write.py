@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..files import markdown, read_arrays, write_table, write_text
 from ..recordings import Epochs
+from .claim import write_checks
 from .recording import baseline_claims, start_claims, timing_claims
 from .simulation import simulation_claims
 
@@ -20,11 +21,7 @@ def write_claims(
         *start_claims(epochs, others, read_arrays(starts), 0),
         *timing_claims(pd.read_csv(timing)),
     ]
-    write_table(csv, pd.DataFrame(claims))
-    rows = [
-        [c.claim, f"{c.measured:g}", c.criterion, "yes" if c.holds else "**no**"] for c in claims
-    ]
-    write_text(md, markdown([["Claim", "Measured", "Criterion", "Holds"], *rows]))
+    write_checks(claims, csv, md)
 
 
 def write_starts(

@@ -1,0 +1,75 @@
+"""BayesianJADL on the sets of the comparison, on pure noise, and on the LFP recording."""
+
+import warnings
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from jadl._bayes.atom import Parts
+from jadl._bayes.estimator import BayesianJADL
+from jadl._estimator import JADL
+
+from ..claims.recording import describe
+from ..files import write_table
+from ..metrics import Decomposition
+from ..recordings import Epochs
+from ..synthetic import TrialSet
+from .case import PAPER, Case, timed
+from .measures import measure
+from .methods import AUTO, EXCESS, GIVEN, WITHOUT, YARDSTICK
+
+LEVEL = 0.9
+
+
+def _fit(case: Case, truth: TrialSet, size: Any, without: str = "") -> tuple[BayesianJADL, float]:
+    model = BayesianJADL(size, max_shift=case.max_shift, sfreq=truth.sfreq, random_state=case.seed)
+    if without:
+        model._parts = Parts(**{without: False})
+    with warnings.catch_warnings(action="ignore"):
+        return timed(model.fit, truth.trials)
+
+
+def _row(case: Case, truth: TrialSet, method: str, size: Any, without: str = "") -> dict[str, Any]:
+    model, seconds = _fit(case, truth, size, without)
+    code = model.encode(truth.trials)
+    found = Decomposition(
+        model.components_, code.amplitudes, model.reconstruct(code), code.latencies
+    )
+    scores = measure(found, truth, case.reach, code.latency_interval(LEVEL))
+    if size == "auto":
+        scores |= {
+            "K": model.n_components_,
+            "right_K": int(model.n_components_ == len(truth.atoms)),
+        }
+    return case.row(method, **scores, seconds=seconds)
+
+
+def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: int) -> None:
+    truth = case.draw()
+    size = len(truth.atoms)
+    _fit(case, truth, 1)  # loads the kernels
+    rows = [_row(case, truth, AUTO, "auto"), _row(case, truth, GIVEN, size)]
+    for part in fields(Parts) if ablate else ():
+        rows.append(_row(case, truth, WITHOUT + part.name, size, part.name))
+    if case.name == PAPER:
+        rows.append(_row(case, truth, EXCESS, excess_atoms))
+        jadl = JADL(size, max_shift=case.reach, n_init=1, max_iter=n_iter, tol=0, random_state=0)
+        rows.append(case.row(YARDSTICK, seconds=timed(jadl.fit, truth.trials)[1]))
+    write_table(out, pd.DataFrame(rows))
+
+
+def run_null(out: Path, *, cases: list[Case]) -> None:
+    rows = []
+    for case in cases:
+        model, seconds = _fit(case, case.draw(), "auto")
+        found = model.n_components_
+        rows.append(case.row(AUTO, K=found, right_K=int(found == 0), seconds=seconds))
+    write_table(out, pd.DataFrame(rows))
+
+
+def run_recording(data: Path, out: Path, *, max_shift: float, seed: int) -> None:
+    epochs = Epochs.read(data)
+    model = BayesianJADL(max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed)
+    write_table(out, describe(model.fit(epochs.trials).components_, epochs))
