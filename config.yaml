@@ -29,7 +29,7 @@ synthetic:  # the generator of the paper's section 4.1
 sweep:  # every method is fitted at every combination
   n_atoms: [1, 2, 3, 4, 5, 6, 8, 10, 12]  # K
   lambdas: [0.001, 0.005, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]  # λ of DL and JADL
-  restart_up_to: 4  # above this K, where fits are slow and spare atoms do the same, JADL starts once
+  restart_up_to: 6  # above this K, where fits are slow, JADL starts once
   generator: {}  # keys of `synthetic` to vary in turn, as {snr: [0.2, 1], events.strength: [0, 2]}
 
 similarity_max_shift: 0.6  # ρ is the largest correlation within this shift, s

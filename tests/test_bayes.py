@@ -76,6 +76,18 @@ def test_grid_interpolates_a_smooth_signal_and_has_an_adjoint(fineness):
     assert forward == pytest.approx(np.vdot(values, shifts.from_grid(weights, fineness)))
 
 
+@pytest.mark.parametrize("fineness", [1, 4])
+@pytest.mark.parametrize("gaps", [False, True])
+def test_norms_are_those_of_the_shifted_atom(fineness, gaps):
+    shifts, rng = SoftShifts(50, 7), np.random.default_rng(0)
+    atom = rng.normal(size=(2, shifts.n_support))
+    observed = 1.0 * (rng.uniform(size=(1, 1, 50)) > 0.3 * gaps)
+    weights = shifts.from_grid(np.eye(len(shifts.grid(fineness))), fineness)
+    copies = observed * shifts.blend(shifts.transform(weights), atom)
+    norms = shifts.norms(atom, fineness, observed if gaps else None)
+    np.testing.assert_allclose(norms[0], np.sum(copies**2, axis=(1, 2)), rtol=1e-4)
+
+
 def test_two_waves_are_cut_apart_and_one_is_left_whole():
     assert halves(wave([0])) == []
     first, second = halves(wave([0]) + wave([60]))[0]
@@ -186,8 +198,11 @@ def test_jitter_is_called_real_only_when_it_is(jitter):
     assert fit(trials).jitter_gain(trials).is_real == (jitter > 0)
 
 
-def test_an_atom_forced_on_noise_has_no_real_jitter():
-    noise = np.random.default_rng(0).normal(size=(80, 200))
+@pytest.mark.parametrize(
+    "poles", [[1], [1, -0.95], [1, -1.7, 0.95]], ids=["white", "red", "rhythm"]
+)
+def test_an_atom_forced_on_noise_has_no_real_jitter(poles):
+    noise = signal.lfilter([1], poles, np.random.default_rng(0).normal(size=(80, 400)))[:, 200:]
     assert not fit(noise, 1).jitter_gain(noise).is_real
 
 

@@ -165,9 +165,8 @@ class Plan:
             "ours_against_paper",
             "lambda_sensitivity",
         ]
-        figures += [
-            f + end for f in ("fig3_lfp_epochs", "fig4_lfp_dictionaries", "fig5_code_and_timing")
-        ]
+        lfp = ["fig3_lfp_epochs", "fig4_lfp_dictionaries", "fig5_code_and_timing"]
+        figures += [name + end for name in (*lfp, "lfp_closest_start")]
         figures += [f"sweep_{name}" for name in self.sweeps]
         for name in self.datasets:
             figures += [

@@ -112,6 +112,19 @@ use rule fig1 as fig5 with:
         job=call("figures.recording.code_and_timing"),
 
 
+use rule fig1 as closest_start with:
+    input:
+        PLAN.recording("epochs.npz"),
+        PLAN.recording("jadl.npz"),
+        PLAN.result(f"lfp_starts{PLAN.suffix}.csv"),
+    output:
+        figure(f"lfp_closest_start{PLAN.suffix}", "closest_start", "LFP recording"),
+    log:
+        PLAN.log("closest_start"),
+    params:
+        job=call("figures.recording.closest_to_paper"),
+
+
 use rule fig1 as dataset_fig3 with:
     input:
         PLAN.recording("epochs.npz", "{dataset}"),

@@ -59,10 +59,6 @@ class Placement:
     energy: Floats  # E‖a δ d‖² in each trial
     divergence: Floats  # of each trial's posterior from the prior
 
-    @property
-    def score(self) -> float:
-        return float(self.posterior.gain.sum() - self.atom.cost)
-
     def rewhitened(self, old: Noise, new: Noise) -> "Placement":
         """Express the same signal under another noise. The next E-step renews the posterior."""
         waveform = new.whiten(old.colour(self.atom.waveform))
@@ -87,15 +83,8 @@ class Placement:
 def place(atom: Atom, target: Complexes, setting: Setting) -> Placement:
     """The E-step."""
     shifts, waveform = setting.shifts, atom.waveform
-    correlations = shifts.correlate_all(target, waveform)
-    if setting.observed is None:
-        norms = shifts.window_norms(waveform)[None]
-    else:
-        power = np.sum(waveform**2, axis=0, keepdims=True)
-        norms = shifts.correlate_all(shifts.transform(setting.observed), power)
-
-    correlations = shifts.to_grid(correlations, atom.fineness)
-    norms = np.maximum(shifts.to_grid(norms, atom.fineness), 0)
+    correlations = shifts.to_grid(shifts.correlate_all(target, waveform), atom.fineness)
+    norms = shifts.norms(waveform, atom.fineness, setting.observed)
     posterior = infer(correlations, norms, setting.precisions, atom.prior)
 
     expected = posterior.presence[:, None] * posterior.first

@@ -1,8 +1,9 @@
 """The Bayesian model as a scikit-learn estimator."""
 
 import warnings
+from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self
 
@@ -24,7 +25,7 @@ from .code import BayesianCode, LatencyPosterior
 from .mains import find_lines, remove_lines
 from .noise import Noise
 from .posterior import Prior
-from .search import FINAL_RESOLUTION, ROUNDS, SUPPORT_AUTO, SUPPORT_GIVEN, prune, search
+from .search import FINAL_RESOLUTION, SUPPORT_GIVEN, prune, search, support_to_be_found
 from .soft_shifts import SoftShifts, sinc_weights
 from .state import State
 
@@ -32,9 +33,10 @@ MAX_AUTO_ATOMS = 8
 ENCODING_SWEEPS = 8
 MIN_TRIALS_FOR_GAIN = 10
 MAX_TESTED_ATOMS = 4
-REAL_JITTER = 3.0  # standard errors
-# Without any jitter, shifts still gain up to 0.1 nats a trial by making up for errors in the atoms.
-SMALLEST_GAIN = 0.2
+GAIN_ROUNDS = 8
+OUTLIERS = 0.02  # share of the trials, at each end
+REAL_JITTER = 3.5  # standard errors
+SMALLEST_GAIN = 0.05  # nats per trial; two fits of one model can differ by this much
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,9 @@ class BayesianJADL(Model):
         auto = isinstance(self.n_components, str)
         at_most = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
         state = self._begin(X)
-        needed = [SUPPORT_AUTO] * at_most if auto else [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
+        needed = [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
+        if auto:
+            needed = [support_to_be_found(state.trials.shape[1])] * at_most
         rng = check_random_state(self.random_state)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
             state, refused = search(state, needed, self.n_init, rng, run, report)
@@ -211,10 +215,13 @@ class BayesianJADL(Model):
         gains = []
         for train, test in (trials[::2], trials[1::2]), (trials[1::2], trials[::2]):
             with warnings.catch_warnings(action="ignore"):
-                rivals = [shifted.fit(train)._without_shifts(train), shifted._pinned()]
-            rigid = max((rival.score_samples(test) for rival in rivals), key=np.sum)
-            gains.append(shifted.score_samples(test) - rigid)
+                shifted.fit(train)
+            # Both go on for as long, so that they differ in the shifts alone.
+            free, rigid = (shifted._continued(train, with_shifts) for with_shifts in (True, False))
+            gains.append(free.score_samples(test) - rigid.score_samples(test))
+        # A few trials with artefacts can gain or lose more than all others together.
         both = np.concatenate(gains)
+        both = both.clip(*np.quantile(both, [OUTLIERS, 1 - OUTLIERS]))
         return JitterGain(float(both.mean()), float(both.std(ddof=1) / np.sqrt(len(both))))
 
     def _operators(self) -> SoftShifts:
@@ -260,35 +267,26 @@ class BayesianJADL(Model):
         standard = standard[np.nan_to_num(standard).any(axis=(1, 2))]
         return self._state(standard, Noise.white(np.nan_to_num(standard)))
 
-    def _pinned(self) -> Self:
-        """Return this model with each atom held at its most probable latency."""
-        pinned = copy(self)
-        pinned.priors_ = [
-            prior
-            | {"latency": 1.0 * (np.arange(len(prior["latency"])) == prior["latency"].argmax())}
-            for prior in self.priors_
-        ]
-        return pinned
-
-    def _without_shifts(self, X: Any) -> Self:
-        """Refit with all latencies held at zero, from these atoms, so that only shifts differ."""
-        rigid = clone(self).set_params(max_shift=0)
-        state = rigid._begin(X)
-        state.refine(3, 0.0)
-        noise, cut = state.setting.noise, self._reach()
-        for waveform, stored in zip(self.atoms_, self.priors_, strict=False):
-            whitened = noise.whiten(stored["norm"] * waveform[:, cut : waveform.shape[1] - cut])
-            norm = float(np.linalg.norm(whitened))
-            prior = Prior(stored["presence"], stored["mean"], stored["sd"], np.ones(1))
-            state.add(Atom(whitened / norm, prior.scaled(norm)))
-        state.cautious = self.noise_cautious_
-        state.refine(ROUNDS, 0.0)
-        rigid._finish(state, [])
-        return rigid
+    def _continued(self, trials: NDArray[Any], with_shifts: bool) -> Self:
+        """Return a copy after more rounds of EM, which may hold all latencies at zero."""
+        twin = copy(self).set_params(max_iter=GAIN_ROUNDS, tol=0)
+        cut = 0 if with_shifts else self._reach()
+        twin.params_ = self.params_ | ({} if with_shifts else {"max_shift": 0})
+        state = twin._state(self._standardised(trials), self._noise())
+        state.cautious = False  # that floor moves with the atoms, and would decide the comparison
+        for atom in self._atoms():
+            if cut:
+                waveform = atom.waveform[:, cut:-cut]
+                atom = Atom(waveform, replace(atom.prior, latency=np.ones(1)))
+            state.add(atom)
+        state.refit_precisions()
+        twin._finish(state, [])
+        return twin
 
     def _finish(self, state: State, spare: list[Atom]) -> None:
         """Run EM to convergence, and keep the result."""
         before = len(state.history)
+        state.refit_edges()
         self.converged_ = state.refine(self.max_iter, self.tol, FINAL_RESOLUTION)
         self.n_iter_ = len(state.history) - before
         self.objective_history_ = np.array(state.history)
@@ -307,19 +305,25 @@ class BayesianJADL(Model):
             for atom, norm in zip(used, norms, strict=False)
         ]
         self.unmixing_, self.noise_spectrum_ = noise.unmixing, noise.spectrum
-        self.noise_level_, self.noise_cautious_ = noise.level, state.cautious
+        self.noise_level_ = noise.level
         self.support_ = np.array([atom.support for atom in used + spare])
         self.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(spare))
         self.n_components_ = len(self.atoms_)
         self.components_ = self._as_input(state.setting.shifts.at_origin(self.atoms_))
 
-    def _infer(self, trials: NDArray[Any]) -> State:
-        """Run the E-step alone. Each trial's result is independent of the others."""
-        noise = Noise(self.unmixing_, self.noise_spectrum_, self.noise_level_)
-        state = self._state(self._standardised(trials), noise)
+    def _noise(self) -> Noise:
+        return Noise(self.unmixing_, self.noise_spectrum_, self.noise_level_)
+
+    def _atoms(self) -> Iterator[Atom]:
         for waveform, stored in zip(self.atoms_, self.priors_, strict=False):
             prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
-            state.add(Atom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
+            yield Atom(self._noise().whiten(stored["norm"] * waveform), prior, stored["fineness"])
+
+    def _infer(self, trials: NDArray[Any]) -> State:
+        """Run the E-step alone. Each trial's result is independent of the others."""
+        state = self._state(self._standardised(trials), self._noise())
+        for atom in self._atoms():
+            state.add(atom)
         state.settle(ENCODING_SWEEPS)
         return state
 

@@ -46,5 +46,7 @@ def remove_lines(trials: Floats, frequencies: Floats, sfreq: float | None) -> Fl
     n_times = trials.shape[-1]
     distances = np.abs(np.arange(n_times)[:, None] / (2 * n_times) - frequencies).min(axis=1)
     kept = distances > max(HALF_WIDTH_HZ / sfreq, 2 / n_times)
-    cleaned = fft.idct(fft.dct(bridged(trials)) * kept)
+    # Steady sinusoids go first, since the band filter would leave their ends behind.
+    waves, cleaned = np.linalg.qr(_waves(frequencies, n_times))[0], bridged(trials)
+    cleaned = fft.idct(fft.dct(cleaned - cleaned @ waves @ waves.T) * kept)
     return np.where(np.isnan(trials), np.nan, cleaned)

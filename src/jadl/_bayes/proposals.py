@@ -18,6 +18,12 @@ from .state import State
 
 FIRST_STEPS, MORE_STEPS, SPLIT_STEPS = 4, 8, 4
 JADL_ITERATIONS = 12
+RAREST = 0.15  # share of the trials
+
+
+def capped(gains: Floats) -> Floats:
+    """Limit the largest gains: what only a few trials hold, however clearly, does not repeat."""
+    return np.minimum(gains, np.quantile(gains, 1 - RAREST))
 
 
 def _start(waveform: Floats, amplitude: float, state: State, presence: float = 0.9) -> Atom:
@@ -82,7 +88,7 @@ def best_addition(state: State, n_random: int, rng: np.random.RandomState, run: 
         power = np.abs(shifts.transform(placement.atom.waveform)) ** 2 / shifts.n_times
         share = np.minimum(size * power, 0.9)
         freed = -np.sum(np.log1p(-share) + share) * shifts.n_times / shifts.n_fft
-        return placement.score + len(presence) * freed
+        return capped(placement.posterior.gain).sum() - placement.atom.cost + len(presence) * freed
 
     guesses = [guess for guess in _guesses(state, n_random, rng) if guess.any()]
     leaders = sorted(run(attempt, guesses), key=promise, reverse=True)[:2]

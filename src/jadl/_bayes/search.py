@@ -8,17 +8,21 @@ import numpy as np
 from .._learn import Report
 from .._parallel import Map
 from .._types import Floats
-from .atom import Atom
-from .proposals import best_addition, best_split
+from .atom import Atom, place
+from .proposals import best_addition, best_split, capped
 from .state import State
 
 ROUNDS = 6
 ROUND_TOL = 0.02
 RESOLUTION, FINAL_RESOLUTION = 0.4, 1.0  # grid steps per sd of a latency's posterior
+ABOVE_BACKGROUND = 2.0
 BINDING = 0.9  # below this `Noise.level`, the cautious floor may be hiding an atom
-RAREST = 0.15  # share of the trials
-# The support that an atom needs: to be found, and to be used when its number was given.
-SUPPORT_AUTO, SUPPORT_GIVEN = 3.5, 2.5
+SUPPORT_GIVEN = 2.5  # what an atom needs to be used when the number of atoms was given
+
+
+def support_to_be_found(n_channels: int) -> float:
+    """Ask more of many channels: in 30 of EEG without events, ongoing activity reaches 5."""
+    return 3.5 + 0.75 * float(np.log(n_channels))
 
 
 def grow(state: State, n_random: int, rng: np.random.RandomState, run: Map) -> State:
@@ -29,24 +33,45 @@ def grow(state: State, n_random: int, rng: np.random.RandomState, run: Map) -> S
     if (split := best_split(state)) and split.score() > state.score():
         candidates.append(split)
     run(lambda larger: larger.refine(ROUNDS, ROUND_TOL, RESOLUTION), candidates)
-    return max(candidates, key=State.score)
+    before = state.evidence()
+    return max(
+        candidates, key=lambda larger: capped(larger.evidence() - before).sum() - larger.cost
+    )
 
 
 def _standard_errors(gains: Floats, cost: float) -> float:
-    capped = np.minimum(gains, np.quantile(gains, 1 - RAREST))
-    return float((capped.sum() - cost) / (np.sqrt(len(gains)) * capped.std() + 1e-9))
+    gains = capped(gains)
+    return float((gains.sum() - cost) / (np.sqrt(len(gains)) * gains.std() + 1e-3))
+
+
+def _background_gain(state: State, atom: Atom) -> float:
+    """Return what an atom gains at other times of the trials, as a piece of a rhythm would.
+
+    An atom that fills the trial is the whole rhythm, and has no other time to go to.
+    """
+    shifts, power = state.setting.shifts, np.sum(atom.waveform**2, axis=0)
+    first, last = np.searchsorted(np.cumsum(power), [0.1, 0.9])
+    if last - first > shifts.n_times / 2:
+        return 0.0
+    target, inside = shifts.transform(state.residual), shifts.at_origin(atom.waveform[None])
+    gains = []
+    for third in 1, 2:
+        moved = shifts.embed(np.roll(inside, third * shifts.n_times // 3, axis=-1))[0]
+        gains.append(place(replace(atom, waveform=moved), target, state.setting).posterior.gain)
+    return max(min(capped(gain).sum() for gain in gains), 0.0)
 
 
 def support(smaller: State, larger: State) -> float:
     """Return the newest atom's gain in evidence, in standard errors of its sum over the trials.
 
-    The largest gains are capped: what only a few trials hold, however clearly, does not repeat.
-    The atom must also pay on its own, since the others have been refined along with it.
+    The atom must also pay on its own, since the others have been refined along with it, and
+    by well more than it would at other times.
     """
     newest = larger.placements[-1]
+    background = ABOVE_BACKGROUND * _background_gain(larger, newest.atom)
     return min(
         _standard_errors(larger.evidence() - smaller.evidence(), larger.cost - smaller.cost),
-        _standard_errors(newest.posterior.gain, newest.atom.cost),
+        _standard_errors(newest.posterior.gain, newest.atom.cost + background),
     )
 
 

@@ -45,9 +45,22 @@ class SoftShifts(Shifts):
         total = np.einsum("jf,jcf->cf", weights, trials)
         return fft.irfft(total, self.n_fft)[:, : self.n_support].astype(float)
 
-    def window_norms(self, atom: Floats) -> Floats:
-        energy = np.r_[0.0, np.cumsum(np.sum(atom**2, axis=0))]
-        return energy[self.n_times :] - energy[: len(self.shifts)]
+    def norms(self, atom: Floats, fineness: int, observed: Floats | None) -> Floats:
+        """Return ‖δ d‖² on the grid: one row, or with ``observed`` a row for each trial.
+
+        Interpolated norms would be slightly off, and would favour shifts between samples.
+        """
+        power = np.sum(self.to_grid(atom, fineness) ** 2, axis=0)
+        phases = np.r_[power, np.zeros(fineness - 1)].reshape(-1, fineness).T
+        if observed is None:
+            sums = np.cumsum(np.c_[np.zeros(fineness), phases], axis=1)
+            norms = (sums[:, self.n_times :] - sums[:, : -self.n_times])[None]
+        else:
+            masks = self.transform(observed)
+            by_phase = [self.correlate_all(masks, phase[None]) for phase in phases]
+            norms = np.stack(by_phase, axis=1)[..., : 2 * self.limit + 1]
+        interleaved = norms.swapaxes(1, 2).reshape(len(norms), -1)
+        return np.maximum(interleaved[:, : 2 * self.limit * fineness + 1], 0)
 
     def grid(self, fineness: int) -> Floats:
         """Return the allowed shifts in samples, latest first, ``fineness`` to a sample."""
@@ -57,8 +70,8 @@ class SoftShifts(Shifts):
         """Interpolate rows of values at the whole positions to the grid."""
         if fineness == 1:
             return values[:, MARGIN:-MARGIN].copy()
-        fine = np.empty((len(values), 2 * self.limit * fineness + 1))
-        _interpolate(np.ascontiguousarray(values), _taps(fineness), fine)
+        fine = np.empty((len(values), (values.shape[1] - 2 * MARGIN - 1) * fineness + 1))
+        _interpolate(np.ascontiguousarray(values, float), _taps(fineness), fine)
         return fine
 
     def from_grid(self, fine: Floats, fineness: int) -> Floats:

@@ -54,7 +54,7 @@ class State:
         part = self.setting.shifts.blend(placement.weights, placement.atom.waveform)
         return part if self.setting.observed is None else part * self.setting.observed
 
-    def _whiten(self) -> None:
+    def _whiten(self, with_edges: bool = False) -> None:
         """Recompute the parts and the residual under the current noise."""
         noise, rows = self.setting.noise, self.incomplete
         self.parts = [self._part(placement) for placement in self.placements]
@@ -68,7 +68,8 @@ class State:
             self.trials = self.trials.copy()
             self.trials[rows] = fit + left
             self.residual[rows] = noise.whiten(left)
-        self.residual = noise.without_edges(self.residual)
+        if not with_edges:
+            self.residual = noise.without_edges(self.residual)
 
     def add(self, atom: Atom) -> None:
         placement = place(atom, self.setting.shifts.transform(self.residual), self.setting)
@@ -148,6 +149,12 @@ class State:
 
     def score(self) -> float:
         return float(self.evidence().sum() - self.cost)
+
+    def refit_edges(self) -> None:
+        """Show the atoms the outermost samples once, since nothing else holds them there."""
+        self._whiten(with_edges=True)
+        self.sweep()
+        self._whiten()
 
     def settle(self, n_sweeps: int) -> None:
         """Bring the posteriors into agreement, with the atoms, priors and spectrum fixed."""

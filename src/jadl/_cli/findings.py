@@ -7,7 +7,7 @@ import numpy as np
 
 from .._bayes.code import BayesianCode
 from .._bayes.estimator import BayesianJADL
-from .._bayes.search import SUPPORT_AUTO
+from .._bayes.search import support_to_be_found
 from .._checks import listing
 from .._similarity import similarities
 from .._summary import comparable_channels, peak
@@ -15,6 +15,7 @@ from .result import INTERVAL_LEVEL, Result
 
 EDGE_WIDTH = 0.05  # of the largest shift
 EDGE_SHARE = 0.15  # of the trials; evenly spread latencies put EDGE_WIDTH of them there
+EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
 DUPLICATE = 0.9
 AGREEING = 0.9
 
@@ -67,10 +68,19 @@ def _about_atoms(result: Result) -> Iterator[str]:
     reach = model._largest_shift()
     at_edge = np.abs(latencies) * model._rate >= (1 - EDGE_WIDTH) * reach - 1e-6
     shares = at_edge.sum(axis=0) / np.isfinite(latencies).sum(axis=0).clip(1)
-    if reach and (piled := np.flatnonzero(shares > EDGE_SHARE)).size:
+    piled = np.flatnonzero(shares > EDGE_SHARE)
+    if reach and piled.size:
         yield (
             f"The latencies of atom(s) {listing(piled)} pile up at the edge of the range, "
             f"±{reach / model._rate:.3g} s, so some are cut off. Try a larger --max-shift."
+        )
+    spread = [
+        k for k in result.used_atoms if np.nanstd(latencies[:, k]) * model._rate > EVEN * reach
+    ]
+    if even := [k for k in spread if reach and k not in piled]:
+        yield (
+            f"The latencies of atom(s) {listing(even)} spread over the whole range. Such an atom "
+            "is usually an ongoing rhythm or noise, not a response to the event."
         )
     if len(result.used_atoms) > 1:
         atoms = comparable_channels(model, model.components_)
@@ -86,15 +96,16 @@ def _about_atoms(result: Result) -> Iterator[str]:
 def _about_the_fit(result: Result) -> Iterator[str]:
     model = result.model
     if isinstance(model, BayesianJADL):
-        if weak := [k for k in result.used_atoms if model.support_[k] < SUPPORT_AUTO]:
+        needed = support_to_be_found(len(result.recording.channels))
+        if weak := [k for k in result.used_atoms if model.support_[k] < needed]:
             yield (
                 f"The evidence for atom(s) {listing(weak)} is too weak to tell them from aligned "
                 "noise; --atoms auto would leave them out."
             )
         if result.jitter and not result.jitter.is_real:
             yield (
-                f"The jitter may not be real: {_gain(result)}. Do not interpret the latencies "
-                "or the realigned averages; the plain average describes the trials as well."
+                f"The jitter may not be real: {_gain(result)}. Aligned noise also looks like a "
+                "waveform, so trust the latencies only if something else confirms them."
             )
         elif result.used_atoms and model._largest_shift() and not result.jitter:
             yield "There are too few trials to test whether the jitter is real."

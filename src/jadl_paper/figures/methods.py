@@ -32,7 +32,7 @@ def comparison(path: Path, pdf: Path, png: Path) -> None:
     parts = [m for m in table["method"].unique() if m.startswith(WITHOUT)]
     heights = [0.24 * len(scenarios) + 1.1, 0.2 * len(parts) + 0.8]
     figure = new_figure(sum(heights))
-    above, below = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=heights))
+    above, below = figure.subfigures(2, 1, height_ratios=heights, squeeze=False)[:, 0]
 
     for ax, (name, label) in zip(above.subplots(1, 4, sharey=True), LABELS.items(), strict=True):
         for method in methods:

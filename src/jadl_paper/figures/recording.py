@@ -46,9 +46,9 @@ def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path
     save(figure, pdf, png, recording.stamp)
 
 
-def _draw_code(left: SubFigure, right: SubFigure, starts: Path) -> None:
+def _draw_code(left: SubFigure, right: SubFigure, starts: Path, rank: int = 0) -> None:
     fit = read_arrays(starts)
-    sizes, latencies = np.abs(fit["amplitudes"][0]).T, fit["latencies"][0].T
+    sizes, latencies = np.abs(fit["amplitudes"][rank]).T, fit["latencies"][rank].T
     bins = np.linspace(-1.02, 1.02, 26) * (fit["max_shift"] or 0.01)
     over_epochs = left.subplots(len(sizes), sharex=True, squeeze=False)[:, 0]
     over_time = right.subplots(len(sizes), sharex=True, squeeze=False)[:, 0]
@@ -75,6 +75,22 @@ def code(data: Path, starts: Path, pdf: Path, png: Path) -> None:
     figure = new_figure(4.0)
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
     _draw_code(left, right, starts)
+    save(figure, pdf, png, Epochs.read(data).stamp)
+
+
+def closest_to_paper(data: Path, starts: Path, verdicts: Path, pdf: Path, png: Path) -> None:
+    """Draw the start in which most of the paper's claims hold, whatever its objective."""
+    fit, table = read_arrays(starts), pd.read_csv(verdicts)
+    rank = int(table[table["options"] == fit["options"]].groupby("rank")["holds"].sum().idxmax())
+    excess = fit["objectives"][rank] / fit["objectives"][0] - 1
+    figure = new_figure(4.2)
+    left, right = figure.subfigures(1, 2, squeeze=False)[0]
+    _draw_code(left, right, starts, rank)
+    figure.supxlabel(
+        f"Chosen for its likeness to the paper: start {rank + 1} of {len(fit['objectives'])} "
+        f"by objective, {excess:.1%} above the lowest",
+        fontsize=8,
+    )
     save(figure, pdf, png, Epochs.read(data).stamp)
 
 
