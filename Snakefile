@@ -10,6 +10,7 @@ include: "workflow/rules/tables.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/benchmark.smk"
 
 
 rule all:

@@ -77,7 +77,7 @@ comparison:  # ./run comparison: table 3, beyond the paper
   seeds: [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009]  # one set per scenario each
   ablation_seeds: 4  # the ablation uses this many of the seeds
   null_sets: 2  # sets of pure noise per seed and kind of noise
-  lambdas: [0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5]  # DL and JADL get the best of these
+  lambdas: [0.001, 0.01, 0.1, 0.2, 0.3, 0.5, 1]  # DL and JADL get the best of these
   excess_atoms: 8  # the K that is given, wrongly, in one test on the paper's set
   lowpass: 4  # Hz, before peak picking and the second form of Woody's method
   scenarios:  # beside the paper's set; null leaves one out
@@ -120,3 +120,19 @@ comparison:  # ./run comparison: table 3, beyond the paper
            atoms: [{shape: burst, centre: 0.7, width: 0.08}]}
     p300_weak: {n_trials: 150, duration: 1.5, noise: eeg, snr: 0.1, jitter_sd: 0.08, max_shift: 0.25,
                 atoms: [{shape: burst, centre: 0.7, width: 0.08}]}
+
+benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
+  seed: 0  # of the sets and the starts
+  repeats: 7  # of each timing; the median counts
+  alpha: 0.1  # λ of JADL and SPAMS
+  n_atoms: [3, 12]  # K in the race against SPAMS
+  encoding_atoms: 5  # K when one trial is encoded
+  many_trials: 2000  # trials for the threads, and for the full fit that mini-batches are held to
+  mapped_trials: 100000  # trials in the memory-mapped file
+  batch_size: 256  # trials per mini-batch
+  wide: {n_atoms: 12, n_shifts: 2001, n_times: 4096, n_iter: 10}  # K, S, N, iterations of the memory test
+  alphacsc:  # BatchCDL
+    atom_samples: 160  # length of an atom
+    n_iter: 40  # iterations
+    regs: [0.6, 0.7, 0.8]  # its penalty, as a share of the largest useful one; the best ε counts
+    repeats: 3  # of the fit at that penalty

@@ -58,7 +58,10 @@ def main(arguments: list[str]) -> None:
     arguments = arguments[wants_report:]
     report = output_dir(arguments) / "report.html"
     clear_dead_lock()
-    command = [*SNAKEMAKE, "--cores", "all", "--rerun-incomplete", "--show-failed-logs", *arguments]
+    # On a cluster, --cores would limit all jobs together to the cores of this machine.
+    remote = any(word.split("=")[0] in ("--profile", "--executor", "-e") for word in arguments)
+    command = [*SNAKEMAKE, *([] if remote else ["--cores", "all"])]
+    command += ["--rerun-incomplete", "--show-failed-logs", *arguments]
     if wants_report:
         if status := subprocess.call(command):
             sys.exit(status)

@@ -199,6 +199,33 @@ class Comparison(Section):
     scenarios: dict[Annotated[str, Field(pattern="^[A-Za-z0-9_]+$")], Scenario | None]
 
 
+class Wide(Section):
+    n_atoms: Count
+    n_shifts: Annotated[Count, AfterValidator(_odd)]
+    n_times: Count
+    n_iter: Count
+
+
+class Alphacsc(Section):
+    atom_samples: Count
+    n_iter: Count
+    regs: Sorted[Annotated[Positive, Field(lt=1)]]
+    repeats: Count
+
+
+class Benchmark(Section):
+    seed: Natural
+    repeats: Count
+    alpha: NonNegative
+    n_atoms: Sorted[Count]
+    encoding_atoms: Count
+    many_trials: Count
+    mapped_trials: Count
+    batch_size: Count
+    wide: Wide
+    alphacsc: Alphacsc
+
+
 class Study(Section):
     output_dir: Annotated[str, Field(pattern="^[^{}]+$")]
     seeds: Listed[Natural]
@@ -211,3 +238,4 @@ class Study(Section):
     timing: Timing
     datasets: list[Dataset]
     comparison: Comparison
+    benchmark: Benchmark

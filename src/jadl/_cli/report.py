@@ -21,6 +21,8 @@ from .result import INTERVAL_LEVEL, Result
 
 STYLE = {
     "font.size": 9,
+    "axes.formatter.limits": (-2, 4),
+    "legend.fontsize": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "lines.linewidth": 1.2,

@@ -33,9 +33,13 @@ def check(claim: str, measure: str, value: float, relation: str, bound: float) -
     return Claim(claim, round(float(value), 3), criterion, bool(RELATIONS[relation](value, bound)))
 
 
-def write_checks(claims: list[Claim], csv: Path, md: Path) -> None:
-    write_table(csv, pd.DataFrame(claims))
+def as_markdown(claims: list[Claim]) -> str:
     rows = [
         [c.claim, f"{c.measured:g}", c.criterion, "yes" if c.holds else "**no**"] for c in claims
     ]
-    write_text(md, markdown([["Claim", "Measured", "Criterion", "Holds"], *rows]))
+    return markdown([["Claim", "Measured", "Criterion", "Holds"], *rows])
+
+
+def write_checks(claims: list[Claim], csv: Path, md: Path) -> None:
+    write_table(csv, pd.DataFrame(claims))
+    write_text(md, as_markdown(claims))

@@ -1,0 +1,65 @@
+"""Time: against SPAMS, on two threads, for one trial, and from a cold start."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from ..baselines import train_spams
+from .bench import Bench
+from .timing import Reading, race, seconds
+
+SMALL_FIT = (
+    "import numpy, jadl; X = numpy.random.default_rng(0).normal(size=(50, 128)); "
+    "jadl.JADL(2, random_state=0).fit(X).encode(X)"
+)
+
+
+def against_spams(bench: Bench) -> Iterator[Reading]:
+    trials, settings = bench.draw().trials, bench.settings
+    for size in settings.n_atoms:
+        start = np.random.default_rng(settings.seed).normal(size=(size, trials.shape[1]))
+        start /= np.linalg.norm(start, axis=1, keepdims=True)
+        contenders: dict[str, Callable[[], object]] = {
+            "SPAMS": partial(train_spams, trials, start, settings.alpha, bench.dl),
+            "JADL": partial(bench.in_full(n_components=size).fit, trials),
+        }
+        yield from race(f"K={size}", contenders, settings.repeats)
+
+
+def threads(bench: Bench) -> Iterator[Reading]:
+    trials = bench.draw(n_trials=bench.settings.many_trials).trials
+    models = {"one thread": bench.in_full(n_jobs=1), "two threads": bench.in_full(n_jobs=2)}
+    fits = {name: partial(model.fit, trials) for name, model in models.items()}
+    yield from race("threads", fits, bench.settings.repeats)
+    difference = np.abs(np.subtract(*(model.atoms_ for model in models.values()))).max()
+    yield Reading("threads", "two threads", "difference", difference)
+
+
+def one_trial(bench: Bench) -> Iterator[Reading]:
+    model = bench.in_full(n_components=bench.settings.encoding_atoms).fit(bench.draw().trials)
+    new = bench.draw(offset=1, n_trials=bench.settings.many_trials).trials[:, None]
+    model.encode(new[0])
+    for _ in range(bench.settings.repeats):
+        times = [seconds(partial(model.encode, trial)) for trial in new]
+        for name, share in ("median", 50), ("99th percentile", 99):
+            yield Reading("one trial", name, "seconds", float(np.percentile(times, share)))
+
+
+def start_up(bench: Bench) -> Iterator[Reading]:
+    def python(*arguments: str, **environment: str) -> None:
+        command = [sys.executable, *arguments]
+        subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
+
+    contenders = {
+        "jadl --help": partial(python, "-m", "jadl", "--help"),
+        "small fit": partial(python, "-c", SMALL_FIT),
+    }
+    yield from race("new process", contenders, bench.settings.repeats)
+    with tempfile.TemporaryDirectory() as empty:
+        cold = seconds(partial(python, "-c", SMALL_FIT, NUMBA_CACHE_DIR=empty))
+    yield Reading("new process", "small fit, compiling", "seconds", cold)

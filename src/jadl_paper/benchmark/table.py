@@ -1,0 +1,58 @@
+"""The benchmark's medians, and the targets that they are held to."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from ..claims.claim import Claim, check, write_checks
+from ..files import markdown, write_table, write_text
+
+TIMES_SPAMS = {"K=3": 5, "K=12": 8}
+
+
+def _targets(medians: pd.Series) -> Iterator[Claim]:
+    def ratio(work: str, above: str, below: str, measure: str = "seconds") -> float:
+        return medians[work, above, measure] / medians[work, below, measure]
+
+    for work, bound in TIMES_SPAMS.items():
+        if (work, "JADL", "seconds") in medians:
+            yield check(
+                f"All iterations, {work}", "time / SPAMS", ratio(work, "JADL", "SPAMS"), "≤", bound
+            )
+    yield check("Two threads", "speed-up", ratio("threads", "one thread", "two threads"), "≥", 1.6)
+    difference = medians["threads", "two threads", "difference"]
+    yield check("Two threads, same result", "largest difference of the atoms", difference, "=", 0)
+    yield check("Against alphacsc", "speed-up", ratio("alphacsc", "alphacsc", "JADL"), "≥", 100)
+    errors = ratio("alphacsc", "JADL", "alphacsc", "epsilon")
+    yield check("Against alphacsc, error", "ε / its ε", errors, "<", 1)
+    for more in "trials", "samples":
+        for measure, name in ("seconds", "time"), ("MB", "memory"):
+            growth = ratio("scaling", f"more {more}", "base", measure)
+            yield check(f"Ten times the {more}, {name}", "ratio", growth, "≤", 12)
+    peak = medians["memory map", "mini-batches", "MB"]
+    yield check("Memory map", "MB beyond the file", peak, "<", 500)
+    loss = medians["memory map", "full fit", "rho"] - medians["memory map", "mini-batches", "rho"]
+    yield check("Memory map, atoms", "ρ lost against the full fit", loss, "≤", 0.01)
+    yield check("Many atoms and shifts", "MB", medians["many shifts", "JADL", "MB"], "<", 1000)
+    slow = 1000 * medians["one trial", "99th percentile", "seconds"]
+    yield check("Encoding one trial", "ms at the 99th percentile", slow, "<", 1)
+    for name, bound in ("jadl --help", 1), ("small fit", 3):
+        yield check(
+            f"New process, {name}", "s", medians["new process", name, "seconds"], "<", bound
+        )
+
+
+def write_tables(readings: Path, csv: Path, md: Path, targets_csv: Path, targets_md: Path) -> None:
+    raw = pd.read_csv(readings)
+    values = raw.groupby(["work", "contender", "measure"], sort=False)["value"]
+    table = values.agg(["median", "min", "max", "count"])
+    machine = raw["machine"].iloc[0]
+    write_table(csv, table.reset_index().assign(machine=machine))
+    rows = [
+        [*key, f"{median:.3g}", f"{low:.3g} to {high:.3g}" if low < high else ""]
+        for key, median, low, high, _ in table.itertuples()
+    ]
+    header = ["Work", "Contender", "Measure", "Median", "Range"]
+    write_text(md, f"{markdown([header, *rows])}\nMeasured on: {machine}.\n")
+    write_checks(list(_targets(table["median"].sort_index())), targets_csv, targets_md)

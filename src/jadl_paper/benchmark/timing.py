@@ -1,0 +1,58 @@
+"""How the benchmark measures."""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import psutil
+
+POLL_S = 0.005
+
+
+class Reading(NamedTuple):
+    work: str
+    contender: str
+    measure: str
+    value: float
+
+
+def seconds(function: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def race(
+    work: str, contenders: Mapping[str, Callable[[], object]], repeats: int
+) -> Iterator[Reading]:
+    """Time the contenders in turn, so that the machine's changes of pace reach all of them."""
+    for function in contenders.values():
+        function()
+    for _ in range(repeats):
+        for name, function in contenders.items():
+            yield Reading(work, name, "seconds", seconds(function))
+
+
+def in_new_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Return a function's result and the process's peak memory in MB, less any mapped files."""
+    program = (
+        f"import json, sys; from {function.__module__} import {function.__name__} as f; "
+        "print(json.dumps(f(*json.loads(sys.argv[1]))))"
+    )
+    command = [sys.executable, "-c", program, json.dumps(arguments)]
+    peak = 0
+    with psutil.Popen(command, stdout=subprocess.PIPE) as child:
+        while child.poll() is None:
+            try:
+                usage = child.memory_info()
+            except psutil.NoSuchProcess:
+                break
+            peak = max(peak, usage.rss - getattr(usage, "shared", 0))
+            time.sleep(POLL_S)
+        output = child.communicate()[0]
+    if child.returncode:
+        raise RuntimeError(f"{function.__name__} failed with status {child.returncode}.")
+    return json.loads(output), peak / 1e6

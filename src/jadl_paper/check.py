@@ -1,0 +1,96 @@
+"""Hold a run's tables to the paper and to the committed ones.
+
+python -m jadl_paper.check paper|comparison RESULTS [COMMITTED]
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from .beyond.methods import AUTO
+from .claims.claim import Claim, check
+
+TABLES = {"ρ": "table1_similarity.csv", "ε": "table2_error.csv"}
+EPSILON_TOLERANCE = {"PCA": 0.02, "DL": 0.04, "JADL": 0.06}
+MEAN_TOLERANCE = 0.03
+RHO_SHORTFALL, RHO_LEAD = 0.04, 0.15
+SMALL_K = 6
+# Rounding differs between processors, and sends some starts to other minima.
+BETWEEN_MACHINES = {"PCA": 0.001, "DL": 0.01, "JADL": 0.025}
+# The mean of 3 of 10 seeds lies within 1.5 sd of the mean of all, whatever their values.
+SUBSET_SDS = 2.0
+
+
+def _read(results: Path, symbol: str) -> pd.DataFrame:
+    return pd.read_csv(results / TABLES[symbol], index_col=["method", "K"])
+
+
+def _largest(values: pd.Series) -> float:
+    """A missing cell must fail its check."""
+    return values.abs().max(skipna=False)
+
+
+def against_paper(results: Path) -> Iterator[Claim]:
+    rho, epsilon = _read(results, "ρ"), _read(results, "ε")
+    distances = (epsilon["mean"] - epsilon["paper"]).abs()
+    for method, tolerance in EPSILON_TOLERANCE.items():
+        cells, name = distances[method], f"ε of {method}"
+        if method == "JADL":
+            cells, name = cells.loc[:SMALL_K], f"{name} at K ≤ {SMALL_K}"
+        yield check(name, "largest distance from the paper", _largest(cells), "≤", tolerance)
+    mean = distances.mean(skipna=False)
+    yield check("ε in all cells", "mean distance from the paper", mean, "≤", MEAN_TOLERANCE)
+
+    small = rho[rho.index.get_level_values("K") <= SMALL_K]
+    name, ours = f"ρ of JADL at K ≤ {SMALL_K}", small.loc["JADL"]
+    shortfall = (ours["paper"] - ours["mean"]).max(skipna=False)
+    yield check(name, "largest shortfall from the paper", shortfall, "≤", RHO_SHORTFALL)
+    lead = (ours["mean"] - small["mean"].drop("JADL").groupby("K").max()).min(skipna=False)
+    yield check(name, "smallest lead over PCA and DL", lead, "≥", RHO_LEAD)
+
+
+def against_committed(results: Path, committed: Path) -> Iterator[Claim]:
+    for symbol in TABLES:
+        differences = _read(results, symbol)["mean"] - _read(committed, symbol)["mean"]
+        for method, tolerance in BETWEEN_MACHINES.items():
+            measure = "largest distance from the committed table"
+            yield check(
+                f"{symbol} of {method}", measure, _largest(differences[method]), "≤", tolerance
+            )
+
+
+def comparison(results: Path, committed: Path) -> Iterator[Claim]:
+    """Check a run of table 3 on some of its seeds and scenarios."""
+    ours, theirs = (
+        pd.read_csv(folder / "table3_methods.csv", index_col=["method", "scenario"]).sort_index()
+        for folder in (results, committed)
+    )
+    for method in "JADL", AUTO:
+        run = ours.loc[method].dropna(subset="rho")
+        kept = theirs.loc[method].reindex(run.index)
+        for name in "rho", "epsilon", "latency_error_ms":
+            distance = _largest((run[name] - kept[name]) / kept[f"{name}_sd"])
+            measure = "largest distance from the committed table, in sd over seeds"
+            yield check(f"{name} of {method}", measure, distance, "≤", SUBSET_SDS)
+    right = ours.loc[AUTO, "right_K"].mean()
+    yield check("auto finds the true K, or no atom in noise", "share of sets", right, "≥", 0.9)
+
+
+def main(kind: str, results: str, committed: str = "results") -> int:
+    folders = Path(results), Path(committed)
+    if kind == "comparison":
+        claims = list(comparison(*folders))
+    else:
+        claims = [*against_paper(folders[0]), *against_committed(*folders)]
+    for claim in claims:
+        print(
+            "ok    " if claim.holds else "FAILED",
+            f"{claim.claim}: {claim.measured:g}; {claim.criterion}",
+        )
+    return int(not all(claim.holds for claim in claims))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (3, 4) else __doc__)

@@ -1,0 +1,66 @@
+"""A copy of the project in which tests run the real workflow."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parent.parent
+# The paper's generator on seeds that the tables do not use, and a brief LFP analysis.
+SMALL = {
+    "output_dir": "out",
+    "seeds": [100, 101],
+    "sweep": {"n_atoms": [3], "lambdas": [0.005, 0.1]},
+    "lfp": {
+        "source": {"download": False, "cache_dir": "cache"},
+        "jadl": {"n_init": 1, "max_iter": 10},
+    },
+    "timing": {"n_atoms": [2], "n_shifts": [1, 11], "n_iter": 2, "repeats": 1},
+}
+
+
+class Project:
+    def __init__(self, folder, source=ROOT):
+        self.folder = folder
+        folder.mkdir()
+        for name in "src", "workflow":
+            shutil.copytree(source / name, folder / name)
+        for name in "Snakefile", "config.yaml", "environment.yml":
+            shutil.copy2(source / name, folder)
+        (folder / "small.yaml").write_text(yaml.safe_dump(SMALL))
+
+    def start(self, *arguments, wrapper=(), overlay="small.yaml", **config):
+        """Start what ./run starts, in a process group of its own."""
+        (self.folder / "extra.yaml").write_text(yaml.safe_dump(config or {"datasets": []}))
+        environment = {key: value for key, value in os.environ.items() if key != "JADL_DATA"}
+        command = [*wrapper, sys.executable, "-m", "jadl_paper.launch", *arguments]
+        return subprocess.Popen(
+            [*command, "--configfile", overlay, "extra.yaml"],
+            cwd=self.folder,
+            env=environment | {"PYTHONPATH": str(self.folder / "src")},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True, **options):
+        process = self.start(*arguments, **options)
+        log = process.communicate(timeout=1800)[0]
+        assert (process.returncode == 0) == succeeds, log[-5000:]
+        return log
+
+    def products(self, output="out"):
+        """Return the bytes of the tables and figures that hold no time."""
+        root = self.folder / output
+        timed = ("timing", "claims", "provenance")
+        paths = [*root.glob("results/*"), *root.glob("figures/*")]
+        return {p.name: p.read_bytes() for p in paths if not any(t in p.name for t in timed)}
+
+
+def rules_run(log):
+    return re.findall(r"^(?:local)?rule (\w+):", log, re.MULTILINE)

@@ -1,0 +1,3 @@
+# ./run comparison without the scenarios that need eeglab_data.set
+comparison:
+  scenarios: {eeg: null, p300: null, p300_weak: null}
