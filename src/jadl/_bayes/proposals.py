@@ -104,8 +104,8 @@ def best_split(state: State) -> State | None:
             split = state.fork()
             split.remove(k)
             for part in sorted(pair, key=np.linalg.norm, reverse=True):
-                size = abs(atom.prior.mean) * np.linalg.norm(part)
-                start = _start(np.sign(atom.prior.mean) * part, max(float(size), 1.0), state)
+                size = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
+                start = _start(np.copysign(1, atom.prior.mean) * part, max(float(size), 1.0), state)
                 split.add(replace(start, support=atom.support))
             for _ in range(SPLIT_STEPS):
                 split.sweep(only=slice(-2, None))

@@ -1,5 +1,6 @@
 """Files of EEG and MEG, through MNE's readers."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,9 @@ from .._checks import data_channels, listing
 from .prepare import bandpass, choose
 from .recording import InputError, Options, Recording, check_size
 from .time_axis import read_axis
+
+# Most formats store no channel types, and MNE then takes every channel for EEG.
+AUXILIARY = re.compile(r"[HV]?EOG|E[CKM]G", re.IGNORECASE)
 
 
 def read_fif(path: Path, options: Options) -> Recording:
@@ -155,7 +159,8 @@ def _cut(raw: Any, options: Options) -> Recording:
     if options.tmin is None or options.tmax is None:
         raise InputError("give the window around the event with --tmin and --tmax, in seconds.")
 
-    raw.pick(choose(options.channels, raw.ch_names) or data_channels(raw)).load_data()
+    notes = _pick(raw, options)
+    raw.load_data()
     if band := options.band:
         raw.apply_function(lambda x: bandpass(x, sfreq, band), picks="all", channel_wise=False)
     first, last = (
@@ -182,16 +187,26 @@ def _cut(raw: Any, options: Options) -> Recording:
             f"Left out trial(s) {listing(lost)}: beyond the recording, repeated, or marked as bad."
         )
         recording = recording.noting(note)
-    return replace(recording, filtered=True)
+    return replace(recording, filtered=True, notes=(*notes, *recording.notes))
 
 
 def _codes(raw: Any) -> dict[str, int]:
     return {name: i + 1 for i, name in enumerate(sorted(set(raw.annotations.description)))}
 
 
+def _pick(signals: Any, options: Options) -> tuple[str, ...]:
+    """Keep the chosen channels, or else those of the brain, with a note on the others."""
+    everything, usable = list(signals.ch_names), data_channels(signals)
+    brain = [name for name in usable if not AUXILIARY.match(name)] or usable
+    signals.pick(choose(options.channels, everything) or brain)
+    if options.channels or len(brain) == len(everything):
+        return ()
+    unused = listing(name for name in everything if name not in brain)
+    return (f"Left out bad or auxiliary channel(s) {unused}.",)
+
+
 def _from_epochs(epochs: Any, metadata: pd.DataFrame, options: Options) -> Recording:
-    everything = list(epochs.ch_names)
-    epochs.pick(choose(options.channels, everything) or data_channels(epochs))
+    notes = _pick(epochs, options)
     names = {code: name for name, code in epochs.event_id.items()}
     events = [str(names.get(code, code)) for code in epochs.events[:, 2]]
     if "event" not in metadata and len(set(events)) > 1:
@@ -204,9 +219,8 @@ def _from_epochs(epochs: Any, metadata: pd.DataFrame, options: Options) -> Recor
         list(epochs.ch_names),
         metadata,
         epochs=epochs,
+        notes=notes,
     )
-    if options.channels is None and (unused := [n for n in everything if n not in epochs.ch_names]):
-        recording = recording.noting(f"Left out bad or auxiliary channel(s) {listing(unused)}.")
     if options.event:
         recording = recording.keeping(np.flatnonzero(_matching(options.event, events)))
     return recording

@@ -1,8 +1,8 @@
 """How the benchmark measures."""
 
 import json
-import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -44,7 +44,7 @@ def in_new_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, 
     )
     command = [sys.executable, "-c", program, json.dumps(arguments)]
     peak = 0
-    with psutil.Popen(command, stdout=subprocess.PIPE) as child:
+    with tempfile.TemporaryFile() as answer, psutil.Popen(command, stdout=answer) as child:
         while child.poll() is None:
             try:
                 usage = child.memory_info()
@@ -52,7 +52,9 @@ def in_new_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, 
                 break
             peak = max(peak, usage.rss - getattr(usage, "shared", 0))
             time.sleep(POLL_S)
-        output = child.communicate()[0]
+        child.wait()
+        answer.seek(0)
+        output = answer.read()
     if child.returncode:
         raise RuntimeError(f"{function.__name__} failed with status {child.returncode}.")
     return json.loads(output), peak / 1e6
