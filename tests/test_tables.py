@@ -84,6 +84,7 @@ def test_other_columns_become_metadata(tmp_path):
         (CLEAN, "--sfreq"),
         (CLEAN + "1.5,2.5\n", "row 10 has 2 values, the others have 20"),
         (CLEAN.replace(str(TRIALS[6, 3]), "oops"), "row 7 holds 'oops'"),
+        (CLEAN.replace(str(TRIALS[6, 0]), "#DIV/0!"), "row 7 holds '#DIV/0!'"),
         ("1,234;2,345;7,100\n3,456;1,567;2,200\n", "--decimal"),
         (BY_COLUMN.set_axis(1000 * TIMES).to_csv(index_label="time"), "--time-unit"),
         (BY_COLUMN.set_axis(TIMES**3).to_csv(index_label="time"), "equal steps"),

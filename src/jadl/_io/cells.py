@@ -15,6 +15,7 @@ from .recording import InputError
 MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 NUMERAL = re.compile(r"[-+]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
+COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, as #DIV/0!
 PLAIN = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None, "\u2009": None})
 
 
@@ -53,11 +54,11 @@ def _rows(text: str) -> dict[int, list[str]]:
     rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
     filled = {line: row for line, row in rows if any(row)}
     # numpy.savetxt writes the header as a comment, so comments above the data may be headers.
-    data_from = next((line for line, row in filled.items() if not row[0].startswith("#")), 0)
+    data_from = next((line for line, row in filled.items() if not COMMENT.match(row[0])), 0)
     return {
         line: [row[0].lstrip("# ") if line < data_from else row[0], *row[1:]]
         for line, row in filled.items()
-        if line < data_from or not row[0].startswith("#") or row[0] == "#N/A"
+        if line < data_from or not COMMENT.match(row[0])
     }
 
 
