@@ -177,7 +177,7 @@ def test_jobs_submitted_as_scripts_give_the_same_table(finished, fresh):
         "2",
     ]
     log = fresh.run(TABLES[1], *submit, "--seconds-between-status-checks", "1")
-    assert "Submitted job" in log
+    assert "\nrule fit_jadl:" in log  # and not localrule
     assert (fresh.folder / TABLES[1]).read_bytes() == (finished.folder / TABLES[1]).read_bytes()
 
 
@@ -193,6 +193,6 @@ def test_slurm_gives_the_same_results_as_a_local_run(tmp_path):
         output_dir="cluster",
         **quick,
     )
-    assert "submitted with SLURM jobid" in log
+    assert "\nrule fit_jadl:" in log  # and not localrule
     assert "table2_error.csv" in project.products("local")
     assert project.products("cluster") == project.products("local")

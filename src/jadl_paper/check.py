@@ -24,7 +24,7 @@ SUBSET_SDS = 2.0
 
 
 def _read(results: Path, symbol: str) -> pd.DataFrame:
-    return pd.read_csv(results / TABLES[symbol], index_col=["method", "K"])
+    return pd.read_csv(results / TABLES[symbol], index_col=["method", "K"]).sort_index()
 
 
 def _largest(values: pd.Series) -> float:

@@ -20,7 +20,7 @@ except ValueError as error:
 CONDA = os.path.join(workflow.basedir, "environment.yml")
 
 # `script:` fails when the interpreter's path holds a space, so jobs find it through PATH.
-os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
 CALL = "python workflow/scripts/call.py {params.job:q} {input:q} {output:q} >{log:q} 2>&1"
 # For jobs whose inputs may be too many for a command line, and are named in `params.job`.
 CALL_WITHOUT_INPUT = CALL.replace(" {input:q}", "")
@@ -38,7 +38,7 @@ wildcard_constraints:
 def captioned(path, caption, category):
     """Put an output into the HTML report."""
     name = Path(path).name
-    labels = {"name": "{dataset}: " + name if "{dataset}" in path else name}
+    labels = {"name": f"{{dataset}}: {name}" if "{dataset}" in path else name}
     return report(path, caption=f"../report/{caption}.rst", category=category, labels=labels)
 
 

@@ -45,6 +45,8 @@ def new_figure(height: float) -> Figure:
 def save(figure: Figure, pdf: Path, png: Path, stamp: str = "") -> None:
     if stamp:
         figure.suptitle(stamp, color="#B00020", fontsize=12, fontweight="bold")
+    for part in figure.subfigs:
+        part.set_frameon(False)  # the layout puts its corner at 0 or at -0, by chance
     with atomic(pdf) as temporary:
         figure.savefig(temporary, metadata={"CreationDate": None})
     with atomic(png) as temporary:
