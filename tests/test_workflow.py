@@ -161,6 +161,7 @@ def test_the_report_shows_offline(again):
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=.https?:", page.read_text())
     shown = re.sub(r"<script.*?</script>", "", rendered(page), flags=re.DOTALL)
     assert all(category in shown for category in ("Tables", "Synthetic data", "LFP recording"))
+    assert f">{pd.read_csv(again.folder / TABLES[1])['mean'][2]}<" in shown
 
 
 def test_lint_is_clean(finished):
