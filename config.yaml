@@ -74,8 +74,8 @@ timing:  # figure 5c, on the LFP epochs
 datasets: []  # as [{name: rat2, path: data/rat2.mat}]
 
 comparison:  # ./run comparison: table 3, beyond the paper
-  seeds: [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009]  # one set per scenario each
-  ablation_seeds: 4  # the ablation uses this many of the seeds
+  seeds: [2000, 2001, 2002, 2003, 2004, 2005, 2006, 2007, 2008, 2009]  # one set per scenario each
+  ablation_seeds: 3  # the ablation uses this many of the seeds
   null_sets: 2  # sets of pure noise per seed and kind of noise
   lambdas: [0.001, 0.01, 0.1, 0.2, 0.3, 0.5, 1]  # DL and JADL get the best of these
   excess_atoms: 8  # the K that is given, wrongly, in one test on the paper's set

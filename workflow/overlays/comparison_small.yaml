@@ -1,7 +1,7 @@
 # The part of table 3 that CI runs: ./run comparison --configfile this-file
 output_dir: experiments/comparison_small
 comparison:
-  seeds: [1000, 1001, 1002]
+  seeds: [2000, 2001, 2002]
   ablation_seeds: 0
   null_sets: 1
   scenarios:  # leaves the paper's set, pink, absent and p300

@@ -31,7 +31,10 @@ use rule recording_baselines as recording_bayes with:
         PLAN.log("recording_bayes"),
     params:
         job=call(
-            "beyond.bayes.run_recording", max_shift=STUDY.lfp.jadl.max_shift, seed=STUDY.lfp.seed
+            "beyond.bayes.run_recording",
+            n_atoms=STUDY.lfp.n_atoms,
+            max_shift=STUDY.lfp.jadl.max_shift,
+            seed=STUDY.lfp.seed,
         ),
 
 

@@ -140,7 +140,7 @@ class BayesianJADL(Model):
         rng = check_random_state(self.random_state)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
             state, refused = search(state, needed, self.n_init, rng, run, report)
-            state, dropped = prune(state, needed[-1], self.n_init, rng, run)
+            state, dropped = prune(state, self.n_init, rng, run)
             spare = None if auto else refused or dropped
             self._finish(state, [spare] * (at_most - len(state.atoms)) if spare else [])
 

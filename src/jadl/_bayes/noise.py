@@ -17,7 +17,7 @@ FLOOR = 1e-4
 # The least noise, as a share of the trials' power. Below it, atoms would fit the grid's rounding.
 QUIETEST = 1e-3
 # While cautious, no band counts as quieter than this share of the level at which the noise has
-# its power. Otherwise faint interference in a quiet band can capture a slow atom's latencies.
+# its power. Otherwise faint detail in quiet bands outranks a strong slow waveform.
 CAUTIOUS_FLOOR = 0.1
 MAX_EDGE = 10
 FILL_STEPS = 20

@@ -18,6 +18,7 @@ RESOLUTION, FINAL_RESOLUTION = 0.4, 1.0  # grid steps per sd of a latency's post
 ABOVE_BACKGROUND = 2.0
 BINDING = 0.9  # below this `Noise.level`, the cautious floor may be hiding an atom
 SUPPORT_GIVEN = 2.5  # what an atom needs to be used when the number of atoms was given
+SUPPORT_TO_STAY = 1.0  # an atom that was found is dropped only if the model is as good without it
 
 
 def support_to_be_found(n_channels: int) -> float:
@@ -128,7 +129,7 @@ def _without_weakest(
 
 
 def prune(
-    state: State, needed: float, n_random: int, rng: np.random.RandomState, run: Map
+    state: State, n_random: int, rng: np.random.RandomState, run: Map
 ) -> tuple[State, Atom | None]:
     """Drop atoms while the others can do without them. Return the model and the last dropped."""
     state.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
@@ -138,7 +139,7 @@ def prune(
             gain = _standard_errors(
                 state.evidence() - smaller.evidence(), state.cost - smaller.cost
             )
-            if gain < needed:
+            if gain < SUPPORT_TO_STAY:
                 dropped = replace(state.atoms[_weakest(state)], support=gain)
                 state = smaller
                 break

@@ -23,10 +23,16 @@ from .methods import AUTO, EXCESS, GIVEN, WITHOUT, YARDSTICK
 LEVEL = 0.9
 
 
-def _fit(case: Case, truth: TrialSet, size: Any, without: str = "") -> tuple[BayesianJADL, float]:
-    model = BayesianJADL(size, max_shift=case.max_shift, sfreq=truth.sfreq, random_state=case.seed)
+def _model(size: Any, without: str, **options: Any) -> BayesianJADL:
+    model = BayesianJADL(size, **options)
     if without:
         model._parts = Parts(**{without: False})
+    return model
+
+
+def _fit(case: Case, truth: TrialSet, size: Any, without: str = "") -> tuple[BayesianJADL, float]:
+    options = {"max_shift": case.max_shift, "sfreq": truth.sfreq, "random_state": case.seed}
+    model = _model(size, without, **options)
     with warnings.catch_warnings(action="ignore"):
         return timed(model.fit, truth.trials)
 
@@ -69,7 +75,13 @@ def run_null(out: Path, *, cases: list[Case]) -> None:
     write_table(out, pd.DataFrame(rows))
 
 
-def run_recording(data: Path, out: Path, *, max_shift: float, seed: int) -> None:
-    epochs = Epochs.read(data)
-    model = BayesianJADL(max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed)
-    write_table(out, describe(model.fit(epochs.trials).components_, epochs))
+def run_recording(data: Path, out: Path, *, n_atoms: int, max_shift: float, seed: int) -> None:
+    """Count the atoms that hold the LFP's artefact alone."""
+    epochs, rows = Epochs.read(data), []
+    runs: list[tuple[str, Any, str]] = [(AUTO, "auto", ""), (GIVEN, n_atoms, "")]
+    runs += [(WITHOUT + part.name, n_atoms, part.name) for part in fields(Parts)]
+    for method, size, without in runs:
+        model = _model(size, without, max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed)
+        atoms = describe(model.fit(epochs.trials).components_, epochs)
+        rows.append({"method": method, "artefacts": atoms["artefact"].sum()})
+    write_table(out, pd.DataFrame(rows))

@@ -39,7 +39,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def targets(table: pd.DataFrame, lfp: pd.DataFrame | None) -> Iterator[Claim]:
+def targets(table: pd.DataFrame, artefacts: dict[str, int]) -> Iterator[Claim]:
     cells = table.set_index(["method", "scenario"]).sort_index()
     auto = cells.loc[AUTO]
     null, planted = auto[auto["rho"].isna()], auto[auto["rho"].notna()]
@@ -73,9 +73,10 @@ def targets(table: pd.DataFrame, lfp: pd.DataFrame | None) -> Iterator[Claim]:
         yield check(
             f"The slow bump in {name}", measure, errors[AUTO] / errors[CLASSIC].min(), "<", 1
         )
-    if lfp is not None:
-        found = lfp["artefact"].sum()
-        yield check("The LFP's 1.2 Hz artefact is isolated", "artefact atoms", found, "=", 1)
+    for label, method in ("with auto", AUTO), ("at the paper's K", GIVEN):
+        if method in artefacts:
+            claim = f"The LFP's 1.2 Hz artefact is isolated {label}"
+            yield check(claim, "artefact atoms", artefacts[method], "=", 1)
 
 
 def _overview(table: pd.DataFrame) -> str:
@@ -95,8 +96,9 @@ def _overview(table: pd.DataFrame) -> str:
     return markdown(rows)
 
 
-def _ablation(table: pd.DataFrame) -> str:
-    rows = [["Without", "ε ratio: geometric mean", "worst", "Latency error ratio", "worst"]]
+def _ablation(table: pd.DataFrame, artefacts: dict[str, int]) -> str:
+    header = ["Without", "ε ratio: geometric mean", "worst", "Latency error ratio", "worst"]
+    rows = [[*header, "Artefact atoms in the LFP"]]
     cells = table.set_index(["method", "scenario"]).sort_index()
     for method in (m for m in table["method"].unique() if m.startswith(WITHOUT)):
         rows.append([method.removeprefix(WITHOUT)])
@@ -104,6 +106,7 @@ def _ablation(table: pd.DataFrame) -> str:
             ratios = cells.loc[method, name] / cells.loc[WHOLE, name]
             geometric = ratios.prod() ** (1 / len(ratios))
             rows[-1] += [f"{geometric:.2f}", f"{ratios.max():.2f} ({ratios.idxmax()})"]
+        rows[-1].append(str(artefacts.get(method, "")))
     return markdown(rows)
 
 
@@ -119,7 +122,8 @@ def write_tables(
 ) -> None:
     runs = pd.concat(map(pd.read_csv, parts), ignore_index=True)
     table = summarise(_with_baseline(runs))
+    artefacts = pd.read_csv(lfp, index_col="method")["artefacts"].to_dict() if lfp else {}
     write_table(csv, table)
     write_text(md, _overview(table))
-    write_text(ablation, _ablation(table))
-    write_checks(list(targets(table, lfp and pd.read_csv(lfp))), targets_csv, targets_md)
+    write_text(ablation, _ablation(table, artefacts))
+    write_checks(list(targets(table, artefacts)), targets_csv, targets_md)

@@ -56,5 +56,6 @@ def comparison(path: Path, pdf: Path, png: Path) -> None:
         ax.set_yticks(range(len(parts)), [part.removeprefix(f"{AUTO} ") for part in parts])
         ax.set(xlabel=f"{LABELS[name].removesuffix(' (ms)')}, relative to the whole method")
         ax.set_ylim(max(len(parts), 1) - 0.5, -0.5)
+        _logarithmic(ax)
     below.suptitle("Ablation: one point per scenario", fontsize=8)
     save(figure, pdf, png)
