@@ -38,10 +38,13 @@ def workers(n_jobs: int | None) -> Iterator[Map]:
         if n_threads == 1:
             yield serial
             return
-        pool = ThreadPoolExecutor(n_threads)
+        pool = ThreadPoolExecutor(n_threads - 1)
 
         def threaded(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-            return list(pool.map(function, items)) if len(items) > 1 else serial(function, items)
+            # Waking a thread takes as long as a short task, so each gets one share, this one too.
+            own, *others = (items[part] for part in split(len(items), -(-len(items) // n_threads)))
+            futures = [pool.submit(serial, function, share) for share in others]
+            return serial(function, own) + [done for future in futures for done in future.result()]
 
         try:
             yield threaded

@@ -1,5 +1,12 @@
 # Speed and memory: ./run benchmark
 
+BENCH = {
+    "settings": STUDY.benchmark,
+    "synthetic": STUDY.synthetic,
+    "dl": STUDY.dl,
+    "max_shift": STUDY.jadl.max_shift,
+}
+
 
 rule install_alphacsc:
     input:
@@ -21,9 +28,6 @@ rule install_alphacsc:
 
 
 rule run_benchmark:
-    input:
-        PLAN.work("alphacsc/python.txt"),
-        "workflow/scripts/fit_alphacsc.py",
     output:
         PLAN.work("benchmark/readings.csv"),
     log:
@@ -35,22 +39,27 @@ rule run_benchmark:
         mem_mb=2000,
         runtime=60,
     params:
-        job=call(
-            "benchmark.run.measure",
-            bench={
-                "settings": STUDY.benchmark,
-                "synthetic": STUDY.synthetic,
-                "dl": STUDY.dl,
-                "max_shift": STUDY.jadl.max_shift,
-            },
-        ),
+        job=call("benchmark.run.measure", bench=BENCH),
     shell:
         CALL
 
 
+use rule run_benchmark as race_alphacsc with:
+    input:
+        PLAN.work("alphacsc/python.txt"),
+        "workflow/scripts/fit_alphacsc.py",
+    output:
+        PLAN.work("benchmark/alphacsc.csv"),
+    log:
+        PLAN.log("race_alphacsc"),
+    params:
+        job=call("benchmark.run.race_alphacsc", bench=BENCH),
+
+
 use rule table1 as benchmark_table with:
     input:
-        PLAN.work("benchmark/readings.csv"),
+        rules.run_benchmark.output,
+        rules.race_alphacsc.output,
     output:
         captioned(PLAN.result("benchmark.csv"), "benchmark", "Benchmark"),
         PLAN.result("benchmark.md"),
@@ -75,5 +84,5 @@ use rule fig1 as benchmark_figure with:
 
 rule benchmark:
     input:
-        PLAN.work("benchmark/readings.csv"),
+        rules.benchmark_table.input,
         rules.benchmark_figure.output,

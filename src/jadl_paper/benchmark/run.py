@@ -1,7 +1,9 @@
-"""The benchmark as one job, so that nothing else of the workflow runs beside it."""
+"""The benchmark's two jobs. Each takes all cores, so that no other job runs beside it."""
 
 import platform
 import re
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..files import write_table
 from . import rival, size, speed
 from .bench import Bench
+from .timing import Reading
 
 
 def _machine() -> str:
@@ -21,16 +24,16 @@ def _machine() -> str:
     return f"{processor}, {cores}, {platform.system()}, Python {platform.python_version()}"
 
 
-def measure(environment: Path, script: Path, out: Path, *, bench: Bench) -> None:
+def _record(out: Path, *parts: Iterator[Reading]) -> None:
     with threadpool_limits(1):
-        readings = [
-            *speed.against_spams(bench),
-            *speed.threads(bench),
-            *speed.one_trial(bench),
-            *speed.start_up(bench),
-            *size.scaling(bench),
-            *size.memory_map(bench),
-            *size.many_shifts(bench),
-            *rival.against_alphacsc(bench, environment.read_text(), script),
-        ]
-    write_table(out, pd.DataFrame(readings).assign(machine=_machine()))
+        write_table(out, pd.DataFrame(chain(*parts)).assign(machine=_machine()))
+
+
+def measure(out: Path, *, bench: Bench) -> None:
+    timings = [speed.against_spams, speed.threads, speed.one_trial, speed.start_up]
+    sizes = [size.scaling, size.memory_map, size.many_shifts]
+    _record(out, *(part(bench) for part in timings + sizes))
+
+
+def race_alphacsc(environment: Path, script: Path, out: Path, *, bench: Bench) -> None:
+    _record(out, rival.against_alphacsc(bench, environment.read_text(), script))

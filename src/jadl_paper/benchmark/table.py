@@ -43,8 +43,10 @@ def _targets(medians: pd.Series) -> Iterator[Claim]:
         )
 
 
-def write_tables(readings: Path, csv: Path, md: Path, targets_csv: Path, targets_md: Path) -> None:
-    raw = pd.read_csv(readings)
+def write_tables(
+    own: Path, rival: Path, csv: Path, md: Path, targets_csv: Path, targets_md: Path
+) -> None:
+    raw = pd.concat(map(pd.read_csv, (own, rival)))
     values = raw.groupby(["work", "contender", "measure"], sort=False)["value"]
     table = values.agg(["median", "min", "max", "count"])
     machine = raw["machine"].iloc[0]
