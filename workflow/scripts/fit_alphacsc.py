@@ -14,8 +14,8 @@ options = {"reg": float(given["reg"]), "random_state": int(given["seed"]), "verb
 with threadpool_limits(1):
     BatchCDL(*shape, n_iter=1, **options).fit(trials[:5])  # compiles
     model = BatchCDL(*shape, n_iter=int(given["n_iter"]), **options)
-    start = time.perf_counter()
+    start = time.process_time()
     model.fit(trials)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     denoised = model.transform_inverse(model.transform(trials))
 np.savez(sys.argv[2], seconds=seconds, denoised=denoised[:, 0])
