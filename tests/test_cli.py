@@ -144,7 +144,7 @@ def test_the_report_warns(tmp_path, trials, flags, warning):
 
 
 def test_eeg_comes_back_as_epochs_and_names_stay_text(tmp_path):
-    info = mne.create_info(["Cz", "Pz", "Oz", "Fz"], 100, "eeg").set_montage("standard_1020")
+    info = mne.create_info(["Cz", "Pz", "Oz", "Fz"], 100, "eeg").set_montage("biosemi64")
     mne.rename_channels(info, {"Cz": HOSTILE})
     clean = 1e-5 * np.array([2, 1, 0.5, -1])[:, None] * CLEAN[:, None]
     noisy = clean + np.random.default_rng(0).normal(0, 1e-6, clean.shape)

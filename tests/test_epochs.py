@@ -14,7 +14,7 @@ PATTERN = 1e-5 * np.array([2, 1, -1, 1, 0])[:, None]
 
 @pytest.fixture(scope="module")
 def epochs():
-    info = mne.create_info(["Cz", "Pz", "Oz", "C3", "Fz"], 100, "eeg").set_montage("standard_1020")
+    info = mne.create_info(["Cz", "Pz", "Oz", "C3", "Fz"], 100, "eeg").set_montage("biosemi64")
     info["bads"] = ["Fz"]
     noise = np.random.default_rng(0).normal(0, 1e-6, (80, 5, 128))
     return mne.EpochsArray(PATTERN * CLEAN[:, None] + noise, info, tmin=-0.2, verbose="error")

@@ -12,6 +12,13 @@ import psutil
 import yaml
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+SHARED_BUT_SOFTWARE = [
+    "persistence",
+    "input-output",
+    "sources",
+    "source-cache",
+    "storage-local-copies",
+]
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -61,6 +68,10 @@ def main(arguments: list[str]) -> None:
     # On a cluster, --cores would limit all jobs together to the cores of this machine.
     remote = any(word.split("=")[0] in ("--profile", "--executor", "-e") for word in arguments)
     command = [*SNAKEMAKE, *([] if remote else ["--cores", "all"])]
+    if remote and " " in sys.executable:
+        # Snakemake writes its interpreter's path unquoted into job scripts. Told that software
+        # is not shared, it takes `python` from PATH, where the workflow puts this one.
+        command += ["--shared-fs-usage", *SHARED_BUT_SOFTWARE]
     command += ["--rerun-incomplete", "--show-failed-logs", *arguments]
     if wants_report:
         if status := subprocess.call(command):
