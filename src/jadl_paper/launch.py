@@ -72,6 +72,8 @@ def main(arguments: list[str]) -> None:
         # Snakemake writes its interpreter's path unquoted into job scripts. Told that software
         # is not shared, it takes `python` from PATH, where the workflow puts this one.
         command += ["--shared-fs-usage", *SHARED_BUT_SOFTWARE]
+    # The default scheduler solves an integer program before every job, which takes from the fits.
+    command += ["--scheduler", "greedy"]
     command += ["--rerun-incomplete", "--show-failed-logs", *arguments]
     if wants_report:
         if status := subprocess.call(command):
