@@ -183,11 +183,13 @@ def test_jobs_submitted_as_scripts_give_the_same_table(finished, fresh):
 
 
 @pytest.mark.skipif("JADL_TEST_SLURM" not in os.environ, reason="opt in with JADL_TEST_SLURM=1")
-def test_slurm_gives_the_same_results_as_a_local_run(tmp_path):
+def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
     project = Project(tmp_path / "project")
     quick = {"overlay": "workflow/overlays/quick.yaml", "lfp": {"source": SMALL["lfp"]["source"]}}
-    project.run(output_dir="local", **quick)
+    names = ["table1_similarity.csv", "table2_error.csv"]
+    project.run(*(f"local/results/{name}" for name in names), output_dir="local", **quick)
     log = project.run(
+        *(f"cluster/results/{name}" for name in names),
         *("--profile", "workflow/profiles/slurm", "--slurm-no-account"),
         *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
         wrapper=[ROOT / "tests/with_slurm.sh"],

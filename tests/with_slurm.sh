@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Run a command beside a single-node Slurm: with_slurm.sh COMMAND...
-# Needs root and Debian's slurm-wlm, munge and iproute2. The daemons live in network and
-# process namespaces of their own, so they see only loopback and end with this script.
+# Needs root and Debian's slurm-wlm, munge and iproute2. The daemons live in network, mount
+# and process namespaces of their own, so they see only loopback and end with this script.
 set -euo pipefail
 if [ $$ != 1 ]; then
     exec unshare --net --uts --pid --fork --mount-proc --kill-child bash "$0" "$@"
@@ -14,9 +14,10 @@ ip address add 127.0.0.2/8 dev lo
 state=$(mktemp -d)
 chmod 755 "$state"
 trap 'kill $(jobs -p); wait; rm -rf "$state"' EXIT
-export SLURM_CONF="$state/slurm.conf"
+# Snakemake clears SLURM_CONF inside jobs. Only this mount namespace sees the mount.
+mount --bind "$state" /etc/slurm
 mkdir "$state/controller" "$state/node"
-cat >"$SLURM_CONF" <<CONF
+cat >"$state/slurm.conf" <<CONF
 ClusterName=jadl
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
