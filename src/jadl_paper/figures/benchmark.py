@@ -25,5 +25,6 @@ def races(path: Path, pdf: Path, png: Path) -> None:
         ax.set_yticks(range(len(rows)), rows["contender"])
         ax.set(xscale="log", ylim=(len(rows) - 0.5, -0.5), xmargin=0.12)
         ax.set_title(TITLES.get(work, f"All iterations, {work}"), loc="left", pad=2)
+    axes[-1].xaxis.set_major_formatter("{x:g}")
     axes[-1].set_xlabel("Time (s): median and range of the repeats")
     save(figure, pdf, png)
