@@ -9,6 +9,7 @@ dependencies:
   - click=8.5.1
   - jinja2=3.1.6
   - joblib=1.6.0
+  - llvmlite=0.50.0
   - matplotlib=3.11.2
   - mne=1.13.2
   - numba=0.68.1

@@ -12,9 +12,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from jadl import OperatorFamily, _shifts, shifts_and_dilations
 from jadl._coding import Encoder, Problem, make_chunks, sparse_code
-from jadl._correlate import BlockFFT, Direct, fastest_correlator
 from jadl._matrices import Matrices
 from jadl._operators import MIN_COVERAGE
+from jadl._parallel import CHUNK_TRIALS, serial
+from jadl._scratch import Scratch
 from jadl._shifts import CircularShifts, Shifts
 from jadl._update import normalise, update_atoms
 
@@ -22,22 +23,28 @@ seeds = st.integers(0, 2**31)
 kinds = st.sampled_from(["extended", "circular", "matrices"])
 
 
-def case(seed, kind, step=1, n_channels=1, n_atoms=4, reach=6, n_trials=6):
+def case(seed, kind, step=1, n_channels=1, n_atoms=4, reach=6, n_trials=6, n_times=24):
     """Smooth atoms are correlated, which makes the path deactivate."""
     rng = np.random.default_rng(seed)
-    _, matrices = reference.shift_matrices(24, reach, step, kind == "circular")
+    _, matrices = reference.shift_matrices(n_times, reach, step, kind == "circular")
     if kind == "matrices":
         operators = Matrices(OperatorFamily(matrices))
     else:
-        operators = (CircularShifts if kind == "circular" else Shifts)(24, reach, step)
+        operators = (CircularShifts if kind == "circular" else Shifts)(n_times, reach, step)
     noise = rng.standard_normal((n_atoms, n_channels, operators.n_support))
-    trials = gaussian_filter1d(rng.standard_normal((n_trials, n_channels, 24)), 1.5)
+    trials = gaussian_filter1d(rng.standard_normal((n_trials, n_channels, n_times)), 1.5)
     return trials, normalise(gaussian_filter1d(noise, 2.0)), operators, matrices
 
 
 def encode(trials, atoms, operators, alpha, positive=False):
     encoder = Encoder(atoms, Problem(operators, alpha, positive))
-    return encoder(encoder.correlator.of_trials(trials))
+    return encoder(encoder.correlator.of_trials(trials), Scratch())
+
+
+def search(trials, atoms, operators, scratch=None):
+    """Code as in learning, in single precision."""
+    chunks, problem = make_chunks(trials, operators), Problem(operators, 0.01)
+    return sparse_code(chunks, atoms, problem, serial, scratch or Scratch())
 
 
 @given(seeds, st.sampled_from([1e-4, 0.01, 0.3]), st.booleans())
@@ -92,10 +99,45 @@ def test_the_code_equals_the_slow_reference(
     assert seen["late entries"] > 0
 
 
-def test_the_single_precision_search_agrees_with_the_double_precision_one():
-    trials, atoms, operators, _ = case(0, "extended", n_trials=300)
+@pytest.mark.parametrize("max_gram", [2**24, 5000, 1000])
+@pytest.mark.parametrize(
+    ("kind", "reach", "step"),
+    [("extended", 16, 1), ("extended", 70, 2), ("circular", 40, 1), ("matrices", 20, 1)],
+)
+def test_rows_of_several_lanes_give_the_slow_references_code(
+    monkeypatch, kind, reach, step, max_gram
+):
+    monkeypatch.setattr(_shifts, "MAX_GRAM", max_gram)
+    trials, atoms, operators, matrices = case(1, kind, step, 2, 5, reach, n_times=101)
+    unrolled = reference.unroll(atoms, matrices)
+    code = encode(trials, atoms, operators, 0.01)
+    for trial, amplitudes, positions in zip(trials, *code, strict=True):
+        expected, where, _ = reference.lars(trial.ravel(), unrolled, 0.01)
+        assert_array_equal(positions, where)
+        assert_allclose(amplitudes, expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("max_gram", [2**24, 1000])
+@pytest.mark.parametrize("kind", ["extended", "circular", "matrices"])
+def test_what_the_working_memory_held_before_does_not_matter(monkeypatch, kind, max_gram):
+    class Spoilt(Scratch):
+        def take(self, *request):
+            array = super().take(*request)
+            array[...] = np.nan
+            return array
+
+    monkeypatch.setattr(_shifts, "MAX_GRAM", max_gram)
+    problem = case(2, kind, n_atoms=7, reach=20, n_trials=50, n_times=70)[:3]
+    clean, spoilt = search(*problem), search(*problem, Spoilt())
+    assert_array_equal(spoilt.amplitudes, clean.amplitudes)
+    assert_array_equal(spoilt.positions, clean.positions)
+
+
+@pytest.mark.parametrize(("reach", "n_times"), [(6, 24), (50, 150)])
+def test_the_single_precision_search_agrees_with_the_double_precision_one(reach, n_times):
+    trials, atoms, operators, _ = case(0, "extended", reach=reach, n_trials=300, n_times=n_times)
     amplitudes, positions = encode(trials, atoms, operators, 0.01)
-    coding = sparse_code(make_chunks(trials, operators), atoms, Problem(operators, 0.01))
+    coding = search(trials, atoms, operators)
     same = (coding.positions == positions).all(axis=1)
     assert same.mean() > 0.99
     assert_allclose(coding.amplitudes[same], amplitudes[same], atol=1e-4)
@@ -108,23 +150,6 @@ def test_duplicate_atoms_and_more_atoms_than_samples_give_a_finite_lasso():
     amplitudes, _ = encode(trials, atoms, Shifts(3, 0), 0.01)
     residuals = trials[:, 0] - amplitudes @ atoms[:, 0]
     assert np.abs(residuals @ atoms[:, 0].T).max() <= 0.01 + 1e-9
-
-
-@given(seeds, st.integers(1, 3), st.integers(0, 20), st.integers(1, 80))
-def test_fft_and_direct_correlations_equal_the_definition(seed, step, reach, extra):
-    rng = np.random.default_rng(seed)
-    _, matrices = reference.shift_matrices(45, reach, step)
-    n_lags = matrices[0].shape[1] - 44
-    trials, atoms = rng.standard_normal((3, 2, 45)), rng.standard_normal((2, 2, 44 + n_lags))
-    expected = np.einsum("kjt,it->ikj", reference.unroll(atoms, matrices), trials.reshape(3, -1))
-    for method in Direct(45, step), BlockFFT(45, step, n_lags, n_lags + extra):
-        found = method.correlate(method.of_trials(trials), method.of_atoms(atoms))
-        assert_allclose(found[..., : len(matrices)], expected, atol=1e-10)
-
-
-def test_few_shifts_are_correlated_directly_and_many_by_fft():
-    assert isinstance(fastest_correlator(1, 512, 3, 1), Direct)
-    assert isinstance(fastest_correlator(1, 512, 155, 1), BlockFFT)
 
 
 @given(seeds, st.sampled_from(["extended", "circular", "dilations"]), st.integers(1, 3))
@@ -145,9 +170,9 @@ def test_adjoints_are_adjoint(seed, kind, step):
 
 
 def updated(trials, atoms, operators):
-    chunks, problem = make_chunks(trials, operators), Problem(operators, 0.01)
-    coding = sparse_code(chunks, atoms, problem)
-    return update_atoms(chunks, atoms, coding, problem), (coding.amplitudes, coding.positions)
+    coding = search(trials, atoms, operators)
+    new = update_atoms(make_chunks(trials, operators), atoms, coding, Problem(operators, 0.01))
+    return new, (coding.amplitudes, coding.positions)
 
 
 @given(seeds, kinds, st.integers(1, 3))
@@ -155,6 +180,16 @@ def test_the_update_equals_the_slow_reference(seed, kind, step):
     trials, atoms, operators, matrices = case(seed, kind, step, n_channels=2)
     new, code = updated(trials, atoms, operators)
     assert_allclose(new, reference.update(trials, atoms, matrices, *code, MIN_COVERAGE), atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["extended", "circular", "matrices"])
+def test_errors_and_update_over_several_chunks_equal_the_slow_reference(kind):
+    trials, atoms, operators, matrices = case(3, kind, 2, 2, 3, 9, 2 * CHUNK_TRIALS + 1, 53)
+    trials[::7] = 0.0  # these use no atom
+    new, code = updated(trials, atoms, operators)
+    assert_allclose(new, reference.update(trials, atoms, matrices, *code, MIN_COVERAGE), atol=1e-9)
+    residuals = trials - reference.synthesise(atoms, matrices, *code)
+    assert_allclose(search(trials, atoms, operators).errors, np.sum(residuals**2, axis=(1, 2)))
 
 
 @given(seeds)

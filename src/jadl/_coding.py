@@ -7,6 +7,7 @@ import numpy as np
 from ._lars import lars
 from ._operators import Operators
 from ._parallel import Map, serial, split
+from ._scratch import Scratch
 from ._types import Floats, Ints
 
 # While learning, the search for the code runs in single precision. Residuals, the objective,
@@ -27,37 +28,39 @@ class Problem:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some trials, their transform, which serves all iterations, and room for their residual."""
+    """Some trials and their transform, which serves all iterations."""
 
-    rows: slice
     trials: Floats
     scale: float
     transformed: Floats  # of trials / scale, in the precision of the search
-    residual: Floats
 
 
 @dataclass(frozen=True)
 class Coding:
-    """The code of all trials, each array ``(n_trials, n_atoms)``, and its objective."""
+    """The code of all trials, and all that the update needs to know of their residuals rⱼ."""
 
-    amplitudes: Floats
+    amplitudes: Floats  # (n_trials, n_atoms)
     positions: Ints
+    errors: Floats  # ‖rⱼ‖²
+    pulls: Floats  # Σⱼ a δᵗ(rⱼ), shaped like the atoms
     objective: float
 
 
 class Encoder:
     """What depends only on the atoms, computed once."""
 
-    def __init__(self, atoms: Floats, problem: Problem) -> None:
+    def __init__(self, atoms: Floats, problem: Problem, scratch: Scratch | None = None) -> None:
         self.problem = problem
         self.correlator = problem.operators.correlator(atoms.shape[1])
         self.filters = self.correlator.of_atoms(problem.operators.extend(atoms))
-        self.gram = problem.operators.gram(atoms, self.filters)
+        self.gram = problem.operators.gram(atoms, self.filters, scratch or Scratch())
 
-    def __call__(self, transformed: Floats, scale: float = 1.0) -> tuple[Floats, Ints]:
-        correlations = self.correlator.correlate(transformed, self.filters)
+    def __call__(
+        self, transformed: Floats, scratch: Scratch, scale: float = 1.0
+    ) -> tuple[Floats, Ints]:
+        correlations = self.correlator.correlate(transformed, self.filters, scratch)
         alpha, positive = self.problem.alpha / scale, self.problem.positive
-        amplitudes, positions = lars(correlations, self.gram, alpha, positive)
+        amplitudes, positions = lars(correlations, self.gram, alpha, positive, scratch)
         return scale * amplitudes, positions
 
 
@@ -65,25 +68,26 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
     correlator = operators.correlator(trials.shape[1])
 
     def make(rows: slice) -> Chunk:
-        part = trials[rows]
+        part = np.ascontiguousarray(trials[rows])
         # Scaled before they are rounded, volts and microvolts become the same numbers.
         scale = float(np.abs(part).max()) or 1.0
         transformed = correlator.of_trials((part / scale).astype(SEARCH_PRECISION))
-        return Chunk(rows, part, scale, transformed, np.empty_like(part))
+        return Chunk(part, scale, transformed)
 
     return run(make, split(len(trials)))
 
 
-def sparse_code(chunks: list[Chunk], atoms: Floats, problem: Problem, run: Map = serial) -> Coding:
-    """Code all trials, and leave in each chunk what the code does not explain."""
-    encode = Encoder(atoms.astype(SEARCH_PRECISION), problem)
+def sparse_code(
+    chunks: list[Chunk], atoms: Floats, problem: Problem, run: Map, scratch: Scratch
+) -> Coding:
+    """Code all trials. This is the only pass over them in an iteration."""
+    encode = Encoder(atoms.astype(SEARCH_PRECISION), problem, scratch)
 
-    def code(chunk: Chunk) -> tuple[Floats, Ints, float]:
-        amplitudes, positions = encode(chunk.transformed, chunk.scale)
-        chunk.residual[:] = chunk.trials
-        problem.operators.add(chunk.residual, atoms, -amplitudes, positions)
-        misfit = np.vdot(chunk.residual, chunk.residual) / 2
-        return amplitudes, positions, misfit + problem.alpha * np.abs(amplitudes).sum()
+    def code(chunk: Chunk) -> tuple[Floats, Ints, Floats, Floats]:
+        found = encode(chunk.transformed, scratch, chunk.scale)
+        return *found, *problem.operators.compare(chunk.trials, atoms, *found)
 
-    amplitudes, positions, objectives = zip(*run(code, chunks), strict=True)
-    return Coding(np.concatenate(amplitudes), np.concatenate(positions), float(sum(objectives)))
+    *by_trial, pulls = zip(*run(code, chunks), strict=True)
+    amplitudes, positions, errors = map(np.concatenate, by_trial)
+    objective = errors.sum() / 2 + problem.alpha * np.abs(amplitudes).sum()
+    return Coding(amplitudes, positions, errors, np.sum(pulls, axis=0), float(objective))

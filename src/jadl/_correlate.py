@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from ._compile import aligned, kernel, padded
+from ._fft import SHORTEST, correlate_blocks, transform_blocks, twiddles
+from ._scratch import Scratch, aligned
 from ._types import Floats
 
 # Measured costs, in multiply-adds of a matrix product: one complex multiply-add, and one
@@ -23,8 +23,8 @@ class Correlator(Protocol):
 
     def of_atoms(self, atoms: Floats) -> Floats: ...
 
-    def correlate(self, trials: Floats, atoms: Floats) -> Floats:
-        """Combine the two into ``(n_trials, n_atoms, n_positions or more)``; ignore the rest."""
+    def correlate(self, trials: Floats, atoms: Floats, scratch: Scratch) -> Floats:
+        """Combine the two into ``(n_trials, n_atoms, n_positions)``."""
         ...
 
 
@@ -43,9 +43,11 @@ class Direct:
         unrolled = np.ascontiguousarray(windows.swapaxes(1, 2))
         return unrolled.reshape(*unrolled.shape[:2], -1)
 
-    def correlate(self, trials: Floats, atoms: Floats) -> Floats:
-        products = trials @ atoms.reshape(-1, atoms.shape[-1]).T
-        return products.reshape(len(trials), *atoms.shape[:2])
+    def correlate(self, trials: Floats, atoms: Floats, scratch: Scratch) -> Floats:
+        products = scratch.take("lags", (len(trials), *atoms.shape[:2]), trials.dtype)
+        unrolled = atoms.reshape(-1, atoms.shape[-1])
+        np.matmul(trials, unrolled.T, out=products.reshape(len(trials), -1))
+        return products
 
 
 @dataclass(frozen=True)
@@ -67,20 +69,14 @@ class BlockFFT:
 
     def cost(self, n_channels: int) -> float:
         products = n_channels * self.n_blocks * self.n_fft / 2
-        return PRODUCT_COST * products + TRANSFORM_COST * self.n_fft * np.log2(self.n_fft + 1)
+        return PRODUCT_COST * products + TRANSFORM_COST * self.n_fft * np.log2(self.n_fft)
 
     def _spectra(self, signals: Floats, length: int) -> Floats:
-        """Return ``(n_signals, n_channels * n_blocks, 2, n_bins)``: real and imaginary rows."""
-        blocks = np.zeros((*signals.shape[:2], self.n_blocks, self.n_fft), signals.dtype)
-        for b in range(self.n_blocks):
-            part = signals[..., b * self.block : b * self.block + length]
-            blocks[:, :, b, : part.shape[-1]] = part
-        spectra = fft.rfft(blocks.reshape(len(signals), -1, self.n_fft))
-        n_bins = spectra.shape[-1]
-        planar = aligned((*spectra.shape[:2], 2, padded(n_bins)), signals.dtype)
-        planar[..., n_bins:] = 0.0
-        planar[..., 0, :n_bins], planar[..., 1, :n_bins] = spectra.real, spectra.imag
-        return planar
+        real = signals.dtype
+        spectra = aligned((*signals.shape[:2], self.n_blocks, self.n_fft), real)
+        turns, work = twiddles(self.n_fft, real), np.empty((2, self.n_fft), real)
+        transform_blocks(np.ascontiguousarray(signals), self.block, length, turns, work, spectra)
+        return spectra.reshape(len(signals), -1, self.n_fft)
 
     def of_trials(self, trials: Floats) -> Floats:
         return self._spectra(trials, self.block)
@@ -88,41 +84,20 @@ class BlockFFT:
     def of_atoms(self, atoms: Floats) -> Floats:
         return self._spectra(atoms, self.n_fft)
 
-    def correlate(self, trials: Floats, atoms: Floats) -> Floats:
-        width = trials.shape[-1]
-        cross = np.empty((len(trials), len(atoms), 2 * width), trials.dtype)
-        _cross_spectra(trials, atoms, cross, aligned((2, width), trials.dtype))
-        lags = fft.irfft(cross.view(f"c{2 * cross.itemsize}"), self.n_fft)
-        return lags if self.step == 1 else lags[..., : self.n_lags : self.step].copy()
-
-
-@kernel
-def _cross_spectra(trials: Floats, atoms: Floats, cross: Floats, scratch: Floats) -> None:
-    """Sum conj(trial) × atom over the blocks, into interleaved real and imaginary parts."""
-    n_trials, n_blocks, _, n_bins = trials.shape
-    real, imag = scratch[0], scratch[1]
-    for j in range(n_trials):
-        for k in range(len(atoms)):
-            for f in range(n_bins):
-                real[f] = imag[f] = 0.0
-            for b in range(n_blocks):
-                for f in range(n_bins):
-                    x_real, x_imag = trials[j, b, 0, f], trials[j, b, 1, f]
-                    real[f] += x_real * atoms[k, b, 0, f] + x_imag * atoms[k, b, 1, f]
-                    imag[f] += x_real * atoms[k, b, 1, f] - x_imag * atoms[k, b, 0, f]
-            for f in range(n_bins):
-                cross[j, k, 2 * f], cross[j, k, 2 * f + 1] = real[f], imag[f]
+    def correlate(self, trials: Floats, atoms: Floats, scratch: Scratch) -> Floats:
+        real, n_positions = trials.dtype, -(-self.n_lags // self.step)
+        lags = scratch.take("lags", (len(trials), len(atoms), n_positions), real)
+        work = scratch.take("transform", (2, self.n_fft), real)
+        correlate_blocks(trials, atoms, self.step, twiddles(self.n_fft, real), work, lags)
+        return lags
 
 
 def fastest_correlator(n_channels: int, n_times: int, n_lags: int, step: int) -> Correlator:
     """Choose the method, and the transform's length, with the lowest estimated cost."""
     whole = n_times + n_lags - 1
     # Below 1.5 times the lags, the trials' spectra would take over three times their memory.
-    lengths = {
-        fft.next_fast_len(min(int(factor * max(n_lags, 64)), whole), real=True)
-        for factor in (1.5, 1.65, 1.8, 2, 2.5, 3, 4, 6, 8)
-    }
-    candidates = [BlockFFT(n_times, step, n_lags, n_fft) for n_fft in sorted(lengths)]
+    shortest = max(1 << (min(3 * n_lags // 2, whole) - 1).bit_length(), SHORTEST)
+    candidates = [BlockFFT(n_times, step, n_lags, factor * shortest) for factor in (1, 2, 4, 8)]
     best = min(candidates, key=lambda candidate: candidate.cost(n_channels))
     direct_cost = n_channels * n_times * -(-n_lags // step)
     return Direct(n_times, step) if direct_cost <= best.cost(n_channels) else best

@@ -19,6 +19,7 @@ from ._matrices import Matrices, OperatorFamily
 from ._operators import Operators
 from ._parallel import CHUNK_TRIALS, Map, split, workers
 from ._progress import progress, warn_unless
+from ._scratch import Scratch
 from ._shifts import CircularShifts, Shifts
 from ._similarity import agreement
 from ._starts import initial_atoms
@@ -211,7 +212,7 @@ class JADL(Model):
                 memory, history = Memory(), np.empty(0)
             else:
                 atoms, memory, history = self.atoms_, self.memory_, self.objective_history_
-            atoms, self.objective_ = learn_batch(batch, atoms, problem, memory, run)
+            atoms, self.objective_ = learn_batch(batch, atoms, problem, memory, run, Scratch())
             self._adopt(atoms, memory, make_chunks(batch, problem.operators, run), problem, run)
         self.objective_history_ = np.append(history, self.objective_)
         self.n_iter_, self.converged_ = len(self.objective_history_), False
@@ -220,10 +221,10 @@ class JADL(Model):
     def encode(self, X: Any) -> Code:
         """Find the amplitude and latency of every atom in every trial."""
         trials = self._read(X, reset=False)
-        encode, whitener = self._encoder(), Whitener(self.whitener_)
+        encode, whitener, scratch = self._encoder(), Whitener(self.whitener_), Scratch()
 
         def code(rows: slice) -> tuple[Floats, Ints]:
-            return encode(encode.correlator.of_trials(whitener.apply(trials[rows])))
+            return encode(encode.correlator.of_trials(whitener.apply(trials[rows])), scratch)
 
         if len(trials) <= CHUNK_TRIALS:
             amplitudes, positions = code(slice(None))
@@ -300,7 +301,7 @@ class JADL(Model):
         self, atoms: Floats, memory: Memory, chunks: list[Chunk], problem: Problem, run: Map
     ) -> None:
         """Keep these atoms, by descending energy, signed so that mean amplitudes are positive."""
-        amplitudes = sparse_code(chunks, atoms, problem, run).amplitudes
+        amplitudes = sparse_code(chunks, atoms, problem, run, Scratch()).amplitudes
         if not amplitudes.any() and not self.__sklearn_is_fitted__():
             largest = max(np.linalg.norm(chunk.trials, axis=(1, 2)).max() for chunk in chunks)
             raise AlphaTooLargeError(

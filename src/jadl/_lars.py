@@ -4,14 +4,13 @@ The Gram kernels share this file because numba's disk cache does not notice a ch
 to a function that lives in another one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import (
-    uint64 as unsigned,
-)  # spares the test for a negative index, which stops vectorising
 
-from ._compile import aligned, kernel, leaf
+from ._compile import kernel, leaf
+from ._lanes import largest, load, maximum, n_lanes, padded, store, where, zeros
+from ._scratch import Scratch
 from ._types import Floats, Ints
 
 # What is taken for rounding error, in units of the precision in use.
@@ -23,11 +22,11 @@ MAX_STEPS_PER_ATOM = 200
 class Gram(NamedTuple):
     """Inner products between all shifts of all atoms, in bounded memory.
 
-    ``table[k, i, l, j]`` is the product of atom k at position ``i * stride`` with atom l at
-    position j. When both windows slide by one position, their product gains the samples
-    ``entering[:, :, i]`` and loses ``leaving[:, :, i]``, which gives the rows in between.
-    Rows are padded beyond ``n_positions`` with finite values that mean nothing; the edges
-    also start with ``stride`` zeros.
+    ``table[k, i, l, stride + j]`` is the product of atom k at position ``i * stride`` with atom
+    l at position j. When both windows slide from position p to the next, their product gains the
+    samples ``entering[:, :, stride + p]`` and loses ``leaving[:, :, stride + p]``, which gives
+    the rows in between. A negative j holds the product with which its diagonal begins, and the
+    edges are zero there. Rows are padded with finite values that mean nothing.
     """
 
     table: Floats
@@ -38,60 +37,65 @@ class Gram(NamedTuple):
 
 
 class Path(NamedTuple):
-    """Working arrays of the homotopy. Only ``order``, ``factor`` and ``solved`` go by rank."""
+    """Working arrays of the homotopy. Only ``order`` to ``weights`` go by rank."""
 
-    order: Ints  # the active atoms, oldest first
     position: Ints  # each atom's active shift, or -1 while its shifts are unblocked
     amplitude: Floats
     sign: Floats
     excess: Floats  # how far an active atom's own penalty lies above the common one
     direction: Floats
-    factor: Floats  # Cholesky factor of the active atoms' Gram matrix
+    order: Ints  # the active atoms, oldest first
+    factor: Floats  # Cholesky factor of the active atoms' Gram matrix, with its diagonal inverted
     solved: Floats
+    weights: Floats  # the direction, in the precision of the rows
     rows: Floats  # rows[k, l]: products of active atom k with every shift of atom l
     correlation: Floats  # of the residual with every unblocked shift
     slope: Floats  # how much a full step lowers it
-    score: Floats  # of one atom's shifts, never negative
-    score_bits: Ints  # non-negative floats sort like their bits, whose maximum vectorises
+    scores: Floats  # one set of lanes
+    exists: Floats  # 1 for a position; 0 for padding, where rows and correlations are 0 too
     rounding: float
     n_positions: int
 
 
 @leaf
-def _slide(gram: Gram, atom: int, position: int, other: int, distance: int, row: Floats) -> None:
-    """Compute one Gram row from the stored row that lies ``distance`` positions before it."""
+def _slid(gram: Gram, atom: int, stored: int, distance: int, other: int, j: int) -> Any:
+    """Return lanes of the row that lies ``distance`` positions after a stored one."""
     table, _, stride, entering, leaving = gram
-    start = (position - distance) // stride
-    zero = row.dtype.type(0)
-    for j in range(len(row)):
-        row[j] = table[atom, start, other, unsigned(j - distance)] if j >= distance else zero
-    for back in range(1, distance + 1):
-        for edge in range(entering.shape[1]):
-            gained = entering[atom, edge, stride + position - back]
-            lost = leaving[atom, edge, stride + position - back]
-            for j in range(len(row)):
-                i = unsigned(stride + j - back)
-                row[j] += gained * entering[other, edge, i] - lost * leaving[other, edge, i]
-    # The first entries start from the table's first column, which mirrors its first row.
-    for j in range(distance):
-        row[j] += table[other, 0, atom, position - j]
-
-
-@leaf
-def gram_row(gram: Gram, atom: int, position: int, other: int, row: Floats) -> None:
-    """Write the products of one shift of ``atom`` with all shifts of ``other`` into ``row``."""
-    _slide(gram, atom, position, other, position % gram.stride, row)
+    own, theirs = stride + stored * stride, stride + j - distance
+    products = load(table, (atom, stored, other, theirs))
+    for edge in range(entering.shape[1]):
+        for i in range(distance):
+            products += entering[atom, edge, own + i] * load(entering, (other, edge, theirs + i))
+            products -= leaving[atom, edge, own + i] * load(leaving, (other, edge, theirs + i))
+    return products
 
 
 @kernel
 def fill_gram(gram: Gram) -> None:
     """Complete a table of which only the rows of position 0 are set."""
-    table, stride = gram.table, gram.stride
-    for atom in range(table.shape[0]):
-        for i in range(1, table.shape[1]):
-            for other in range(table.shape[2]):
-                if other != atom:
-                    _slide(gram, atom, i * stride, other, stride, table[atom, i, other])
+    table, stride, n_positions = gram.table, gram.stride, gram.norms.shape[1]
+    n_atoms, n_stored, _, width = table.shape
+    for atom in range(n_atoms):
+        for i in range(n_stored):
+            for other in range(n_atoms):
+                if other == atom:
+                    continue
+                # Diagonals begin in the table's first column, which mirrors its first row.
+                for back in range(1, min(stride + 1, n_positions - i * stride)):
+                    first = table[other, 0, atom, stride + i * stride + back]
+                    table[atom, i, other, stride - back] = first
+                for j in range(0, width - stride if i else 0, n_lanes(table)):
+                    products = _slid(gram, atom, i - 1, stride, other, j)
+                    store(table, (atom, i, other, stride + j), products)
+
+
+@leaf
+def _fetch_row(path: Path, gram: Gram, atom: int, position: int, other: int) -> None:
+    """Put the products of one shift of ``atom`` with all shifts of ``other`` into the path."""
+    stored, distance = divmod(position, gram.stride)
+    for j in range(0, path.rows.shape[2], n_lanes(path.rows)):
+        products = _slid(gram, atom, stored, distance, other, j)
+        store(path.rows, (atom, other, j), load(path.exists, (j,)) * products)
 
 
 @leaf
@@ -105,11 +109,11 @@ def _extend_factor(path: Path, gram: Gram, rank: int) -> bool:
         value = rows[order[i], atom, position]
         for j in range(i):
             value -= factor[i, j] * factor[rank, j]
-        factor[rank, i] = value / factor[i, i]
+        factor[rank, i] = value * factor[i, i]
         pivot -= factor[rank, i] ** 2
     if pivot <= path.rounding * norm:
         return False
-    factor[rank, rank] = np.sqrt(pivot)
+    factor[rank, rank] = 1.0 / np.sqrt(pivot)
     return True
 
 
@@ -122,29 +126,28 @@ def _aim(path: Path, n_active: int, latecomer: int, drop: float) -> None:
         value = path.sign[atom] * (path.excess[atom] if atom == latecomer else drop)
         for j in range(i):
             value -= factor[i, j] * solved[j]
-        solved[i] = value / factor[i, i]
+        solved[i] = value * factor[i, i]
     for i in range(n_active - 1, -1, -1):
-        for j in range(i + 1, n_active):
-            solved[i] -= factor[j, i] * solved[j]
-        solved[i] /= factor[i, i]
-        path.direction[order[i]] = solved[i]
+        value = solved[i] * factor[i, i]
+        path.direction[order[i]] = path.weights[i] = value
+        for j in range(i):
+            solved[j] -= factor[i, j] * value
 
 
 @leaf
-def _peak_above(path: Path, threshold: float) -> int:
-    """Return where ``path.score`` is largest, or -1 if it nowhere exceeds the threshold."""
-    score, bits = path.score, path.score_bits
-    top = bits[0]
-    for j in range(len(bits)):
-        top = max(top, bits[j])
-    # The score is scratch space: its first entry turns the bits back into a number.
-    first, bits[0] = bits[0], top
-    if score[0] <= threshold:
-        return -1
-    bits[0], position = first, 0
-    while bits[position] != top:
-        position += 1
-    return position
+def _size(correlation: Any, positive: bool) -> Any:
+    """Return what must reach the penalty for a shift to enter."""
+    return maximum(correlation, (0.0 if positive else -1.0) * correlation)
+
+
+@leaf
+def _first_at(path: Path, scores: Any, highest: float) -> int:
+    """Return the first lane that holds the highest score."""
+    store(path.scores, (0,), scores)
+    lane = 0
+    while lane < n_lanes(path.scores) - 1 and path.scores[lane] < highest:
+        lane += 1
+    return lane
 
 
 @leaf
@@ -152,54 +155,44 @@ def _next_entry(
     path: Path, n_active: int, level: float, goal: float, positive: bool
 ) -> tuple[float, int, int]:
     """Return the share of the step at which an unblocked shift first reaches the penalty."""
-    order, rows, direction = path.order, path.rows, path.direction
-    correlation, slope, score = path.correlation, path.slope, path.score
-    n_atoms, width = correlation.shape
-    real = correlation.dtype.type
-    start, end, zero = real(level), real(goal), real(0)
-    clear, tiny = real(goal + path.rounding * level), real(path.rounding**2 * level)
-    highest, first_atom, first_position = 0.0, -1, -1
+    order, rows = path.order, path.rows
+    n_atoms, width = path.correlation.shape
+    clear, tiny = goal + path.rounding * level, path.rounding**2 * level
+    share, penalty = 1.0, goal
+    highest, best_scores, best_atom, best_j = 0.0, zeros(rows), -1, 0
     for atom in range(n_atoms):
-        if path.position[atom] >= 0:
-            continue
-        for j in range(width):
-            slope[atom, j] = zero
-        # Two atoms to a pass halve the traffic; the last of an odd number pairs with itself.
-        for i in range(0, n_active, 2):
-            one, two = order[i], order[min(i + 1, n_active - 1)]
-            first, second = real(direction[one]), real(direction[two] * (one != two))
-            for j in range(width):
-                slope[atom, j] += first * rows[one, atom, j] + second * rows[two, atom, j]
-        for j in range(width):
-            final = correlation[atom, j] - slope[atom, j]
-            sign = real(1) if positive or final > zero else real(-1)
-            overshoot = (
-                sign * final - end if (sign * final > clear) & (j < path.n_positions) else zero
-            )
+        for j in range(0, width if path.position[atom] < 0 else 0, n_lanes(rows)):
+            slope = zeros(rows)
+            for i in range(n_active):
+                slope += path.weights[i] * load(rows, (order[i], atom, j))
+            store(path.slope, (atom, j), slope)
+            now = load(path.correlation, (atom, j))
+            # Most shifts are still below the penalty when the earliest so far enters.
+            if largest(_size(now - share * slope, positive)) < penalty:
+                continue
+            final = _size(now - slope, positive)
+            gap = level - where(now > slope, now, 0.0 - now)
             # This is 1 / share - 1, for the share of the step at which the shift would enter.
-            score[j] = overshoot / max(start - sign * correlation[atom, j], tiny)
-        position = _peak_above(path, highest)
-        if position >= 0:
-            highest, first_atom, first_position = score[position], atom, position
-    return 1.0 / (1.0 + highest), first_atom, first_position
+            scores = where(final > clear, final - goal, 0.0) / maximum(gap, tiny)
+            if largest(scores) > highest:
+                highest, best_scores, best_atom, best_j = largest(scores), scores, atom, j
+                share = 1.0 / (1.0 + highest)
+                penalty = level - share * (level - goal)
+    return share, best_atom, best_j + _first_at(path, best_scores, highest)
 
 
 @leaf
 def _strongest(path: Path, positive: bool) -> tuple[float, int, int]:
     """Return the largest correlation among the unblocked shifts, and where it is."""
     correlation = path.correlation
-    zero = correlation.dtype.type(0)
-    largest, best_atom, best_position = 0.0, -1, -1
-    for atom in range(len(correlation)):
-        if path.position[atom] < 0:
-            for j in range(correlation.shape[1]):
-                value = correlation[atom, j]
-                size = value if value > zero else zero if positive else abs(value)
-                path.score[j] = size if j < path.n_positions else zero
-            position = _peak_above(path, largest)
-            if position >= 0:
-                largest, best_atom, best_position = path.score[position], atom, position
-    return largest, best_atom, best_position
+    n_atoms, width = correlation.shape
+    highest, best_sizes, best_atom, best_j = 0.0, zeros(correlation), -1, 0
+    for atom in range(n_atoms):
+        for j in range(0, width if path.position[atom] < 0 else 0, n_lanes(correlation)):
+            sizes = _size(load(correlation, (atom, j)), positive)
+            if largest(sizes) > highest:
+                highest, best_sizes, best_atom, best_j = largest(sizes), sizes, atom, j
+    return highest, best_atom, best_j + _first_at(path, best_sizes, highest)
 
 
 @leaf
@@ -207,7 +200,7 @@ def _activate(path: Path, gram: Gram, n_active: int, atom: int, position: int) -
     """Activate one shift, which blocks the atom's others. Return the number of active atoms."""
     for other in range(len(path.order)):
         if path.position[other] < 0 and other != atom:
-            gram_row(gram, atom, position, other, path.rows[atom, other])
+            _fetch_row(path, gram, atom, position, other)
     path.order[n_active] = atom
     path.position[atom] = position
     path.sign[atom] = np.sign(path.correlation[atom, position])
@@ -233,10 +226,10 @@ def _deactivate(path: Path, gram: Gram, n_active: int, rank: int, initial: Float
         correlation[atom, j] = initial[atom, j]
     for i in range(n_active - 1):
         active = order[i]
-        gram_row(gram, active, path.position[active], atom, rows[active, atom])
-        weight = path.amplitude[active]
-        for j in range(path.n_positions):
-            correlation[atom, j] -= weight * rows[active, atom, j]
+        _fetch_row(path, gram, active, path.position[active], atom)
+        for j in range(0, correlation.shape[1], n_lanes(correlation)):
+            explained = path.amplitude[active] * load(rows, (active, atom, j))
+            store(correlation, (atom, j), load(correlation, (atom, j)) - explained)
     return n_active - 1
 
 
@@ -279,8 +272,9 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
             amplitude[order[i]] += share * direction[order[i]]
         for other in range(n_atoms):
             if path.position[other] < 0:
-                for j in range(width):
-                    correlation[other, j] -= correlation.dtype.type(share) * slope[other, j]
+                for j in range(0, width, n_lanes(slope)):
+                    at = other, j
+                    store(correlation, at, load(correlation, at) - share * load(slope, at))
         level -= share * (level - goal)
         if latecomer >= 0:
             excess[latecomer] *= 1.0 - share
@@ -317,17 +311,19 @@ def _follow_all(
             positions[trial, atom] = path.position[atom] if path.amplitude[atom] != 0 else -1
 
 
-def lars(correlations: Floats, gram: Gram, alpha: float, positive: bool) -> tuple[Floats, Ints]:
+def lars(
+    correlations: Floats, gram: Gram, alpha: float, positive: bool, scratch: Scratch
+) -> tuple[Floats, Ints]:
     """Code trials, given their correlations ``(n_trials, n_atoms, n_positions)`` with the atoms.
 
     Returns amplitudes and positions, each ``(n_trials, n_atoms)``; 0 and -1 for an unused atom.
     """
     n_trials, n_atoms, _ = correlations.shape
-    width = gram.table.shape[-1]
+    n_positions = gram.norms.shape[1]
+    width = padded(n_positions)
     real = correlations.dtype
     amplitudes = np.empty((n_trials, n_atoms))
     positions = np.empty((n_trials, n_atoms), dtype=np.int64)
-    score = aligned((width,), real)
     path = Path(
         order=np.zeros(n_atoms, dtype=np.int64),
         position=np.zeros(n_atoms, dtype=np.int64),
@@ -337,13 +333,14 @@ def lars(correlations: Floats, gram: Gram, alpha: float, positive: bool) -> tupl
         direction=np.zeros(n_atoms),
         factor=np.zeros((n_atoms, n_atoms)),
         solved=np.zeros(n_atoms),
-        rows=aligned((n_atoms, n_atoms, width), real),
-        correlation=aligned((n_atoms, width), real),
-        slope=aligned((n_atoms, width), real),
-        score=score,
-        score_bits=score.view(f"i{real.itemsize}"),
+        weights=np.zeros(n_atoms, real),
+        rows=scratch.take("rows", (n_atoms, n_atoms, width), real),
+        correlation=scratch.take("correlation", (n_atoms, width), real),
+        slope=scratch.take("slope", (n_atoms, width), real),
+        scores=np.zeros(padded(1), real),
+        exists=(np.arange(width) < n_positions).astype(real),
         rounding=ROUNDING * float(np.finfo(real).eps),
-        n_positions=gram.norms.shape[1],
+        n_positions=n_positions,
     )
     _follow_all(path, gram, correlations, alpha, positive, amplitudes, positions)
     return amplitudes, positions

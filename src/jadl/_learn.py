@@ -8,6 +8,7 @@ import numpy as np
 
 from ._coding import Chunk, Problem, make_chunks, sparse_code
 from ._parallel import Map
+from ._scratch import Scratch
 from ._types import Floats
 from ._update import Memory, update_atoms
 
@@ -49,11 +50,11 @@ def learn(
 ) -> Fit:
     """Alternate between the two steps, and return the atoms with the lowest objective."""
     history: list[float] = []
-    best, lowest = atoms, np.inf
-    coding = sparse_code(chunks, atoms, problem, run)
+    best, lowest, scratch = atoms, np.inf, Scratch()
+    coding = sparse_code(chunks, atoms, problem, run, scratch)
     for _ in range(max_iter):
-        atoms = update_atoms(chunks, atoms, coding, problem, run)
-        coding = sparse_code(chunks, atoms, problem, run)
+        atoms = update_atoms(chunks, atoms, coding, problem)
+        coding = sparse_code(chunks, atoms, problem, run, scratch)
 
         history.append(coding.objective)
         report(coding.objective)
@@ -65,14 +66,14 @@ def learn(
 
 
 def learn_batch(
-    trials: Floats, atoms: Floats, problem: Problem, memory: Memory, run: Map
+    trials: Floats, atoms: Floats, problem: Problem, memory: Memory, run: Map, scratch: Scratch
 ) -> tuple[Floats, float]:
     """Make one online step. Return the new atoms, and the old ones' objective per trial."""
     chunks = make_chunks(trials, problem.operators, run)
-    coding = sparse_code(chunks, atoms, problem, run)
+    coding = sparse_code(chunks, atoms, problem, run, scratch)
     memory.n_batches += 1
     memory.keep = (1 - 1 / memory.n_batches) ** FORGETTING
-    return update_atoms(chunks, atoms, coding, problem, run, memory), coding.objective / len(trials)
+    return update_atoms(chunks, atoms, coding, problem, memory), coding.objective / len(trials)
 
 
 def learn_online(
@@ -87,11 +88,11 @@ def learn_online(
 ) -> Fit:
     """Learn from mini-batches. The objective is that of ``probe``, a fixed sample of trials."""
     history: list[float] = []
-    memory = Memory()
+    memory, scratch = Memory(), Scratch()
     for _ in range(max_iter):
         for _ in range(BATCHES_PER_CHECK):
-            atoms, _ = learn_batch(next(batches), atoms, problem, memory, run)
-        history.append(sparse_code(probe, atoms, problem, run).objective)
+            atoms, _ = learn_batch(next(batches), atoms, problem, memory, run, scratch)
+        history.append(sparse_code(probe, atoms, problem, run, scratch).objective)
         report(history[-1])
         if has_stalled(history, tol):
             break

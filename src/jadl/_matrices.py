@@ -10,8 +10,10 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from ._correlate import Correlator, Direct
+from ._lanes import padded
 from ._lars import Gram
 from ._operators import MIN_COVERAGE, Operators
+from ._scratch import Scratch
 from ._types import Floats, Ints
 
 
@@ -93,12 +95,16 @@ class Matrices(Operators):
     def extend(self, atoms: Floats) -> Floats:
         return np.stack([(self.stacked @ atom.T).T for atom in atoms]).astype(atoms.dtype)
 
-    def gram(self, atoms: Floats, filters: Floats) -> Gram:
+    def gram(self, atoms: Floats, filters: Floats, scratch: Scratch) -> Gram:
         no_edges = np.empty((len(atoms), 0, 0), atoms.dtype)
-        table = np.tensordot(filters, filters, axes=(2, 2))
-        return Gram(
-            table, np.einsum("kiki->ki", table).astype(float, order="C"), 1, no_edges, no_edges
-        )
+        n_atoms, n_positions, _ = filters.shape
+        shape = (n_atoms, n_positions, n_atoms, 1 + padded(n_positions))
+        table = scratch.take("gram", shape, atoms.dtype)
+        table[..., 1 + n_positions :] = 0.0
+        for rows, unrolled in zip(table, filters, strict=True):
+            rows[..., 1 : 1 + n_positions] = np.tensordot(unrolled, filters, axes=(1, 2))
+        norms = np.einsum("kit,kit->ki", filters, filters).astype(float)
+        return Gram(table, norms, 1, no_edges, no_edges)
 
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:
         columns = n_atoms * len(self.shifts)

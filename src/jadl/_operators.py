@@ -6,6 +6,7 @@ import numpy as np
 
 from ._correlate import Correlator
 from ._lars import Gram
+from ._scratch import Scratch
 from ._types import Floats, Ints
 
 # Few trials reach the outer samples; without a floor their noise would dominate the atom.
@@ -28,7 +29,7 @@ class Operators(ABC):
     def correlator(self, n_channels: int) -> Correlator: ...
 
     @abstractmethod
-    def gram(self, atoms: Floats, filters: Floats) -> Gram:
+    def gram(self, atoms: Floats, filters: Floats, scratch: Scratch) -> Gram:
         """Return the Gram table, given the atoms and the correlator's transform of them."""
 
     @abstractmethod
@@ -54,6 +55,24 @@ class Operators(ABC):
     @abstractmethod
     def rescale(self, coverage: Floats, atom: Floats, power: float = 1.0) -> Floats:
         """Apply ψ, the inverse of the floored coverage, to this power."""
+
+    def compare(
+        self, trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints
+    ) -> tuple[Floats, Floats]:
+        """Return the energy of each trial's residual rⱼ, and each atom's pull Σⱼ a δᵗ(rⱼ)."""
+        residuals = trials.copy()
+        self.add(residuals, atoms, -amplitudes, positions)
+        pulls = [
+            self.adjoint(residuals, *code) for code in zip(amplitudes.T, positions.T, strict=True)
+        ]
+        return np.sum(residuals**2, axis=(1, 2)), np.stack(pulls)
+
+    def overlap(self, atoms: Floats, amplitudes: Floats, positions: Ints) -> Floats:
+        """Return Σⱼ a δᵗ(xⱼ) for atom k of the code, where the k atoms given make the xⱼ."""
+        k, n_channels, _ = atoms.shape
+        made = np.zeros((len(amplitudes), n_channels, self.n_times))
+        self.add(made, atoms, amplitudes[:, :k], positions[:, :k])
+        return self.adjoint(made, amplitudes[:, k], positions[:, k])
 
     def extend(self, atoms: Floats) -> Floats:
         """Return the atoms as the correlator takes them."""

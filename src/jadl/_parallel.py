@@ -1,8 +1,9 @@
 """Threads over chunks of trials, with results that do not depend on their number."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -25,6 +26,13 @@ def serial(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     return [function(item) for item in items]
 
 
+def _drain(queue: deque[Any]) -> Iterator[Any]:
+    """Yield from a queue that other threads are emptying too."""
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()
+
+
 @cache
 def _blas() -> ThreadpoolController:
     return ThreadpoolController()
@@ -41,10 +49,21 @@ def workers(n_jobs: int | None) -> Iterator[Map]:
         pool = ThreadPoolExecutor(n_threads - 1)
 
         def threaded(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-            # Waking a thread takes as long as a short task, so each gets one share, this one too.
-            own, *others = (items[part] for part in split(len(items), -(-len(items) // n_threads)))
-            futures = [pool.submit(serial, function, share) for share in others]
-            return serial(function, own) + [done for future in futures for done in future.result()]
+            # This thread starts at once, and the others join in as they wake.
+            waiting, results = deque(enumerate(items)), [None] * len(items)
+
+            def work() -> None:
+                try:
+                    for i, item in _drain(waiting):
+                        results[i] = function(item)
+                finally:
+                    waiting.clear()  # an error or Ctrl-C stops the other threads too
+
+            helpers = [pool.submit(work) for _ in range(min(n_threads, len(items)) - 1)]
+            work()
+            for helper in helpers:
+                helper.result()
+            return results
 
         try:
             yield threaded

@@ -1,12 +1,16 @@
 """Time shifts, as windows that slide over an atom longer than the trial."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ._compile import aligned, kernel, padded
 from ._correlate import Correlator, fastest_correlator
+from ._lanes import padded
 from ._lars import Gram, fill_gram
 from ._operators import MIN_COVERAGE, Operators
+from ._parallel import split
+from ._scratch import Scratch
 from ._types import Floats, Ints
+from ._windows import compare, overlap, spread, window_energies
 
 # The Gram table keeps every n-th row: as few as stay below MAX_GRAM entries, or fewer if
 # that brings it near CACHED_GRAM while a row takes at most CHEAP_SLIDES passes to derive.
@@ -43,25 +47,26 @@ class Shifts(Operators):
         stride = max(-(-entries // MAX_GRAM), for_speed)
         return stride, -(-n_positions // stride)
 
-    def gram(self, atoms: Floats, filters: Floats) -> Gram:
+    def gram(self, atoms: Floats, filters: Floats, scratch: Scratch) -> Gram:
         atoms = self.extend(atoms)
         n_atoms, n_channels, _ = atoms.shape
         n_positions = len(self.shifts)
         stride, n_rows = self._gram_rows(n_atoms, n_channels)
         correlator = self.correlator(n_channels)
-        first = correlator.correlate(correlator.of_trials(atoms[..., : self.n_times]), filters)
-        table = aligned((n_atoms, n_rows, n_atoms, padded(n_positions)), atoms.dtype)
+        windows = correlator.of_trials(atoms[..., : self.n_times])
+        first = correlator.correlate(windows, filters, scratch)
+        table = scratch.take(
+            "gram", (n_atoms, n_rows, n_atoms, stride + padded(n_positions)), atoms.dtype
+        )
         table[:, 0] = 0.0
-        table[:, 0, :, :n_positions] = first[..., :n_positions]
+        table[:, 0, :, stride : stride + n_positions] = first
 
-        edges = np.zeros((2, n_atoms, n_channels, self.step, stride + table.shape[-1]), atoms.dtype)
+        edges = np.zeros((2, n_atoms, n_channels, self.step, table.shape[-1]), atoms.dtype)
         for edge, start in zip(edges, (self.n_times, 0), strict=True):
             samples = atoms[..., start : start + 2 * self.reach]
             by_position = samples.reshape(n_atoms, n_channels, n_positions - 1, self.step)
             edge[..., stride : stride + n_positions - 1] = by_position.swapaxes(2, 3)
-        energy = np.zeros((n_atoms, atoms.shape[-1] + 1))
-        np.cumsum(np.einsum("kct,kct->kt", atoms, atoms), axis=1, dtype=float, out=energy[:, 1:])
-        norms = energy[:, self.n_times :: self.step] - energy[:, : 2 * self.reach + 1 : self.step]
+        norms = window_energies(atoms, self.n_times, self.step)
         gram = Gram(table, norms, stride, *edges.reshape(2, n_atoms, -1, edges.shape[-1]))
         fill_gram(gram)
         return gram
@@ -72,33 +77,38 @@ class Shifts(Operators):
         return 8 * (gram + 32 * n_atoms * n_channels * self.n_support)
 
     def add(self, trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints) -> None:
-        _add_windows(
-            trials,
-            np.ascontiguousarray(self.extend(atoms)),
-            np.ascontiguousarray(amplitudes),
-            np.ascontiguousarray(positions),
-            self.step,
-        )
+        windows = sliding_window_view(self.extend(atoms), self.n_times, axis=-1)[:, :, :: self.step]
+        for rows in split(len(trials)):
+            for k, atom in enumerate(windows.swapaxes(1, 2)):
+                trials[rows] += amplitudes[rows, k, None, None] * atom[positions[rows, k]]
 
     def adjoint(self, trials: Floats, amplitudes: Floats, positions: Ints) -> Floats:
-        return _sum_windows(
-            np.ascontiguousarray(trials),
-            np.ascontiguousarray(amplitudes),
-            np.ascontiguousarray(positions),
-            self.step,
-            self.n_times + 2 * self.reach,
-        )
+        total = np.zeros((trials.shape[1], self.n_times + 2 * self.reach))
+        starts = np.maximum(positions, 0) * self.step
+        for trial, amplitude, start in zip(trials, amplitudes, starts, strict=True):
+            total[:, start : start + self.n_times] += amplitude * trial
+        return self._fold(total)
+
+    def compare(
+        self, trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints
+    ) -> tuple[Floats, Floats]:
+        errors, pulls = compare(trials, self.extend(atoms), amplitudes, positions, self.step)
+        return errors, self._fold(pulls)
+
+    def overlap(self, atoms: Floats, amplitudes: Floats, positions: Ints) -> Floats:
+        total = overlap(self.extend(atoms), amplitudes, positions, self.step, self.n_times)
+        return self._fold(total)
+
+    def _fold(self, extended: Floats) -> Floats:
+        """Apply the adjoint of `extend`, after cutting off any padding."""
+        return extended[..., : self.n_support]
 
     def coverage(self, amplitudes: Floats, positions: Ints) -> Floats:
         return self.spread(self.usage(amplitudes, positions))
 
     def spread(self, usage: Floats) -> Floats:
         """Sum a weight per position over the samples that each window covers."""
-        starts = np.zeros(self.n_support)
-        starts[: 2 * self.reach + 1 : self.step] = usage
-        covered = np.cumsum(starts)
-        covered[self.n_times :] -= covered[: 2 * self.reach].copy()
-        return covered
+        return spread(usage, self.n_times, self.step)
 
     def cover(self, coverage: Floats, atom: Floats) -> Floats:
         return coverage * atom
@@ -124,43 +134,15 @@ class CircularShifts(Shifts):
     def extend(self, atoms: Floats) -> Floats:
         return atoms.take(self._source, axis=-1)
 
-    def adjoint(self, trials: Floats, amplitudes: Floats, positions: Ints) -> Floats:
-        extended = super().adjoint(trials, amplitudes, positions)
-        return np.stack([np.bincount(self._source, channel) for channel in extended], dtype=float)
+    def _fold(self, extended: Floats) -> Floats:
+        reach, end = self.reach, self.reach + self.n_times
+        folded = extended[..., reach:end].copy()
+        folded[..., self.n_times - reach :] += extended[..., :reach]
+        folded[..., :reach] += extended[..., end : end + reach]
+        return folded
 
     def spread(self, usage: Floats) -> Floats:
         return np.full(self.n_support, usage.sum())
 
     def delay(self, values: Floats, samples: int) -> Floats:
         return np.roll(values, samples, axis=-1)
-
-
-@kernel
-def _add_windows(
-    trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints, step: int
-) -> None:
-    n_trials, n_channels, n_times = trials.shape
-    for j in range(n_trials):
-        for k in range(len(atoms)):
-            amplitude = amplitudes[j, k]
-            if amplitude != 0:
-                for c in range(n_channels):
-                    window = atoms[k, c, positions[j, k] * step :]
-                    for t in range(n_times):
-                        trials[j, c, t] += amplitude * window[t]
-
-
-@kernel
-def _sum_windows(
-    trials: Floats, amplitudes: Floats, positions: Ints, step: int, n_support: int
-) -> Floats:
-    n_trials, n_channels, n_times = trials.shape
-    total = np.zeros((n_channels, n_support))
-    for j in range(n_trials):
-        amplitude = amplitudes[j]
-        if amplitude != 0:
-            for c in range(n_channels):
-                window = total[c, positions[j] * step :]
-                for t in range(n_times):
-                    window[t] += amplitude * trials[j, c, t]
-    return total

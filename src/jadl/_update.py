@@ -1,13 +1,11 @@
 """The dictionary update: one sweep of block coordinate descent."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
 from ._coding import Chunk, Coding, Problem
 from ._operators import Operators
-from ._parallel import Map, serial
 from ._shifts import Shifts
 from ._types import Floats, Ints
 
@@ -31,7 +29,7 @@ class Memory:
 
 
 def normalise(atoms: Floats) -> Floats:
-    return atoms / np.linalg.norm(atoms, axis=(-2, -1), keepdims=True)
+    return atoms / np.sqrt((atoms**2).sum(axis=(-2, -1), keepdims=True))
 
 
 def nearest_rank_one(atom: Floats) -> Floats:
@@ -45,27 +43,21 @@ def update_atoms(
     atoms: Floats,
     coding: Coding,
     problem: Problem,
-    run: Map = serial,
     memory: Memory | None = None,
 ) -> Floats:
-    """Refit each atom in turn to what the others leave. Uses up the chunks' residuals."""
+    """Refit each atom in turn to what the others leave."""
     operators = problem.operators
     memory = memory or Memory()
     updated = atoms.copy()
 
-    def visit(k: int, chunk: Chunk) -> Floats:
-        # The previous atom's change is taken out here, while the chunk is in the cache.
-        amplitudes, positions = coding.amplitudes[chunk.rows], coding.positions[chunk.rows]
-        if k > 0:
-            last = slice(k - 1, k)
-            change = atoms[last] - updated[last]
-            operators.add(chunk.residual, change, amplitudes[:, last], positions[:, last])
-        return operators.adjoint(chunk.residual, amplitudes[:, k], positions[:, k])
-
     dead = []
     for k, atom in enumerate(atoms):
         coverage = operators.coverage(coding.amplitudes[:, k], coding.positions[:, k])
-        target = sum(run(partial(visit, k), chunks), operators.cover(coverage, atom))
+        target = operators.cover(coverage, atom) + coding.pulls[k]
+        if k > 0:
+            # The pulls date from before the earlier atoms changed.
+            changes = updated[:k] - atoms[:k]
+            target -= operators.overlap(changes, coding.amplitudes, coding.positions)
         if k in memory.sums:
             target += memory.keep * memory.sums[k][0]
             coverage += memory.keep * memory.sums[k][1]
@@ -82,7 +74,8 @@ def update_atoms(
     if problem.recenter and isinstance(operators, Shifts):
         _recenter(updated, coding, operators, memory)
     if dead:
-        for k, atom in zip(dead, _worst_residuals(chunks, operators, len(dead)), strict=False):
+        fresh = _worst_residuals(chunks, atoms, coding, operators, len(dead))
+        for k, atom in zip(dead, fresh, strict=False):
             updated[k] = normalise(nearest_rank_one(atom) if problem.rank_one else atom)
     return updated
 
@@ -98,8 +91,12 @@ def _recenter(atoms: Floats, coding: Coding, shifts: Shifts, memory: Memory) -> 
             memory.sums[k] = shifts.delay(target, delay), shifts.delay(coverage, delay)
 
 
-def _worst_residuals(chunks: list[Chunk], operators: Operators, count: int) -> list[Floats]:
+def _worst_residuals(
+    chunks: list[Chunk], atoms: Floats, coding: Coding, operators: Operators, count: int
+) -> list[Floats]:
     """Return, as atoms, the residuals of the trials that are explained least."""
-    residuals = [residual for chunk in chunks for residual in chunk.residual]
-    worst = np.argsort([-np.vdot(r, r) for r in residuals], kind="stable")[:count]
-    return [atom for atom in operators.embed(np.stack([residuals[j] for j in worst])) if atom.any()]
+    trials = [trial for chunk in chunks for trial in chunk.trials]
+    worst = np.argsort(-coding.errors, kind="stable")[:count]
+    residuals = np.stack([trials[j] for j in worst])
+    operators.add(residuals, atoms, -coding.amplitudes[worst], coding.positions[worst])
+    return [atom for atom in operators.embed(residuals) if atom.any()]

@@ -1,0 +1,36 @@
+"""Working memory for the kernels."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+CACHE_LINE = 64
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Return an uninitialised array that starts on a cache line."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.empty(size + CACHE_LINE, np.uint8)
+    start = -memory.__array_interface__["data"][0] % CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
+
+
+class Scratch(threading.local):
+    """Arrays that each thread uses over and over.
+
+    A large array goes back to the system when it is freed, and mapping its pages anew in every
+    iteration can take as long as the iteration.
+    """
+
+    def __init__(self) -> None:
+        self._arrays: dict[tuple[str, DTypeLike], NDArray[Any]] = {}
+
+    def take(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+        """Return an uninitialised array, which is valid until this name is taken again."""
+        size, array = math.prod(shape), self._arrays.get((name, dtype))
+        if array is None or array.size < size:
+            array = self._arrays[name, dtype] = aligned((size,), dtype)
+        return array[:size].reshape(shape)
