@@ -4,9 +4,18 @@ import threading
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from jadl._parallel import workers
+from jadl._parallel import CHUNK_TRIALS, taper, workers
 from jadl._scratch import CACHE_LINE, Scratch
+
+
+@given(st.integers(1, 5000))
+def test_chunks_hold_every_trial_once(n_trials):
+    chunks = [range(n_trials)[rows] for rows in taper(n_trials)]
+    assert [trial for chunk in chunks for trial in chunk] == [*range(n_trials)]
+    assert all(0 < len(chunk) <= CHUNK_TRIALS for chunk in chunks)
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2, 5])

@@ -126,6 +126,11 @@ def test_what_the_working_memory_held_before_does_not_matter(monkeypatch, kind, 
             array[...] = np.nan
             return array
 
+        def once(self, *request):
+            path = super().once(*request)
+            path.rows[...] = path.correlation[...] = path.slope[...] = np.nan
+            return path
+
     monkeypatch.setattr(_shifts, "MAX_GRAM", max_gram)
     problem = case(2, kind, n_atoms=7, reach=20, n_trials=50, n_times=70)[:3]
     clean, spoilt = search(*problem), search(*problem, Spoilt())

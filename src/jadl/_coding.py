@@ -6,7 +6,7 @@ import numpy as np
 
 from ._lars import lars
 from ._operators import Operators
-from ._parallel import Map, serial, split
+from ._parallel import Map, serial, taper
 from ._scratch import Scratch
 from ._types import Floats, Ints
 
@@ -74,7 +74,7 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
         transformed = correlator.of_trials((part / scale).astype(SEARCH_PRECISION))
         return Chunk(part, scale, transformed)
 
-    return run(make, split(len(trials)))
+    return run(make, taper(len(trials)))
 
 
 def sparse_code(

@@ -12,8 +12,8 @@ from ._types import Floats
 
 # Measured costs, in multiply-adds of a matrix product: one complex multiply-add, and one
 # n·log2(n) of an inverse transform. A formula decides, since a stopwatch is not repeatable.
-PRODUCT_COST = 10.0
-TRANSFORM_COST = 6.0
+PRODUCT_COST = 7.0
+TRANSFORM_COST = 2.5
 
 
 class Correlator(Protocol):

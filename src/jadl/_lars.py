@@ -7,10 +7,11 @@ to a function that lives in another one.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import intp
 
 from ._compile import kernel, leaf
 from ._lanes import largest, load, maximum, n_lanes, padded, store, where, zeros
-from ._scratch import Scratch
+from ._scratch import Scratch, aligned
 from ._types import Floats, Ints
 
 # What is taken for rounding error, in units of the precision in use.
@@ -250,10 +251,12 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
     if level <= alpha:
         return
     excess[atom] = 0.0
-    n_active = _activate(path, gram, 0, atom, position)
+    n_active: Any = intp(0)  # a plain 0 or -1 makes numba compile each helper twice
 
     for _ in range(MAX_STEPS_PER_ATOM * n_atoms):
-        latecomer = -1
+        if atom >= 0:
+            n_active = _activate(path, gram, n_active, atom, position)
+        latecomer: Any = intp(-1)
         for i in range(n_active):
             if excess[order[i]] > 0:
                 latecomer = order[i]
@@ -261,7 +264,7 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
         _aim(path, n_active, latecomer, level - goal)
 
         share, atom, position = _next_entry(path, n_active, level, goal, positive)
-        leaving = -1
+        leaving: Any = intp(-1)
         for i in range(n_active):
             active = order[i]
             shrinks = direction[active] * path.sign[active] < 0
@@ -286,10 +289,10 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
             size, atom, position = _strongest(path, positive)
             if size > level + path.rounding * (level + abs(initial[atom, position])):
                 excess[atom] = size - level
-                n_active = _activate(path, gram, n_active, atom, position)
+            else:
+                atom = -1
         elif atom >= 0:
             excess[atom] = 0.0
-            n_active = _activate(path, gram, n_active, atom, position)
         elif latecomer < 0:
             return
 
@@ -311,20 +314,9 @@ def _follow_all(
             positions[trial, atom] = path.position[atom] if path.amplitude[atom] != 0 else -1
 
 
-def lars(
-    correlations: Floats, gram: Gram, alpha: float, positive: bool, scratch: Scratch
-) -> tuple[Floats, Ints]:
-    """Code trials, given their correlations ``(n_trials, n_atoms, n_positions)`` with the atoms.
-
-    Returns amplitudes and positions, each ``(n_trials, n_atoms)``; 0 and -1 for an unused atom.
-    """
-    n_trials, n_atoms, _ = correlations.shape
-    n_positions = gram.norms.shape[1]
+def _empty_path(n_atoms: int, n_positions: int, real: np.dtype[np.floating]) -> Path:
     width = padded(n_positions)
-    real = correlations.dtype
-    amplitudes = np.empty((n_trials, n_atoms))
-    positions = np.empty((n_trials, n_atoms), dtype=np.int64)
-    path = Path(
+    return Path(
         order=np.zeros(n_atoms, dtype=np.int64),
         position=np.zeros(n_atoms, dtype=np.int64),
         amplitude=np.zeros(n_atoms),
@@ -334,13 +326,26 @@ def lars(
         factor=np.zeros((n_atoms, n_atoms)),
         solved=np.zeros(n_atoms),
         weights=np.zeros(n_atoms, real),
-        rows=scratch.take("rows", (n_atoms, n_atoms, width), real),
-        correlation=scratch.take("correlation", (n_atoms, width), real),
-        slope=scratch.take("slope", (n_atoms, width), real),
+        rows=aligned((n_atoms, n_atoms, width), real),
+        correlation=aligned((n_atoms, width), real),
+        slope=aligned((n_atoms, width), real),
         scores=np.zeros(padded(1), real),
         exists=(np.arange(width) < n_positions).astype(real),
         rounding=ROUNDING * float(np.finfo(real).eps),
         n_positions=n_positions,
     )
+
+
+def lars(
+    correlations: Floats, gram: Gram, alpha: float, positive: bool, scratch: Scratch
+) -> tuple[Floats, Ints]:
+    """Code trials, given their correlations ``(n_trials, n_atoms, n_positions)`` with the atoms.
+
+    Returns amplitudes and positions, each ``(n_trials, n_atoms)``; 0 and -1 for an unused atom.
+    """
+    n_trials, n_atoms, n_positions = correlations.shape
+    amplitudes = np.empty((n_trials, n_atoms))
+    positions = np.empty((n_trials, n_atoms), dtype=np.int64)
+    path = scratch.once(_empty_path, n_atoms, n_positions, correlations.dtype)
     _follow_all(path, gram, correlations, alpha, positive, amplitudes, positions)
     return amplitudes, positions

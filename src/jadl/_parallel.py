@@ -22,6 +22,16 @@ def split(n_items: int, at_most: int = CHUNK_TRIALS) -> list[slice]:
     return [slice(a, b) for a, b in pairwise(n_items * i // n_parts for i in range(n_parts + 1))]
 
 
+def taper(n_trials: int) -> list[slice]:
+    """Cut trials into chunks, of which the last are short, so that threads finish together."""
+    *chunks, last = split(n_trials)
+    if not chunks:
+        return [last]
+    left = last.stop - last.start
+    ends = last.start, n_trials - left // 2, n_trials - left // 4, n_trials
+    return chunks + [slice(a, b) for a, b in pairwise(ends)]
+
+
 def serial(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     return [function(item) for item in items]
 

@@ -2,12 +2,15 @@
 
 import math
 import threading
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 CACHE_LINE = 64
+
+T = TypeVar("T")
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -27,6 +30,7 @@ class Scratch(threading.local):
 
     def __init__(self) -> None:
         self._arrays: dict[tuple[str, DTypeLike], NDArray[Any]] = {}
+        self._made: dict[Hashable, Any] = {}
 
     def take(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
         """Return an uninitialised array, which is valid until this name is taken again."""
@@ -34,3 +38,9 @@ class Scratch(threading.local):
         if array is None or array.size < size:
             array = self._arrays[name, dtype] = aligned((size,), dtype)
         return array[:size].reshape(shape)
+
+    def once(self, make: Callable[..., T], *arguments: Hashable) -> T:
+        """Return this thread's own ``make(*arguments)``."""
+        if (make, arguments) not in self._made:
+            self._made[make, arguments] = make(*arguments)
+        return self._made[make, arguments]

@@ -12,11 +12,10 @@ from ._scratch import Scratch
 from ._types import Floats, Ints
 from ._windows import compare, overlap, spread, window_energies
 
-# The Gram table keeps every n-th row: as few as stay below MAX_GRAM entries, or fewer if
-# that brings it near CACHED_GRAM while a row takes at most CHEAP_SLIDES passes to derive.
-MAX_GRAM = 2**24
-CACHED_GRAM = 2**20
+# The Gram table keeps every n-th row. Deriving a row in up to CHEAP_SLIDES passes is faster than
+# storing it, and n grows further if the table would exceed MAX_GRAM entries.
 CHEAP_SLIDES = 4
+MAX_GRAM = 2**24
 
 
 class Shifts(Operators):
@@ -43,8 +42,7 @@ class Shifts(Operators):
         """Return the stride of the Gram table and its number of rows per atom."""
         n_positions = len(self.shifts)
         entries = (n_atoms * n_positions) ** 2
-        for_speed = min(-(-entries // CACHED_GRAM), CHEAP_SLIDES // (n_channels * self.step))
-        stride = max(-(-entries // MAX_GRAM), for_speed)
+        stride = max(-(-entries // MAX_GRAM), CHEAP_SLIDES // (n_channels * self.step))
         return stride, -(-n_positions // stride)
 
     def gram(self, atoms: Floats, filters: Floats, scratch: Scratch) -> Gram:

@@ -7,23 +7,27 @@ atoms, with zeros at the end.
 import numpy as np
 
 from ._compile import kernel
-from ._lanes import load, n_lanes, store, zeros
+from ._lanes import load, n_lanes, store
 from ._types import Floats, Ints
 
 
 @kernel
-def _pad(atoms: Floats, n_times: int) -> tuple[Floats, Floats]:
-    """Lengthen the windows to whole lanes. Return the atoms, and 1 for a window's real samples."""
+def _pad(atoms: Floats, before: int, after: int) -> Floats:
     n_atoms, n_channels, length = atoms.shape
-    extra = -n_times % n_lanes(atoms)
-    longer, inside = np.zeros((n_atoms, n_channels, length + extra)), np.zeros(n_times + extra)
+    longer = np.zeros((n_atoms, n_channels, before + length + after))
     for k in range(n_atoms):
         for c in range(n_channels):
             for t in range(length):
-                longer[k, c, t] = atoms[k, c, t]
-    for t in range(n_times):
-        inside[t] = 1.0
-    return longer, inside
+                longer[k, c, before + t] = atoms[k, c, t]
+    return longer
+
+
+@kernel
+def _mask(n_ones: int, n_zeros: int) -> Floats:
+    mask = np.zeros(n_ones + n_zeros)
+    for t in range(n_ones):
+        mask[t] = 1.0
+    return mask
 
 
 @kernel
@@ -32,7 +36,8 @@ def compare(
 ) -> tuple[Floats, Floats]:
     """Return each residual's energy, and its weighted sum over each atom's windows."""
     n_trials, n_channels, n_times = trials.shape
-    atoms, inside = _pad(atoms, n_times)
+    extra = -n_times % n_lanes(atoms)
+    atoms, inside = _pad(atoms, 0, extra), _mask(n_times, extra)
     errors, pulls, residual = np.zeros(n_trials), np.zeros(atoms.shape), np.zeros(len(inside))
     for j in range(n_trials):
         for c in range(n_channels):
@@ -59,33 +64,45 @@ def compare(
 
 @kernel
 def overlap(atoms: Floats, amplitudes: Floats, positions: Ints, step: int, n_times: int) -> Floats:
-    """Sum what these atoms make of the trials over the windows of the code's next atom."""
-    atoms, inside = _pad(atoms, n_times)
-    n_atoms, n_channels, length = atoms.shape
-    # Trials are sorted by that window, so that each window of the total is written only once.
-    ends = np.zeros(length + 1, np.int64)
-    for j in range(len(positions)):
-        ends[max(positions[j, n_atoms], 0) + 1] += n_atoms
-    for position in range(length):
-        ends[position + 1] += ends[position]
-    weights, sources = np.zeros(ends[-1]), np.zeros(ends[-1], np.int64)
-    for j in range(len(positions)):
-        position = max(positions[j, n_atoms], 0)
-        for k in range(n_atoms):
-            weights[ends[position]] = amplitudes[j, n_atoms] * amplitudes[j, k]
-            sources[ends[position]] = k * n_channels * length + max(positions[j, k], 0) * step
-            ends[position] += 1
+    """Sum what these atoms make of the trials over the windows of the code's next atom.
 
-    total, first = np.zeros((n_channels, length)), 0
-    for position, end in enumerate(ends):
-        for c in range(n_channels if end > first else 0):
-            for t in range(0, len(inside), n_lanes(inside)):
-                made = zeros(inside)
-                for i in range(first, end):
-                    made += weights[i] * load(atoms, (0, c, sources[i] + t))
-                at = c, position * step + t
-                store(total, at, load(total, at) + load(inside, (t,)) * made)
-        first = end
+    A trial adds an atom, at some lag, from the start of its window to the end. Whole blocks of
+    lanes are added once per lag, so only the two blocks at the ends take time per trial.
+    """
+    n_atoms, n_channels, length = atoms.shape
+    block, reach = n_lanes(atoms), length - n_times
+    n_blocks, n_lags = length // block + 1, min(len(positions), 2 * reach + 1)
+    atoms, mask = _pad(atoms, reach + block, reach + block), _mask(block, block)
+    total, changes = np.zeros((n_channels, n_blocks * block)), np.zeros((n_blocks, n_lags))
+    lags = np.zeros(n_lags, np.int64)
+    for k in range(n_atoms):
+        slots, n_seen = np.zeros(2 * reach + 1, np.int64), 0  # a lag's place in `lags`, from 1
+        for j in range(len(positions)):
+            weight, start = amplitudes[j, n_atoms] * amplitudes[j, k], positions[j, n_atoms] * step
+            if weight == 0:
+                continue
+            lag = reach + positions[j, k] * step - start
+            if slots[lag] == 0:
+                slots[lag], lags[n_seen] = n_seen + 1, lag
+                n_seen += 1
+            for end, change in ((start, weight), (start + n_times, -weight)):
+                changes[end // block, slots[lag] - 1] += change
+                t = end - end % block
+                too_early = change * load(mask, (block - end % block,))
+                for c in range(n_channels):
+                    excess = too_early * load(atoms, (k, c, block + lag + t))
+                    store(total, (c, t), load(total, (c, t)) - excess)
+
+        weights = np.zeros(n_seen)
+        for b in range(n_blocks):
+            for i in range(n_seen):
+                weights[i] += changes[b, i]
+                changes[b, i] = 0.0
+            for c in range(n_channels):
+                made = load(total, (c, b * block))
+                for i in range(n_seen):
+                    made += weights[i] * load(atoms, (k, c, block + lags[i] + b * block))
+                store(total, (c, b * block), made)
     return total
 
 
