@@ -18,7 +18,7 @@ Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 def split(n_items: int, at_most: int = CHUNK_TRIALS) -> list[slice]:
     """Cut a range into the fewest slices of nearly equal length."""
-    n_parts = -(-n_items // at_most)
+    n_parts = max(-(-n_items // at_most), 1)
     return [slice(a, b) for a, b in pairwise(n_items * i // n_parts for i in range(n_parts + 1))]
 
 
