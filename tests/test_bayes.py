@@ -9,6 +9,7 @@ from jadl import BayesianJADL, Code
 from jadl._bayes.cuts import halves
 from jadl._bayes.posterior import Prior, infer
 from jadl._bayes.soft_shifts import SoftShifts
+from jadl._fft import frequencies, powers
 
 pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated waveform")
 TIMES = np.arange(200.0)
@@ -86,6 +87,28 @@ def test_norms_are_those_of_the_shifted_atom(fineness, gaps):
     copies = observed * shifts.blend(shifts.transform(weights), atom)
     norms = shifts.norms(atom, fineness, observed if gaps else None)
     np.testing.assert_allclose(norms[0], np.sum(copies**2, axis=(1, 2)), rtol=1e-4)
+
+
+@pytest.mark.parametrize("n_times", [50, 230, 231])
+def test_weighted_shifts_equal_their_definition(n_times):
+    shifts, rng = SoftShifts(n_times, 7), np.random.default_rng(0)
+    atom, trials = rng.normal(size=(2, shifts.n_support)), rng.normal(size=(3, 2, n_times))
+    weights, scales = rng.normal(size=(3, len(shifts.shifts))), rng.normal(size=3)
+    windows = np.array([np.eye(n_times, shifts.n_support, s) for s in range(len(shifts.shifts))])
+    copies = np.einsum("stu,cu->sct", windows, atom)
+    found = shifts.correlate_all(shifts.transform(trials), atom)
+    np.testing.assert_allclose(found, np.einsum("sct,jct->js", copies, trials), atol=1e-4)
+    found = shifts.blend(shifts.transform(weights), atom)
+    np.testing.assert_allclose(found, np.einsum("js,sct->jct", weights, copies), atol=1e-4)
+    found = shifts.collect(scales, shifts.transform(weights), shifts.transform(trials))
+    expected = np.einsum("j,js,stu,jct->cu", scales, weights, windows, trials, optimize=True)
+    np.testing.assert_allclose(found, expected, atol=1e-4)
+
+
+def test_powers_are_those_of_the_fourier_transform():
+    shifts, wave = SoftShifts(200, 7), np.random.default_rng(0).normal(size=200)
+    exact = np.exp(-2j * np.pi * np.outer(frequencies(shifts.n_fft), np.arange(200))) @ wave
+    np.testing.assert_allclose(powers(shifts.transform(wave)), np.abs(exact) ** 2, atol=1e-2)
 
 
 def test_two_waves_are_cut_apart_and_one_is_left_whole():

@@ -1,4 +1,4 @@
-"""Correlation by fast transforms that stay in the first-level cache.
+"""Correlation and convolution by fast transforms that stay in the first-level cache.
 
 A real signal of 2n samples is read as n complex ones, its first half the real parts and its
 second half the imaginary parts. That is its polynomial modulo zⁿ − i. Each stage of the transform
@@ -33,6 +33,20 @@ def twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
     table = aligned((len(stages), 2, n_butterflies), dtype)
     table[:] = stages
     return table
+
+
+@cache
+def frequencies(n_fft: int) -> Floats:
+    """Return the frequency of each value of a spectrum, in cycles per sample. They are unsorted."""
+    cos, sin = twiddles(n_fft, np.dtype(float))[-1]
+    roots = np.outer(cos + 1j * sin, [1, -1]).ravel()
+    return np.abs(np.angle(roots)) / (2 * np.pi)
+
+
+def powers(spectra: Floats) -> Floats:
+    """Return the squared magnitudes at `frequencies`."""
+    n = spectra.shape[-1] // 2
+    return spectra[..., :n] ** 2 + spectra[..., n:] ** 2
 
 
 @leaf
@@ -120,3 +134,28 @@ def correlate_blocks(
             else:
                 for i in range(lags.shape[2]):
                     lags[j, k, i] = found[i * step]
+
+
+@kernel
+def sum_convolutions(
+    scales: Floats, filters: Floats, trials: Floats, turns: Floats, work: Floats, sums: Floats
+) -> None:
+    """Sum scale × filter × trial over the trials, each with a filter of its own; transform back.
+
+    ``trials`` is ``(n_trials, n_channels, n_fft)``, and ``sums`` is ``(n_channels, ...)``.
+    """
+    n_trials, n_channels, n_fft = trials.shape
+    n = n_fft // 2
+    for c in range(n_channels):
+        for f in range(0, n_fft, n_lanes(work)):
+            store(work, (0, f), zeros(work))
+        for j in range(n_trials):
+            for f in range(0, n, n_lanes(work)):
+                x_real, x_imag = load(trials, (j, c, f)), load(trials, (j, c, n + f))
+                w_real, w_imag = load(filters, (j, f)), load(filters, (j, n + f))
+                real, imag = x_real * w_real - x_imag * w_imag, x_real * w_imag + x_imag * w_real
+                store(work, (0, f), load(work, (0, f)) + scales[j] * real)
+                store(work, (0, n + f), load(work, (0, n + f)) + scales[j] * imag)
+        found = work[_backward(work, turns)]
+        for t in range(sums.shape[1]):
+            sums[c, t] = found[t] / n

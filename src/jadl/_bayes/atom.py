@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from .._types import Complexes, Floats
+from .._fft import frequencies, powers
+from .._types import Floats
 from .._update import nearest_rank_one
 from .noise import Noise
 from .posterior import Posterior, Prior, infer, refit_prior
@@ -55,7 +56,7 @@ class Placement:
 
     atom: Atom
     posterior: Posterior
-    weights: Complexes  # transform of the expected amplitude at each whole position
+    weights: Floats  # spectrum of the expected amplitude at each whole position
     energy: Floats  # E‖a δ d‖² in each trial
     divergence: Floats  # of each trial's posterior from the prior
 
@@ -73,14 +74,15 @@ class Placement:
     def spectrum_of_uncertainty(self, setting: Setting) -> Floats:
         """Return how the posterior's variance is spread over channels and cosine frequencies."""
         squares = self.posterior.presence * self.posterior.second.sum(axis=1)
-        unsure = setting.precisions @ (squares[:, None] - np.abs(self.weights) ** 2)
-        power = np.maximum(unsure, 0) * np.abs(setting.shifts.transform(self.atom.waveform)) ** 2
-        known = fft.rfftfreq(setting.shifts.n_fft)
+        unsure = setting.precisions @ squares - setting.precisions @ powers(self.weights)
+        power = np.maximum(unsure, 0) * powers(setting.shifts.transform(self.atom.waveform))
+        known = frequencies(setting.shifts.n_fft)
+        order = known.argsort()
         wanted = np.arange(setting.shifts.n_times) / (2 * setting.shifts.n_times)
-        return np.array([np.interp(wanted, known, row) for row in power])
+        return np.array([np.interp(wanted, known[order], row[order]) for row in power])
 
 
-def place(atom: Atom, target: Complexes, setting: Setting) -> Placement:
+def place(atom: Atom, target: Floats, setting: Setting) -> Placement:
     """The E-step."""
     shifts, waveform = setting.shifts, atom.waveform
     correlations = shifts.to_grid(shifts.correlate_all(target, waveform), atom.fineness)
@@ -105,18 +107,18 @@ def _coverage(placement: Placement, setting: Setting) -> Floats:
         return shifts.spread(np.asarray(totals, float))
     usage = np.zeros((len(weights), len(shifts.shifts)))
     cells = np.flatnonzero(np.diff(nearest, prepend=-1))
-    usage[:, MARGIN:-MARGIN] = np.add.reduceat(weights[:, None] * posterior.second, cells, axis=1)
-    return shifts.collect(shifts.transform(usage), shifts.transform(setting.observed))[0]
+    usage[:, MARGIN:-MARGIN] = np.add.reduceat(posterior.second, cells, axis=1)
+    return shifts.collect(weights, shifts.transform(usage), shifts.transform(setting.observed))[0]
 
 
-def refit(placement: Placement, target: Complexes, setting: Setting, rechoose: bool) -> Atom:
+def refit(placement: Placement, target: Floats, setting: Setting, rechoose: bool) -> Atom:
     """The M-step. With ``rechoose``, the shrinkage tries every window."""
     shifts, atom, parts = setting.shifts, placement.atom, setting.parts
     coverage = _coverage(placement, setting)
     if coverage.max() < 1e-6:
         return atom  # no trial uses it
-    weights = placement.weights * setting.precisions[:, None].astype(np.float32)
-    estimate = shifts.rescale(coverage, shifts.collect(weights, target), 0.5)
+    collected = shifts.collect(setting.precisions, placement.weights, target)
+    estimate = shifts.rescale(coverage, collected, 0.5)
 
     lengths = window_lengths(shifts.n_times) if rechoose or not atom.window else [atom.window]
     shrunk, cost, window = shrink(estimate, lengths)

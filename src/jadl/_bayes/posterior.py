@@ -122,7 +122,8 @@ def _smooth(histogram: Floats, grid: Floats, count: float) -> Floats:
     share = min(1.06 * count**-0.2, 0.7)  # Silverman's rule
     width = share * np.sqrt(histogram @ (places - centre) ** 2)
     fraction, left = np.modf(centre + np.sqrt(1 - share**2) * (places - centre))
-    cells = np.r_[left, left + 1].astype(int).clip(0, len(grid) - 1)
-    narrowed = np.bincount(cells, np.r_[1 - fraction, fraction] * np.tile(histogram, 2), len(grid))
+    cells = np.append(left, left + 1).astype(int).clip(0, len(grid) - 1)
+    later = fraction * histogram
+    narrowed = np.bincount(cells, np.append(histogram - later, later), len(grid))
     smooth = gaussian_filter1d(narrowed, max(width, 1e-3), mode="reflect")
     return (1 - UNIFORM_SHARE) * smooth + UNIFORM_SHARE / len(grid)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._coding import Problem, make_chunks
+from .._fft import powers
 from .._learn import learn
 from .._parallel import Map, serial
-from .._types import Complexes, Floats
+from .._types import Floats
 from .._update import normalise
 from .atom import Atom, Placement, place, refit
 from .cuts import halves
@@ -18,6 +19,7 @@ from .state import State
 
 FIRST_STEPS, MORE_STEPS, SPLIT_STEPS = 4, 8, 4
 JADL_ITERATIONS = 12
+FIRST_PRESENCE = 0.9
 RAREST = 0.15  # share of the trials
 
 
@@ -26,10 +28,10 @@ def capped(gains: Floats) -> Floats:
     return np.minimum(gains, np.quantile(gains, 1 - RAREST))
 
 
-def _start(waveform: Floats, amplitude: float, state: State, presence: float = 0.9) -> Atom:
+def _start(waveform: Floats, amplitude: float, state: State) -> Atom:
     shifts = state.setting.shifts
     latency = np.exp(-2 * (shifts.grid(1) / max(shifts.limit, 1)) ** 2)
-    prior = Prior(presence, amplitude, TYPICAL_SPREAD * amplitude, latency / latency.sum())
+    prior = Prior(FIRST_PRESENCE, amplitude, TYPICAL_SPREAD * amplitude, latency / latency.sum())
     return Atom(normalise(waveform), prior)
 
 
@@ -61,7 +63,7 @@ def _guesses(state: State, n_random: int, rng: np.random.RandomState) -> Iterato
         yield fit.atoms[0] if i % 2 else noise.whiten(fit.atoms[0])
 
 
-def _improve(placement: Placement, target: Complexes, state: State, n_steps: int) -> Placement:
+def _improve(placement: Placement, target: Floats, state: State, n_steps: int) -> Placement:
     for i in range(n_steps):
         atom = refit(placement, target, state.setting, rechoose=i == 0)
         placement = place(atom, target, state.setting)
@@ -85,7 +87,7 @@ def best_addition(state: State, n_random: int, rng: np.random.RandomState, run: 
         size = np.mean(
             state.setting.precisions * presence * placement.posterior.first.sum(axis=1) ** 2
         )
-        power = np.abs(shifts.transform(placement.atom.waveform)) ** 2 / shifts.n_times
+        power = powers(shifts.transform(placement.atom.waveform)) / shifts.n_times
         share = np.minimum(size * power, 0.9)
         freed = -np.sum(np.log1p(-share) + share) * shifts.n_times / shifts.n_fft
         return capped(placement.posterior.gain).sum() - placement.atom.cost + len(presence) * freed

@@ -34,7 +34,7 @@ def _frames(n_times: int, length: int) -> tuple[Ints, Floats]:
 def analyse(signals: Floats, length: int) -> Complexes:
     """Return the short-time transform, in which white noise keeps its variance."""
     samples, windows = _frames(signals.shape[-1], length)
-    return fft.rfft(signals[..., samples] * windows)
+    return fft.rfft(signals.take(samples, axis=-1) * windows)
 
 
 def synthesise(coefficients: Complexes, length: int, n_times: int) -> Floats:

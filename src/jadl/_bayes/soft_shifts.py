@@ -1,17 +1,20 @@
 """Shifts weighted by a posterior, and shifts between samples."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy import fft
 
 from .._compile import kernel
+from .._fft import SHORTEST, correlate_blocks, sum_convolutions, transform_blocks, twiddles
+from .._scratch import aligned
 from .._shifts import Shifts
-from .._types import Complexes, Floats
+from .._types import Floats
 
 # Half the length of the interpolating filter. Atoms are this much longer at each end.
 MARGIN = 6
 KAISER_BETA = 5.0
+PRECISION: np.dtype[Any] = np.dtype(np.float32)
 
 
 class SoftShifts(Shifts):
@@ -20,30 +23,36 @@ class SoftShifts(Shifts):
     def __init__(self, n_times: int, limit: int) -> None:
         super().__init__(n_times, limit + MARGIN)
         self.limit = limit
-        self.n_fft = fft.next_fast_len(self.n_support, real=True)
+        self.n_fft = max(1 << (self.n_support - 1).bit_length(), SHORTEST)
 
-    def transform(self, signals: Floats) -> Complexes:
-        return fft.rfft(signals.astype(np.float32), self.n_fft)
+    def _tools(self) -> tuple[Floats, Floats]:
+        return twiddles(self.n_fft, PRECISION), np.empty((2, self.n_fft), PRECISION)
 
-    def correlate_all(self, trials: Complexes, atom: Floats) -> Floats:
-        """Return ⟨δ d, x⟩ for every trial and whole-sample position."""
-        spectrum = self.transform(atom).conj()
-        cross = (
-            trials[:, 0] * spectrum[0]
-            if len(atom) == 1
-            else np.einsum("jcf,cf->jf", trials, spectrum)
-        )
-        return fft.irfft(cross.conj(), self.n_fft)[:, : len(self.shifts)].astype(float)
+    def transform(self, signals: Floats) -> Floats:
+        """Return spectra, in the layout of `jadl._fft`."""
+        rows = np.ascontiguousarray(signals, PRECISION).reshape(-1, 1, signals.shape[-1])
+        spectra = aligned((len(rows), 1, 1, self.n_fft), PRECISION)
+        transform_blocks(rows, self.n_fft, self.n_fft, *self._tools(), spectra)
+        return spectra.reshape(*signals.shape[:-1], self.n_fft)
 
-    def blend(self, weights: Complexes, atom: Floats) -> Floats:
-        """Return Σₛ wₛ δₛ d for every trial, given the transform of the weights."""
-        blended = fft.irfft(weights.conj()[:, None] * self.transform(atom), self.n_fft)
-        return blended[..., : self.n_times]
+    def correlate_all(self, trials: Floats, atom: Floats) -> Floats:
+        """Return ⟨δ d, x⟩ for every trial and whole-sample position, given the trials' spectra."""
+        lags = np.empty((len(trials), 1, len(self.shifts)), PRECISION)
+        correlate_blocks(trials, self.transform(atom[None]), 1, *self._tools(), lags)
+        return lags[:, 0].astype(float)
 
-    def collect(self, weights: Complexes, trials: Complexes) -> Floats:
-        """Return Σⱼ Σₛ wⱼₛ δₛᵗ xⱼ, the adjoint of ``blend``."""
-        total = np.einsum("jf,jcf->cf", weights, trials)
-        return fft.irfft(total, self.n_fft)[:, : self.n_support].astype(float)
+    def blend(self, weights: Floats, atom: Floats) -> Floats:
+        """Return Σₛ wₛ δₛ d for every trial, given the spectra of the weights."""
+        blended = np.empty((len(weights), len(atom), self.n_times), PRECISION)
+        channels = self.transform(atom[:, None])
+        correlate_blocks(weights[:, None], channels, 1, *self._tools(), blended)
+        return blended
+
+    def collect(self, scales: Floats, weights: Floats, trials: Floats) -> Floats:
+        """Return Σⱼ scaleⱼ Σₛ wⱼₛ δₛᵗ xⱼ from spectra: the adjoint of ``blend``."""
+        total = np.empty((trials.shape[1], self.n_support))
+        sum_convolutions(scales, weights, trials, *self._tools(), total)
+        return total
 
     def norms(self, atom: Floats, fineness: int, observed: Floats | None) -> Floats:
         """Return ‖δ d‖² on the grid: one row, or with ``observed`` a row for each trial.
@@ -51,9 +60,9 @@ class SoftShifts(Shifts):
         Interpolated norms would be slightly off, and would favour shifts between samples.
         """
         power = np.sum(self.to_grid(atom, fineness) ** 2, axis=0)
-        phases = np.r_[power, np.zeros(fineness - 1)].reshape(-1, fineness).T
+        phases = np.append(power, np.zeros(fineness - 1)).reshape(-1, fineness).T
         if observed is None:
-            sums = np.cumsum(np.c_[np.zeros(fineness), phases], axis=1)
+            sums = np.cumsum(np.hstack([np.zeros((fineness, 1)), phases]), axis=1)
             norms = (sums[:, self.n_times :] - sums[:, : -self.n_times])[None]
         else:
             masks = self.transform(observed)
@@ -64,7 +73,7 @@ class SoftShifts(Shifts):
 
     def grid(self, fineness: int) -> Floats:
         """Return the allowed shifts in samples, latest first, ``fineness`` to a sample."""
-        return np.linspace(self.limit, -self.limit, 2 * self.limit * fineness + 1)
+        return np.arange(self.limit * fineness, -self.limit * fineness - 1, -1) / fineness
 
     def to_grid(self, values: Floats, fineness: int) -> Floats:
         """Interpolate rows of values at the whole positions to the grid."""
