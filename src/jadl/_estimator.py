@@ -287,8 +287,8 @@ class JADL(Model):
 
     def _check_memory(self, n_trials: int, n_channels: int) -> None:
         operators = self._operators()
-        # The trials, their residuals, and their spectra at up to three times their size.
-        data = 8 * 6 * n_trials * n_channels * operators.n_times
+        # The trials, a whitened copy, and spectra of up to three single-precision values a sample.
+        data = 8 * 4 * n_trials * n_channels * operators.n_times
         lags = 4 * self.n_components * len(operators.shifts) * min(n_trials, CHUNK_TRIALS)
         per_thread = 8 * (lags + self.n_components**2 * len(operators.shifts))
         rest = operators.n_bytes(self.n_components, n_channels)
