@@ -89,11 +89,11 @@ def place(atom: Atom, target: Floats, setting: Setting) -> Placement:
     norms = shifts.norms(waveform, atom.fineness, setting.observed)
     posterior = infer(correlations, norms, setting.precisions, atom.prior)
 
-    expected = posterior.presence[:, None] * posterior.first
-    explained = np.einsum("js,js->j", expected, correlations)
+    explained = posterior.presence * np.einsum("js,js->j", posterior.first, correlations)
     energy = posterior.presence * np.einsum("js,js->j", posterior.second, norms)
     divergence = setting.precisions * (explained - energy / 2) - posterior.gain
-    weights = shifts.from_grid(expected, atom.fineness)
+    weights = shifts.from_grid(posterior.first, atom.fineness)
+    weights *= posterior.presence[:, None]
     return Placement(atom, posterior, shifts.transform(weights), energy, divergence)
 
 

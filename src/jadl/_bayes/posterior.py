@@ -48,12 +48,10 @@ def infer(correlations: Floats, norms: Floats, precisions: Floats, prior: Prior)
     norms may serve all trials. ``precisions`` is each trial's inverse noise variance.
     """
     means, variances, weights = (np.empty_like(correlations) for _ in range(3))
-    _exponents(correlations, norms, precisions, prior.mean, prior.sd, means, variances, weights)
-    peaks = weights.max(axis=1)
-    weights -= peaks[:, None]
-    # Far from the peak the exponential would underflow, which is slow.
-    np.exp(np.maximum(weights, -80.0, out=weights), out=weights)
-    totals = _moments(weights, prior.latency, means, variances)
+    peaks = _exponents(
+        correlations, norms, precisions, prior.mean, prior.sd, means, variances, weights
+    )
+    totals = _moments(np.exp(weights, out=weights), prior.latency, means, variances)
     log_ratio = peaks + np.log(totals / prior.sd) - (prior.mean / prior.sd) ** 2 / 2
     with np.errstate(divide="ignore"):
         present, absent = np.log(prior.presence) + log_ratio, np.log1p(-prior.presence)
@@ -72,7 +70,9 @@ def _exponents(
     means: Floats,
     variances: Floats,
     exponents: Floats,
-) -> None:
+) -> Floats:
+    """Fill the three arrays. Each trial's largest exponent is taken out, and returned."""
+    peaks = np.empty(len(correlations))
     for j in range(len(correlations)):
         norm = norms[j % len(norms)]
         for s in range(correlations.shape[1]):
@@ -80,6 +80,14 @@ def _exponents(
             variances[j, s] = 1 / (precisions[j] * norm[s] + 1 / sd**2)
             means[j, s] = pull * variances[j, s]
             exponents[j, s] = pull * means[j, s] / 2
+        peak = 0.0
+        for s in range(correlations.shape[1]):
+            peak = max(peak, exponents[j, s])
+        for s in range(correlations.shape[1]):
+            # Far from the peak the exponential would underflow, which is slow.
+            exponents[j, s] = max(exponents[j, s] - peak, -80.0)
+        peaks[j] = peak
+    return peaks
 
 
 @kernel
