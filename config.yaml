@@ -134,5 +134,5 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
   alphacsc:  # BatchCDL
     atom_samples: 160  # length of an atom
     n_iter: 40  # iterations
-    regs: [0.4, 0.5, 0.6, 0.7]  # its penalty, as a share of the largest useful one; the best ε counts
+    regs: [0.2, 0.3, 0.4, 0.5, 0.7]  # its penalty, as a share of the largest useful one; the best ε counts
     repeats: 3  # of the fit at that penalty
