@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .style import colour, new_figure, save
+from .style import colour, logarithmic, new_figure, save
 
 TITLES = {"threads": "Many trials", "alphacsc": "Default fit", "scaling": "Ten times the data"}
 
@@ -23,8 +23,8 @@ def races(path: Path, pdf: Path, png: Path) -> None:
             ax.plot(row.median, i, "o", color=shade)
             ax.annotate(f"{row.median:.3g} s", (row.max, i), (6, -3), textcoords="offset points")
         ax.set_yticks(range(len(rows)), rows["contender"])
-        ax.set(xscale="log", ylim=(len(rows) - 0.5, -0.5), xmargin=0.12)
+        logarithmic(ax)
+        ax.set(ylim=(len(rows) - 0.5, -0.5), xmargin=0.12)
         ax.set_title(TITLES.get(work, f"All iterations, {work}"), loc="left", pad=2)
-    axes[-1].xaxis.set_major_formatter("{x:g}")
     axes[-1].set_xlabel("Time (s): median and range of the repeats")
     save(figure, pdf, png)

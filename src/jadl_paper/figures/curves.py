@@ -5,10 +5,9 @@ from pathlib import Path
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..grid import n_originals, seed_means
-from .style import METRIC_LABELS, colour, marker, new_figure, save
+from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
 PARAMETER_LABELS = {
     "snr": "SNR (energy of clean trials / of white noise)",
@@ -24,9 +23,7 @@ def _curve(ax: Axes, rows: pd.DataFrame, x: str, method: str) -> None:
 
 def _scale(ax: Axes, values: pd.Series) -> None:
     if 0 < 20 * values.min() < values.max():
-        ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
+        logarithmic(ax)
 
 
 def against_paper(similarity: Path, error: Path, pdf: Path, png: Path) -> None:

@@ -4,11 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..beyond.methods import AUTO, WHOLE, WITHOUT
-from .style import METRIC_LABELS, colour, marker, new_figure, save
+from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
 LABELS = METRIC_LABELS | {"latency_error_ms": "Latency error (ms)", "seconds": "Time (s)"}
 CLASSIC = {
@@ -17,12 +15,6 @@ CLASSIC = {
     "Woody": ("#56B4E9", "x"),
     "Woody, low-passed": ("#56B4E9", "+"),
 }
-
-
-def _logarithmic(ax: Axes) -> None:
-    ax.set_xscale("log")
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def comparison(path: Path, pdf: Path, png: Path) -> None:
@@ -44,7 +36,7 @@ def comparison(path: Path, pdf: Path, png: Path) -> None:
         ax.set_yticks(range(len(scenarios)), scenarios)
         ax.grid(axis="y", color="#EEEEEE")
         if name != "rho":
-            _logarithmic(ax)
+            logarithmic(ax)
     above.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
     cells = table.set_index(["method", "scenario"]).sort_index()
@@ -56,6 +48,6 @@ def comparison(path: Path, pdf: Path, png: Path) -> None:
         ax.set_yticks(range(len(parts)), [part.removeprefix(f"{AUTO} ") for part in parts])
         ax.set(xlabel=f"{LABELS[name].removesuffix(' (ms)')}, relative to the whole method")
         ax.set_ylim(max(len(parts), 1) - 0.5, -0.5)
-        _logarithmic(ax)
+        logarithmic(ax)
     below.suptitle("Ablation: one point per scenario", fontsize=8)
     save(figure, pdf, png)

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import matplotlib
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from jadl._atomic import atomic
 
@@ -40,6 +42,13 @@ def new_figure(height: float) -> Figure:
         }
     )
     return Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
+
+
+def logarithmic(ax: Axes) -> None:
+    """Make the x axis logarithmic, with plain numbers as its labels."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def save(figure: Figure, pdf: Path, png: Path, stamp: str = "") -> None:
