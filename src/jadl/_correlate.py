@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ._fft import SHORTEST, correlate_blocks, transform_blocks, twiddles
-from ._scratch import Scratch, aligned
+from ._fft import block_spectra, correlate_blocks, fast_length, twiddles
+from ._scratch import Scratch
 from ._types import Floats
 
 # Measured costs, in multiply-adds of a matrix product: one complex multiply-add, and one
@@ -72,10 +72,7 @@ class BlockFFT:
         return PRODUCT_COST * products + TRANSFORM_COST * self.n_fft * np.log2(self.n_fft)
 
     def _spectra(self, signals: Floats, length: int) -> Floats:
-        real = signals.dtype
-        spectra = aligned((*signals.shape[:2], self.n_blocks, self.n_fft), real)
-        turns, work = twiddles(self.n_fft, real), np.empty((2, self.n_fft), real)
-        transform_blocks(np.ascontiguousarray(signals), self.block, length, turns, work, spectra)
+        spectra = block_spectra(signals, self.n_fft, self.n_blocks, self.block, length)
         return spectra.reshape(len(signals), -1, self.n_fft)
 
     def of_trials(self, trials: Floats) -> Floats:
@@ -96,7 +93,7 @@ def fastest_correlator(n_channels: int, n_times: int, n_lags: int, step: int) ->
     """Choose the method, and the transform's length, with the lowest estimated cost."""
     whole = n_times + n_lags - 1
     # Below 1.5 times the lags, the trials' spectra would take over three times their memory.
-    shortest = max(1 << (min(3 * n_lags // 2, whole) - 1).bit_length(), SHORTEST)
+    shortest = fast_length(min(3 * n_lags // 2, whole))
     candidates = [BlockFFT(n_times, step, n_lags, factor * shortest) for factor in (1, 2, 4, 8)]
     best = min(candidates, key=lambda candidate: candidate.cost(n_channels))
     direct_cost = n_channels * n_times * -(-n_lags // step)

@@ -22,6 +22,11 @@ from ._types import Floats
 SHORTEST = 4 * padded(1)
 
 
+def fast_length(n_samples: int) -> int:
+    """Return the length of the shortest transform that holds this many samples."""
+    return max(1 << (n_samples - 1).bit_length(), SHORTEST)
+
+
 @cache
 def twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
     """Return the w of every butterfly, as ``(n_stages, 2, n_fft / 4)`` cosines and sines."""
@@ -84,14 +89,22 @@ def _backward(work: Floats, turns: Floats) -> int:
     return n_stages % 2
 
 
-@kernel
-def transform_blocks(
-    signals: Floats, hop: int, length: int, turns: Floats, work: Floats, spectra: Floats
-) -> None:
+def block_spectra(signals: Floats, n_fft: int, n_blocks: int, hop: int, length: int) -> Floats:
     """Transform blocks of this length, one every ``hop`` samples, padded with zeros.
 
-    ``spectra`` is ``(n_signals, n_channels, n_blocks, n_fft)``.
+    The result is ``(n_signals, n_channels, n_blocks, n_fft)``, in the signals' precision.
     """
+    real = signals.dtype
+    spectra = aligned((*signals.shape[:2], n_blocks, n_fft), real)
+    turns, work = twiddles(n_fft, real), np.empty((2, n_fft), real)
+    _transform_blocks(np.ascontiguousarray(signals), hop, length, turns, work, spectra)
+    return spectra
+
+
+@kernel
+def _transform_blocks(
+    signals: Floats, hop: int, length: int, turns: Floats, work: Floats, spectra: Floats
+) -> None:
     n_signals, n_channels, n_blocks, n_fft = spectra.shape
     for j in range(n_signals):
         for c in range(n_channels):

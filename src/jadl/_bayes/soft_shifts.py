@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._compile import kernel
-from .._fft import SHORTEST, correlate_blocks, sum_convolutions, transform_blocks, twiddles
-from .._scratch import aligned
+from .._fft import block_spectra, correlate_blocks, fast_length, sum_convolutions, twiddles
 from .._shifts import Shifts
 from .._types import Floats
 
@@ -23,7 +22,7 @@ class SoftShifts(Shifts):
     def __init__(self, n_times: int, limit: int) -> None:
         super().__init__(n_times, limit + MARGIN)
         self.limit = limit
-        self.n_fft = max(1 << (self.n_support - 1).bit_length(), SHORTEST)
+        self.n_fft = fast_length(self.n_support)
 
     def _tools(self) -> tuple[Floats, Floats]:
         return twiddles(self.n_fft, PRECISION), np.empty((2, self.n_fft), PRECISION)
@@ -31,8 +30,7 @@ class SoftShifts(Shifts):
     def transform(self, signals: Floats) -> Floats:
         """Return spectra, in the layout of `jadl._fft`."""
         rows = np.ascontiguousarray(signals, PRECISION).reshape(-1, 1, signals.shape[-1])
-        spectra = aligned((len(rows), 1, 1, self.n_fft), PRECISION)
-        transform_blocks(rows, self.n_fft, self.n_fft, *self._tools(), spectra)
+        spectra = block_spectra(rows, self.n_fft, n_blocks=1, hop=self.n_fft, length=self.n_fft)
         return spectra.reshape(*signals.shape[:-1], self.n_fft)
 
     def correlate_all(self, trials: Floats, atom: Floats) -> Floats:
