@@ -192,7 +192,7 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
         *(f"cluster/results/{name}" for name in names),
         *("--profile", "workflow/profiles/slurm", "--slurm-no-account"),
         *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
-        wrapper=[ROOT / "tests/with_slurm.sh"],
+        wrapper=[ROOT / "tests/support/with_slurm.sh"],
         output_dir="cluster",
         **quick,
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 # The paper's generator on seeds that the tables do not use, and a brief LFP analysis.
 SMALL = {
     "output_dir": "out",

@@ -1,0 +1,138 @@
+# yaml-language-server: $schema=workflow/schemas/config.schema.json
+# Every parameter of the study. Edit it, or override some keys: ./run --configfile my.yaml
+
+output_dir: .  # the parent of results/, figures/ and work/
+seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]  # one synthetic set each; figures 1 and 2 show the first
+
+synthetic:  # the generator of the paper's section 4.1
+  n_trials: 200  # M, trials per set
+  n_times: 512  # N, samples per trial
+  sfreq: 128  # sampling rate, Hz
+  snr: 0.790  # energy of the clean trials / energy of the white noise
+  amplitude_mean: 1.0  # of the Gaussian amplitudes; atoms have unit norm
+  amplitude_sd: 0.3  # their standard deviation
+  jitter_sd: 0.2  # of the Gaussian latencies, s; rounded to whole samples
+  atoms:  # cosines under Gaussian envelopes
+    - name: Spike  # the title in figure 1
+      centre: 2.0  # s
+      width: 0.01  # standard deviation of the envelope, s
+      frequency: 0  # Hz; 0 leaves the envelope alone
+    - {name: Slow oscillation, centre: 1.9, width: 0.20, frequency: 7}
+    - {name: Fast oscillation, centre: 2.4, width: 0.24, frequency: 19}
+  events:  # spurious oscillations, uniform in these ranges and in phase and position
+    count: {min: 0, max: 3}  # per trial
+    frequency: {min: 8, max: 20}  # Hz
+    width: {min: 0.35, max: 1.05}  # standard deviation of the envelope, s
+    norm: {min: 0.6, max: 1.8}  # relative to an atom
+    strength: 1.0  # a factor on every norm; 0 removes the events
+
+sweep:  # every method is fitted at every combination
+  n_atoms: [1, 2, 3, 4, 5, 6, 8, 10, 12]  # K
+  lambdas: [0.001, 0.005, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]  # λ of DL and JADL
+  restart_up_to: 6  # above this K, where fits are slow, JADL starts once
+  generator: {}  # keys of `synthetic` to vary in turn, as {snr: [0.2, 1], events.strength: [0, 2]}
+
+similarity_max_shift: 0.6  # ρ is the largest correlation within this shift, s
+
+jadl:  # on the synthetic sets
+  max_shift: 0.6  # largest latency either way, s
+  positive: false  # forbid negative amplitudes; false in the paper
+  recenter: false  # move atoms to their mean latency; false in the paper
+  n_init: 5  # random starts, of which the lowest objective is kept
+  max_iter: 200  # iterations per start, at most
+  tol: 1.0e-4  # relative gain per iteration at which a start stops
+
+dl:  # the dictionary learning baseline
+  backend: spams  # spams, or sklearn where SPAMS has no wheel
+  n_iter: 200  # mini-batches
+  batch_size: 200  # trials per mini-batch
+
+lfp:  # the paper's recording, section 4.2
+  source:  # looked for in the folder JADL_DATA, then in the cache, then at the URL
+    download: true  # false never touches the network
+    url: https://raw.githubusercontent.com/hitziger/AWL/989b6967c0354134c237c13b74c346656a288f0c/Experiments/data/LFP_data_epoched_125_Hz.mat  # pinned origin
+    sha256: bf3fd6c6ac3f5c15ba940ea2b6d37ee61c1966dfab527827687518b288151b6d  # of that file
+    cache_dir: null  # a folder; null is the user's cache
+  n_atoms: 5  # K of all three methods
+  alpha: 0.002  # λ of DL and JADL, for epochs scaled to a largest norm of 1
+  seed: 0  # of the starts
+  jadl:  # as above; the algorithm as printed is run too, for results/lfp_starts.csv
+    max_shift: 0.4  # s
+    positive: true  # see docs/reproduction.md for why these two are on
+    recenter: true  # as above
+    n_init: 30  # starts
+    max_iter: 500  # iterations per start, at most
+    tol: 1.0e-5  # relative gain per iteration
+
+timing:  # figure 5c, on the LFP epochs
+  n_atoms: [2, 5, 8, 12]  # K
+  n_shifts: [1, 51, 101, 151, 201]  # S, odd
+  n_iter: 200  # iterations per fit
+  repeats: 2  # the fastest counts
+
+# Your own recordings, analysed with the settings under `lfp`. See docs/workflow.md.
+datasets: []  # as [{name: rat2, path: data/rat2.mat}]
+
+comparison:  # ./run comparison: table 3, beyond the paper
+  seeds: [2000, 2001, 2002, 2003, 2004, 2005, 2006, 2007, 2008, 2009]  # one set per scenario each
+  ablation_seeds: 3  # the ablation uses this many of the seeds
+  null_sets: 2  # sets of pure noise per seed and kind of noise
+  lambdas: [0.001, 0.01, 0.1, 0.2, 0.3, 0.5, 1]  # DL and JADL get the best of these
+  excess_atoms: 8  # the K that is given, wrongly, in one test on the paper's set
+  lowpass: 4  # Hz, before peak picking and the second form of Woody's method
+  scenarios:  # beside the paper's set; null leaves one out
+    erp:  # three slow bumps that overlap
+      n_trials: 150  # trials
+      duration: 1.5  # s
+      noise: white  # white, pink (1/f), or eeg: one channel of eeglab_data.set in JADL_DATA
+      snr: 1.0  # energy of the clean trials / energy of the noise
+      jitter_sd: 0.03  # s
+      max_shift: 0.15  # s, given to every method
+      atoms:  # as under `synthetic`; shape is burst, biphasic or chirp
+        - {shape: burst, centre: 0.35, width: 0.025}
+        - {shape: biphasic, centre: 0.60, width: 0.05}
+        - {shape: burst, centre: 0.95, width: 0.09}
+    chirps:
+      {n_trials: 150, duration: 2.5, noise: white, snr: 0.5, jitter_sd: 0.08, max_shift: 0.3, whole_samples: true,  # latencies are whole samples
+       atoms: [{shape: chirp, centre: 1.0, width: 0.15, frequency: 9}, {shape: chirp, centre: 1.5, width: 0.12, frequency: 24}]}
+    spikes:
+      {n_trials: 150, duration: 2.0, noise: white, snr: 0.5, jitter_sd: 0.06, max_shift: 0.25, whole_samples: true,
+       atoms: [{shape: biphasic, centre: 0.8, width: 0.012}, {shape: biphasic, centre: 1.2, width: 0.03}]}
+    pink:
+      {n_trials: 150, duration: 2.5, noise: pink, snr: 0.4, jitter_sd: 0.08, max_shift: 0.3,
+       atoms: &mixed [{shape: biphasic, centre: 0.9, width: 0.02}, {shape: burst, centre: 1.5, width: 0.1, frequency: 14}]}
+    between_samples: {n_trials: 150, duration: 2.5, noise: white, snr: 3, jitter_sd: 0.02, max_shift: 0.1, atoms: *mixed}
+    skewed: {n_trials: 150, duration: 2.5, noise: white, snr: 0.4, jitter_sd: 0.06, max_shift: 0.35, atoms: *mixed,
+             skewed: true}  # latencies follow a gamma distribution of shape 2
+    absent: {n_trials: 150, duration: 2.5, noise: white, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed,
+             presence: 0.6}  # share of trials that hold each atom
+    uneven_noise: {n_trials: 150, duration: 2.5, noise: pink, snr: 0.2, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed,
+                   noise_spread: 0.7}  # sd of the logarithm of each trial's noise level
+    few_trials: {n_trials: 50, duration: 2.5, noise: white, snr: 0.4, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed}
+    four_atoms:
+      {n_trials: 200, duration: 3.0, noise: white, snr: 0.6, jitter_sd: 0.08, max_shift: 0.3,
+       atoms: [{shape: biphasic, centre: 0.7, width: 0.02}, {shape: burst, centre: 1.2, width: 0.08},
+               {shape: chirp, centre: 1.7, width: 0.12, frequency: 20}, {shape: burst, centre: 2.2, width: 0.15, frequency: 7}]}
+    one_atom: {n_trials: 100, duration: 2.0, noise: pink, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3,
+               atoms: [{shape: burst, centre: 1.0, width: 0.06, frequency: 6}]}
+    eeg: {n_trials: 90, duration: 2.5, noise: eeg, snr: 0.3, jitter_sd: 0.08, max_shift: 0.3, atoms: *mixed}
+    p300: {n_trials: 150, duration: 1.5, noise: eeg, snr: 0.3, jitter_sd: 0.08, max_shift: 0.25,
+           atoms: [{shape: burst, centre: 0.7, width: 0.08}]}
+    p300_weak: {n_trials: 150, duration: 1.5, noise: eeg, snr: 0.1, jitter_sd: 0.08, max_shift: 0.25,
+                atoms: [{shape: burst, centre: 0.7, width: 0.08}]}
+
+benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
+  seed: 0  # of the sets and the starts
+  repeats: 7  # of each timing; the median counts
+  alpha: 0.1  # λ of JADL and SPAMS
+  n_atoms: [3, 12]  # K in the race against SPAMS
+  encoding_atoms: 5  # K when one trial is encoded
+  many_trials: 2000  # trials for the threads, and for the full fit that mini-batches are held to
+  mapped_trials: 100000  # trials in the memory-mapped file
+  batch_size: 256  # trials per mini-batch
+  wide: {n_atoms: 12, n_shifts: 2001, n_times: 4096, n_iter: 10}  # K, S, N, iterations of the memory test
+  alphacsc:  # BatchCDL
+    atom_samples: 160  # length of an atom
+    n_iter: 40  # iterations
+    regs: [0.2, 0.3, 0.4, 0.5, 0.7]  # its penalty, as a share of the largest useful one; the best ε counts
+    repeats: 3  # of the fit at that penalty
