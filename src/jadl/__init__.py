@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._bayes.code import BayesianCode
-    from ._bayes.estimator import BayesianJADL
-    from ._code import Code
-    from ._estimator import JADL
-    from ._matrices import OperatorFamily, shifts_and_dilations
-    from ._realign import realign
-    from ._storage import load
+    from ._models.bayesian import BayesianJADL
+    from ._models.bayesian_code import BayesianCode
+    from ._models.code import Code
+    from ._models.sparse import JADL
+    from ._models.storage import load
+    from ._operators.matrices import OperatorFamily, shifts_and_dilations
+    from ._operators.realign import realign
 
 __all__ = [
     "JADL",
@@ -25,14 +25,14 @@ __all__ = [
 
 # Imported on first use, so that `jadl --help` waits for neither numba nor scikit-learn.
 _HOMES = {
-    "JADL": "._estimator",
-    "BayesianCode": "._bayes.code",
-    "BayesianJADL": "._bayes.estimator",
-    "Code": "._code",
-    "OperatorFamily": "._matrices",
-    "load": "._storage",
-    "realign": "._realign",
-    "shifts_and_dilations": "._matrices",
+    "JADL": "._models.sparse",
+    "BayesianCode": "._models.bayesian_code",
+    "BayesianJADL": "._models.bayesian",
+    "Code": "._models.code",
+    "OperatorFamily": "._operators.matrices",
+    "load": "._models.storage",
+    "realign": "._operators.realign",
+    "shifts_and_dilations": "._operators.matrices",
 }
 
 

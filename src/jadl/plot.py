@@ -11,13 +11,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from . import _summary
-from ._base import Model
-from ._bayes.code import BayesianCode
-from ._checks import is_epochs
-from ._code import Code
-from ._realign import realign
-from ._types import Floats
+from ._models import summary as _summary
+from ._models.base import Model
+from ._models.bayesian_code import BayesianCode
+from ._models.code import Code
+from ._operators.realign import realign
+from ._util.checks import is_epochs
+from ._util.types import Floats
 
 __all__ = [
     "amplitudes",

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from .beyond.methods import AUTO
-from .claims.claim import Claim, check
+from .common.claim import Claim, check
+from .comparison.methods import AUTO
 
 TABLES = {"ρ": "table1_similarity.csv", "ε": "table2_error.csv"}
 EPSILON_TOLERANCE = {"PCA": 0.02, "DL": 0.04, "JADL": 0.06}

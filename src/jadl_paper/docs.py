@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from .beyond.case import PAPER
-from .beyond.methods import AUTO
 from .check import against_paper
-from .claims.claim import as_markdown
-from .files import write_text
-from .settings import Study
+from .common.claim import as_markdown
+from .common.files import write_text
+from .comparison.case import PAPER
+from .comparison.methods import AUTO
+from .config.settings import Study
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
 

@@ -38,7 +38,7 @@ class Project:
         """Start what ./run starts, in a process group of its own."""
         (self.folder / "extra.yaml").write_text(yaml.safe_dump(config or {"datasets": []}))
         environment = {key: value for key, value in os.environ.items() if key != "JADL_DATA"}
-        command = [*wrapper, sys.executable, "-m", "jadl_paper.launch", *arguments]
+        command = [*wrapper, sys.executable, "-m", "jadl_paper.pipeline.launch", *arguments]
         return subprocess.Popen(
             [*command, "--configfile", overlay, "extra.yaml"],
             cwd=self.folder,

@@ -4,11 +4,11 @@ import os
 import sys
 from pathlib import Path
 
-from jadl_paper.download import locate
-from jadl_paper.files import fit_name
-from jadl_paper.plan import Plan, call
-from jadl_paper.provenance import git
-from jadl_paper.validation import validate
+from jadl_paper.recordings.download import locate
+from jadl_paper.common.files import fit_name
+from jadl_paper.pipeline.plan import Plan, call
+from jadl_paper.pipeline.provenance import git
+from jadl_paper.config.validate import validate
 
 try:
     STUDY = validate(config)

@@ -1,6 +1,6 @@
 # Table 3, beyond the paper: ./run comparison
 
-from jadl_paper.beyond.plan import ComparisonPlan
+from jadl_paper.pipeline.comparison_plan import ComparisonPlan
 
 COMPARISON = ComparisonPlan(PLAN)
 
@@ -31,7 +31,7 @@ use rule recording_baselines as recording_bayes with:
         PLAN.log("recording_bayes"),
     params:
         job=call(
-            "beyond.bayes.run_recording",
+            "comparison.bayes.run_recording",
             n_atoms=STUDY.lfp.n_atoms,
             max_shift=STUDY.lfp.jadl.max_shift,
             seed=STUDY.lfp.seed,
@@ -58,7 +58,7 @@ rule table3:
         runtime=5,
     params:
         job=lambda w: call(
-            "beyond.table.write_tables", parts=COMPARISON.parts(), lfp=COMPARISON.lfp
+            "comparison.table.write_tables", parts=COMPARISON.parts(), lfp=COMPARISON.lfp
         ),
     shell:
         CALL_WITHOUT_INPUT

@@ -16,9 +16,9 @@ rule read_lfp:
         runtime=5,
     params:
         job=(
-            call("recordings.write_lfp")
+            call("recordings.epochs.write_lfp")
             if PLAN.lfp_file
-            else call("recordings.write_simulated", seed=STUDY.lfp.seed)
+            else call("recordings.epochs.write_simulated", seed=STUDY.lfp.seed)
         ),
     shell:
         CALL
@@ -38,7 +38,7 @@ rule read_dataset:
         mem_mb=2000,
         runtime=15,
     params:
-        job=lambda w: call("datasets.write_dataset", dataset=PLAN.datasets[w.dataset]),
+        job=lambda w: call("recordings.datasets.write_dataset", dataset=PLAN.datasets[w.dataset]),
     shell:
         CALL
 
@@ -58,7 +58,7 @@ rule recording_baselines:
         runtime=30,
     params:
         job=lambda w: call(
-            "baselines.fit_recording",
+            "simulation.fit_baselines.fit_recording",
             dl=STUDY.dl,
             **PLAN.analysis(w.recording).model_dump(exclude={"jadl"}),
         ),
@@ -74,7 +74,7 @@ use rule recording_baselines as recording_jadl with:
     log:
         PLAN.log("recording_jadl/{recording}"),
     params:
-        job=lambda w: call("analysis.fit_starts", settings=PLAN.analysis(w.recording)),
+        job=lambda w: call("recordings.fit_jadl.fit_starts", settings=PLAN.analysis(w.recording)),
 
 
 use rule recording_baselines as recording_as_printed with:
@@ -86,7 +86,7 @@ use rule recording_baselines as recording_as_printed with:
         PLAN.log("recording_as_printed/{recording}"),
     params:
         job=lambda w: call(
-            "analysis.fit_starts", settings=PLAN.analysis(w.recording, as_printed=True)
+            "recordings.fit_jadl.fit_starts", settings=PLAN.analysis(w.recording, as_printed=True)
         ),
 
 
@@ -99,5 +99,8 @@ use rule recording_baselines as timing with:
         PLAN.log("timing"),
     params:
         job=call(
-            "analysis.time_fits", timing=STUDY.timing, alpha=STUDY.lfp.alpha, seed=STUDY.lfp.seed
+            "recordings.fit_jadl.time_fits",
+            timing=STUDY.timing,
+            alpha=STUDY.lfp.alpha,
+            seed=STUDY.lfp.seed,
         ),

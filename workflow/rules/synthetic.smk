@@ -13,7 +13,9 @@ rule generate:
         mem_mb=500,
         runtime=5,
     params:
-        job=lambda w: call("synthetic.write_set", settings=PLAN.generators[w.key], seed=int(w.seed)),
+        job=lambda w: call(
+            "simulation.generator.write_set", settings=PLAN.generators[w.key], seed=int(w.seed)
+        ),
     shell:
         CALL
 
@@ -73,7 +75,7 @@ rule gather:
         runtime=15,
     params:
         job=lambda w: call(
-            "grid.gather",
+            "simulation.grid.gather",
             folders=PLAN.folders(w.key),
             seeds=STUDY.seeds,
             n_atoms=STUDY.sweep.n_atoms,

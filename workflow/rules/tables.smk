@@ -17,7 +17,7 @@ rule table1:
         mem_mb=1000,
         runtime=5,
     params:
-        job=call("tables.write_paper_table", metric="rho", comparable=PLAN.comparable),
+        job=call("simulation.tables.write_paper_table", metric="rho", comparable=PLAN.comparable),
     shell:
         CALL
 
@@ -32,7 +32,9 @@ use rule table1 as table2 with:
     log:
         PLAN.log("table2"),
     params:
-        job=call("tables.write_paper_table", metric="epsilon", comparable=PLAN.comparable),
+        job=call(
+            "simulation.tables.write_paper_table", metric="epsilon", comparable=PLAN.comparable
+        ),
 
 
 use rule table1 as grid_table with:
@@ -43,7 +45,7 @@ use rule table1 as grid_table with:
     log:
         PLAN.log("grid_table"),
     params:
-        job=call("tables.publish"),
+        job=call("simulation.tables.publish"),
 
 
 use rule table1 as timing_table with:
@@ -54,7 +56,7 @@ use rule table1 as timing_table with:
     log:
         PLAN.log("timing_table"),
     params:
-        job=call("tables.publish"),
+        job=call("simulation.tables.publish"),
 
 
 use rule table1 as claims with:
@@ -103,7 +105,7 @@ rule sweep_table:
         runtime=5,
     params:
         job=lambda w: call(
-            "tables.write_sweep", parameter=w.parameter, grids=PLAN.grids(w.parameter)
+            "simulation.tables.write_sweep", parameter=w.parameter, grids=PLAN.grids(w.parameter)
         ),
     shell:
         CALL_WITHOUT_INPUT
@@ -125,7 +127,7 @@ rule provenance:
         runtime=5,
     params:
         job=lambda w: call(
-            "provenance.record",
+            "pipeline.provenance.record",
             root=workflow.basedir,
             commit=git(workflow.basedir, "rev-parse", "HEAD"),
             config=STUDY,

@@ -1,4 +1,4 @@
-"""Run one job: call.py JOB [PATH ...], where `jadl_paper.plan.call` has written JOB."""
+"""Run one job: call.py JOB [PATH ...], where `jadl_paper.pipeline.plan.call` has written JOB."""
 
 import json
 import sys

@@ -1,1 +1,1 @@
-"""BayesianJADL. The updates are derived in docs/bayesian.md."""
+"""Variational EM for BayesianJADL. The updates are derived in docs/bayesian.md."""

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from .._fft import frequencies, powers
-from .._types import Floats
-from .._update import nearest_rank_one
+from .._kernels.fft import frequencies, powers
+from .._operators.soft_shifts import MARGIN, SoftShifts
+from .._sparse.update import nearest_rank_one
+from .._util.types import Floats
 from .noise import Noise
 from .posterior import Posterior, Prior, infer, refit_prior
 from .shrinkage import shrink, window_lengths
-from .soft_shifts import MARGIN, SoftShifts
 
 FINEST = 8
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, signal
 
-from .._types import Floats
+from .._util.types import Floats
 
 # The best cut of one Gaussian hump explains 0.64 of its variance, and of a plateau 0.75.
 TWO_HUMPS = 0.77

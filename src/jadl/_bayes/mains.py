@@ -7,8 +7,8 @@ latencies would then follow the mains and not the response.
 import numpy as np
 from scipy import fft
 
-from .._gaps import bridged
-from .._types import Floats
+from .._util.gaps import bridged
+from .._util.types import Floats
 
 MAINS_HZ = (50.0, 60.0)
 HARMONICS = 4

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from .._types import Bools, Floats
+from .._util.types import Bools, Floats
 
 # Each value of a spectrum averages about this many coefficients, and at least MIN_WIDTH bins.
 AVERAGED = 400

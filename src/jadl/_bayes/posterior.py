@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit
 
-from .._compile import kernel
-from .._types import Floats
+from .._kernels.compile import kernel
+from .._util.types import Floats
 
 # The priors' own priors, as numbers of imagined trials: amplitudes vary by about TYPICAL_SPREAD
 # of their mean, and an atom is present.

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._coding import Problem, make_chunks
-from .._fft import powers
-from .._learn import learn
-from .._parallel import Map, serial
-from .._types import Floats
-from .._update import normalise
+from .._kernels.fft import powers
+from .._sparse.coding import Problem, make_chunks
+from .._sparse.learn import learn
+from .._sparse.update import normalise
+from .._util.parallel import Map, serial
+from .._util.types import Floats
 from .atom import Atom, Placement, place, refit
 from .cuts import halves
 from .posterior import TYPICAL_SPREAD, Prior

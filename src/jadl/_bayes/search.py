@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._learn import Report
-from .._parallel import Map
-from .._types import Floats
+from .._sparse.learn import Report
+from .._util.parallel import Map
+from .._util.types import Floats
 from .atom import Atom, place
 from .proposals import best_addition, best_split, capped
 from .state import State

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from .._types import Complexes, Floats, Ints
+from .._util.types import Complexes, Floats, Ints
 
 OVERLAP = 4
 SHORTEST_WINDOW = 8

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._types import Floats
+from .._util.types import Floats
 from .atom import Atom, Placement, Setting, needed_fineness, place, refit, with_fineness
 from .noise import dct, edge_width
 

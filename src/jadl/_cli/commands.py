@@ -9,16 +9,16 @@ from typing import Any
 import click
 import numpy as np
 
-from .._base import Model
-from .._bayes.estimator import MIN_TRIALS_FOR_GAIN, BayesianJADL
-from .._estimator import JADL
-from .._io.read import read
-from .._io.recording import InputError, Options, Recording
-from .._storage import load
+from .._models.base import Model
+from .._models.bayesian import MIN_TRIALS_FOR_GAIN, BayesianJADL
+from .._models.sparse import JADL
+from .._models.storage import load
+from ..io._read import read
+from ..io._recording import InputError, Options, Recording
+from ..report._findings import cautions, findings
+from ..report._folder import check_folder, write_results
+from ..report._result import Result
 from .demo import demo_recording
-from .findings import cautions, findings
-from .outputs import check_folder, write_results
-from .result import Result
 
 PAPER_ATOMS = 3
 PAPER_STARTS = 10

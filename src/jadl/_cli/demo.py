@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._io.recording import Recording, from_array
+from ..io._recording import Recording, from_array
 
 SFREQ, START, N_TIMES, N_TRIALS = 128.0, -0.25, 256, 120
 

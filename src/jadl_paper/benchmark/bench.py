@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from jadl._estimator import JADL
+from jadl._models.sparse import JADL
 
-from ..settings import Baseline, Benchmark, Synthetic
-from ..synthetic import TrialSet, generate
+from ..config.settings import Baseline, Benchmark, Synthetic
+from ..simulation.generator import TrialSet, generate
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import subprocess
 import venv
 from pathlib import Path
 
-from ..files import write_text
+from ..common.files import write_text
 
 
 def install(pins: Path, stamp: Path) -> None:

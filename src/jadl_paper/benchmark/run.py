@@ -10,7 +10,7 @@ import pandas as pd
 import psutil
 from threadpoolctl import threadpool_limits
 
-from ..files import write_table
+from ..common.files import write_table
 from . import rival, size, speed
 from .bench import Bench
 from .timing import Reading

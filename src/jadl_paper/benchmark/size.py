@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from jadl._estimator import JADL
+from jadl._models.sparse import JADL
 
-from ..metrics import match
+from ..simulation.metrics import match
 from .bench import Bench
 from .timing import Reading, in_new_process, race, seconds
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..baselines import train_spams
+from ..simulation.fit_baselines import train_spams
 from .bench import Bench
 from .timing import Reading, race, seconds
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..claims.claim import Claim, check, write_checks
-from ..files import markdown, write_table, write_text
+from ..common.claim import Claim, check, write_checks
+from ..common.files import markdown, write_table, write_text
 
 TIMES_SPAMS = {"K=3": 5, "K=12": 8}
 

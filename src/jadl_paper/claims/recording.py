@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.signal import periodogram
 from scipy.stats import linregress, spearmanr
 
-from jadl._similarity import similarities
-from jadl._types import Floats, Ints
+from jadl._operators.similarity import similarities
+from jadl._util.types import Floats, Ints
 
-from ..recordings import Epochs
-from .claim import Claim, check
+from ..common.claim import Claim, check
+from ..recordings.epochs import Epochs
 
 ARTEFACT_BAND_HZ = (1.0, 1.4)
 SPIKE_HALF_WIDTH_S = 0.5

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from .. import paper
-from ..grid import SYMBOLS, best_lambda, best_size, n_originals, seed_means
-from .claim import Claim, check
+from ..common.claim import Claim, check
+from ..simulation import paper
+from ..simulation.grid import SYMBOLS, best_lambda, best_size, n_originals, seed_means
 
 
 def simulation_claims(grid: pd.DataFrame) -> Iterator[Claim]:

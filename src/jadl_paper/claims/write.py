@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..files import markdown, read_arrays, write_table, write_text
-from ..recordings import Epochs
-from .claim import write_checks
+from ..common.claim import write_checks
+from ..common.files import markdown, read_arrays, write_table, write_text
+from ..recordings.epochs import Epochs
 from .recording import baseline_claims, start_claims, timing_claims
 from .simulation import simulation_claims
 

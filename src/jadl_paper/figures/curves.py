@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..grid import n_originals, seed_means
+from ..simulation.grid import n_originals, seed_means
 from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
 PARAMETER_LABELS = {

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..beyond.methods import AUTO, WHOLE, WITHOUT
+from ..comparison.methods import AUTO, WHOLE, WITHOUT
 from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
 LABELS = METRIC_LABELS | {"latency_error_ms": "Latency error (ms)", "seconds": "Time (s)"}

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import SubFigure
 
-from ..files import read_arrays
-from ..recordings import Epochs
+from ..common.files import read_arrays
+from ..recordings.epochs import Epochs
 from .style import TRUTH, colour, new_figure, save
 
 

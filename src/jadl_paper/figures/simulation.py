@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jadl._similarity import cross_correlations
+from jadl._operators.similarity import cross_correlations
 
-from ..grid import best_size, read_fit
-from ..metrics import match
-from ..scoring import example_trials
-from ..synthetic import TrialSet
+from ..simulation.generator import TrialSet
+from ..simulation.grid import best_size, read_fit
+from ..simulation.metrics import match
+from ..simulation.scoring import example_trials
 from .style import TRUTH, colour, new_figure, save
 
 

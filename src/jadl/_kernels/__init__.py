@@ -1,0 +1,1 @@
+"""Compiled loops, and the memory that they work in."""

@@ -1,0 +1,1 @@
+"""The estimators, what they take and return, and their files."""

@@ -1,0 +1,194 @@
+"""What the estimators share: their input, their units and scikit-learn's conventions."""
+
+import os
+from abc import ABC, abstractmethod
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import check_array
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._operators.base import Operators
+from .._operators.whitening import Whitener
+from .._util.checks import check_finite, data_channels, is_epochs, listing
+from .._util.types import Floats
+from .code import Code
+from .storage import save_model
+
+DEFAULT_SHIFT_SHARE = 0.1
+
+
+class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
+    """Trials as sums of shifted atoms."""
+
+    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
+        "max_shift": [Interval(Real, 0, None, closed="left"), None],
+        "sfreq": [Interval(Real, 0, None, closed="neither"), None],
+        "rank_one": ["boolean"],
+        "whiten": ["boolean", StrOptions({"auto"})],
+        "n_init": [Interval(Integral, 1, None, closed="left")],
+        "max_iter": [Interval(Integral, 1, None, closed="left")],
+        "tol": [Interval(Real, 0, None, closed="left")],
+        "n_jobs": [Integral, None],
+        "verbose": ["verbose"],
+        "random_state": ["random_state"],
+    }
+    max_shift: float | None
+    sfreq: float | None
+    whiten: bool | str
+    components_: Floats
+    atoms_: Floats
+    objective_history_: Floats
+    start_agreement_: Floats
+    converged_: bool
+    preprocessing_: dict[str, Any]  # set by `jadl fit`, for `jadl apply`
+    _cache_: dict[str, Any]  # derived from the fitted attributes on first use, and never saved
+
+    @abstractmethod
+    def encode(self, X: Any) -> Code:
+        """Find the amplitude and latency of every atom in every trial."""
+
+    @abstractmethod
+    def reconstruct(self, code: Code) -> Floats:
+        """Return the trials that a code describes, in the units and shape of the input."""
+
+    @abstractmethod
+    def _operators(self) -> Operators: ...
+
+    def transform(self, X: Any) -> Floats:
+        """Return the amplitudes, ``(n_trials, n_components)``."""
+        return self.encode(X).amplitudes
+
+    def denoise(self, X: Any) -> Any:
+        """Encode and reconstruct. ``mne.Epochs`` come back as such, with the fitted channels."""
+        denoised = self.reconstruct(self.encode(X))
+        if not is_epochs(X):
+            return denoised
+        epochs = X.copy().load_data().pick(self.ch_names_ or data_channels(X))
+        shaped = denoised.reshape(len(epochs), len(epochs.ch_names), -1)
+        return epochs.apply_function(lambda _: shaped, picks="all", channel_wise=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted model to an ``.npz`` file, which `jadl.load` reads."""
+        check_is_fitted(self)
+        save_model(self, path)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "components_")
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.components_)
+
+    @property
+    def _rate(self) -> float:
+        return self.sfreq_ or 1.0
+
+    def _read(self, X: Any, *, reset: bool, allow_nan: bool = False) -> NDArray[Any]:
+        """Check the input and view it as ``(n_trials, n_channels, n_times)``, without a copy."""
+        if reset:
+            self._validate_params()
+            # A fit that fails must not leave half of the previous one behind.
+            for name in [name for name in vars(self) if name.endswith("_")]:
+                delattr(self, name)
+            self.params_ = self.get_params()
+            self.sfreq_ = self.sfreq
+            self.ch_names_: list[str] | None = None
+        else:
+            check_is_fitted(self)
+        if is_epochs(X):
+            X = self._read_epochs(X, reset)
+
+        if type(X) is np.ndarray and X.dtype.kind == "f" and X.ndim in (2, 3) and X.size:
+            array = X  # check_array would take longer than encoding one trial
+        else:
+            array = check_array(X, ensure_all_finite=False, allow_nd=True, estimator=self)
+        if array.ndim > 3 or array.size == 0:
+            raise ValueError(
+                "X must have the shape (n_trials, n_times) or (n_trials, n_channels, n_times); "
+                f"got {array.shape}."
+            )
+        trials = array[:, None] if array.ndim == 2 else array
+        if array.ndim == 2 and (reset or self.components_.ndim == 2):
+            validate_data(
+                self, X if hasattr(X, "columns") else array, reset=reset, skip_check_array=True
+            )
+        if reset:
+            self.n_features_in_ = trials.shape[2]
+            self.trial_shape_ = list(array.shape[1:])
+        elif list(trials.shape[1:]) != [1, *self.trial_shape_][-2:]:
+            raise ValueError(
+                f"The trials of X have shape {array.shape[1:]}, but the model was fitted to "
+                f"trials of shape {tuple(self.trial_shape_)}."
+            )
+        check_finite(trials, allow_nan)
+        return trials
+
+    def _trials(self, X: Any) -> Floats:
+        """Return trials that may hold NaN, for display."""
+        return np.asarray(self._read(X, reset=False, allow_nan=True), dtype=float)
+
+    def _read_epochs(self, epochs: Any, reset: bool) -> Floats:
+        rate = float(epochs.info["sfreq"])
+        if self.sfreq_ is not None and not np.isclose(rate, self.sfreq_):
+            raise ValueError(
+                f"The epochs have {rate:g} Hz, but the model's sfreq is {self.sfreq_:g}."
+            )
+        names = self.ch_names_ or data_channels(epochs)
+        if missing := [name for name in names if name not in epochs.ch_names]:
+            raise ValueError(f"The epochs lack channels that the model needs: {listing(missing)}.")
+        if not names:
+            raise ValueError("The epochs have no good data channel.")
+        if reset:
+            self.sfreq_, self.ch_names_ = rate, names
+        return epochs.get_data(picks=[epochs.ch_names.index(name) for name in names])
+
+    def _largest_shift(self) -> float:
+        """Return the largest latency that a code can hold, in samples."""
+        return float(np.abs(self._operators().shifts).max())
+
+    def _reach(self) -> int:
+        """Return ``max_shift`` in samples."""
+        n_times, max_shift = self.n_features_in_, self.params_["max_shift"]
+        if max_shift is None:
+            return int(DEFAULT_SHIFT_SHARE * n_times)
+        reach = round(max_shift * self._rate)
+        if 2 * reach > n_times:
+            unit = "s" if self.sfreq_ else "samples"
+            raise ValueError(
+                f"max_shift={max_shift:g} {unit} gives a shift range of {2 * reach} samples, "
+                f"longer than the trial of {n_times}. Use at most "
+                f"{n_times // 2 / self._rate:g} {unit}."
+            )
+        return reach
+
+    def _fit_whitener(self, trials: NDArray[Any], by_default: bool) -> Whitener:
+        wanted = by_default if self.whiten == "auto" else self.whiten
+        several = trials.shape[1] > 1
+        whitener = Whitener.of(trials.astype(float)) if wanted and several else Whitener()
+        self.whitener_ = whitener.matrix
+        return whitener
+
+    def _as_input(self, signals: Floats) -> Floats:
+        """Undo the whitening, and drop the channel axis if the input had none."""
+        return Whitener(self.whitener_).undo(signals).reshape(len(signals), *self.trial_shape_)
+
+    def _read_code(self, code: Code) -> tuple[Floats, Floats]:
+        """Return a code's amplitudes, and its latencies in samples with 0 for unused atoms."""
+        check_is_fitted(self)
+        amplitudes = np.asarray(code.amplitudes, dtype=float)
+        latencies = np.asarray(code.latencies, dtype=float)
+        n_atoms = len(self.components_)
+        if amplitudes.shape[1:] != (n_atoms,) or latencies.shape != amplitudes.shape:
+            raise ValueError(
+                f"Amplitudes and latencies must both have shape (n_trials, {n_atoms}); "
+                f"got {amplitudes.shape} and {latencies.shape}."
+            )
+        shifts = np.where(amplitudes == 0, 0.0, latencies * self._rate)
+        if not (np.isfinite(amplitudes).all() and np.isfinite(shifts).all()):
+            raise ValueError("The code holds NaN or inf for an atom that is in use.")
+        return amplitudes, shifts

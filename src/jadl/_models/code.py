@@ -1,0 +1,24 @@
+"""What a model says about each trial."""
+
+from dataclasses import dataclass, field
+
+from .._util.types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """The amplitude and latency of every atom in every trial.
+
+    Attributes
+    ----------
+    amplitudes : ndarray of shape (n_trials, n_components)
+        Zero where an atom is not used.
+    latencies : ndarray of shape (n_trials, n_components)
+        In seconds, or in samples where no rate is known. Positive is later; NaN is unused.
+    operator_indices : ndarray of shape (n_trials, n_components) or None
+        Only with an `OperatorFamily`: the operator chosen, -1 where the atom is not used.
+    """
+
+    amplitudes: Floats
+    latencies: Floats
+    operator_indices: Ints | None = field(default=None, kw_only=True)

@@ -1,0 +1,90 @@
+"""Saved models: an ``.npz`` archive of arrays and one JSON header. Nothing is pickled."""
+
+import json
+import os
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import jadl
+
+from .._operators.matrices import Matrices, OperatorFamily
+from .._sparse.update import Memory
+from .._util.atomic import atomic
+
+FORMAT_VERSION = 1
+ESTIMATORS = ("JADL", "BayesianJADL")
+
+
+def save_model(model: Any, path: str | os.PathLike[str]) -> None:
+    arrays: dict[str, Any] = {}
+
+    def pack(value: Any) -> Any:
+        """Turn what JSON does not know into a tagged object."""
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, np.random.RandomState):
+            return None
+        if isinstance(value, Memory):
+            return {"$memory": [value.n_batches, list(value.sums.items())]}
+        if isinstance(value, OperatorFamily):
+            m = Matrices(value)
+            csr = [m.stacked.data, m.stacked.indices, m.stacked.indptr]
+            return {"$operators": [csr, m.stacked.shape, m.shifts, m.origin]}
+        array, name = np.asarray(value), f"array_{len(arrays)}"
+        if array.dtype == object:
+            return {"$names": array.tolist()}
+        arrays[name] = array
+        return {"$array": name}
+
+    fitted = {k: v for k, v in vars(model).items() if k.endswith("_") and not k.startswith("_")}
+    header = json.dumps({"estimator": type(model).__name__, "fitted": fitted}, default=pack)
+    with atomic(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, format_version=FORMAT_VERSION, header=header, **arrays)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a model written by ``model.save``."""
+    with open(path, "rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                version = int(archive["format_version"])
+                if version <= FORMAT_VERSION:
+                    return _restore(archive)
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise ValueError(f"{path} is not a jadl model, or it is damaged ({error}).") from error
+    raise ValueError(
+        f"{path} has format version {version}, written by a newer jadl; this one reads up to "
+        f"version {FORMAT_VERSION}. Upgrade jadl."
+    )
+
+
+def _restore(archive: Any) -> Any:
+    def unpack(value: dict[str, Any]) -> Any:
+        match value:
+            case {"$array": name}:
+                return archive[name]
+            case {"$names": names}:
+                return np.array(names, dtype=object)
+            case {"$memory": [n_batches, sums]}:
+                return Memory(n_batches=n_batches, sums={k: tuple(pair) for k, pair in sums})
+            case {"$operators": [csr, shape, shifts, origin]}:
+                stacked = sparse.csr_array(tuple(csr), shape=shape)
+                stacked.check_format()
+                n = shape[0] // len(shifts)
+                matrices = [stacked[row : row + n] for row in range(0, shape[0], n)]
+                return OperatorFamily(matrices, shifts, origin)
+        return value
+
+    header = json.loads(str(archive["header"]), object_hook=unpack)
+    if header["estimator"] not in ESTIMATORS:
+        raise ValueError(f"unknown estimator {header['estimator']!r}")
+    model = getattr(jadl, header["estimator"])(**header["fitted"]["params_"])
+    vars(model).update(header["fitted"], _cache_={})
+    # The kernels do not check bounds.
+    if model.atoms_.shape[-1] != model._operators().n_support:
+        raise ValueError("the atoms do not fit the shifts")
+    return model

@@ -1,0 +1,42 @@
+"""Numbers that describe a fitted model, for the plots, the tables and the report."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._operators.whitening import Whitener
+from .._util.types import Floats
+from .base import Model
+from .code import Code
+
+
+def with_channels(signals: Floats) -> Floats:
+    return signals[:, None] if signals.ndim == 2 else signals
+
+
+def comparable_channels(model: Model, signals: Floats) -> Floats:
+    """Divide each channel by its usual size, so that sensors of different units compare."""
+    signals = with_channels(signals)
+    if model.whitener_ is None:
+        return signals
+    return signals / np.linalg.norm(np.linalg.inv(model.whitener_), axis=1, keepdims=True)
+
+
+def peak(model: Model, atom: int) -> tuple[int, int]:
+    """Return the channel and the sample at which an atom is strongest."""
+    power = comparable_channels(model, model.components_)[atom] ** 2
+    sample = int(power.sum(axis=0).argmax())
+    return int(power[:, sample].argmax()), sample
+
+
+def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
+    """Return the share of the trials' power that the first 1, 2, ... K atoms explain."""
+    whiten = Whitener(model.whitener_).apply
+    trials = whiten(with_channels(trials))
+    shares = []
+    for kept in np.tri(len(model.components_)):
+        part = model.reconstruct(replace(code, amplitudes=code.amplitudes * kept))
+        shares.append(
+            1 - np.nansum((trials - whiten(with_channels(part))) ** 2) / np.nansum(trials**2)
+        )
+    return np.array(shares)

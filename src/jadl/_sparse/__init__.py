@@ -1,0 +1,1 @@
+"""The paper's Algorithm 1: sparse coding and the update of the atoms."""

@@ -1,0 +1,1 @@
+"""Checks, threads, progress and other small tools that know nothing of the method."""

@@ -1,0 +1,68 @@
+"""Refusals that name their cause."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+from .parallel import split
+from .types import Floats
+
+# Squares of squares of the data must neither overflow nor vanish.
+SMALLEST_SCALE, LARGEST_SCALE = 1e-60, 1e60
+
+
+def is_epochs(data: object) -> bool:
+    """Recognise ``mne.Epochs`` without importing MNE."""
+    module = sys.modules.get("mne.epochs")
+    return module is not None and isinstance(data, module.BaseEpochs)
+
+
+def listing(items: Iterable[object], at_most: int = 12) -> str:
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - at_most} more" if len(names) > at_most else ""
+    return ", ".join(names[:at_most]) + rest
+
+
+def check_finite(trials: NDArray[Any], allow_nan: bool) -> None:
+    """Name the trials with NaN or inf, reading a piece at a time."""
+    bad = []
+    for rows in split(len(trials)):
+        wrong = np.isinf(trials[rows]) if allow_nan else ~np.isfinite(trials[rows])
+        if wrong.any():
+            bad += list(rows.start + np.flatnonzero(wrong.any(axis=(1, 2))))
+    if bad:
+        raise ValueError(
+            f"X holds {'inf' if allow_nan else 'NaN or inf'} in trial(s) {listing(bad)}, "
+            "counted from 0. Repair or drop them."
+        )
+
+
+def root_mean_square(trials: Floats) -> float:
+    """Return the size of a typical sample, and refuse trials that have none."""
+    peak = np.nanmax(np.abs(trials), initial=0.0)
+    if peak == 0:
+        raise ValueError("X is all zeros: there is no waveform to learn.")
+    if not SMALLEST_SCALE < peak < LARGEST_SCALE:
+        raise ValueError(f"The largest value of X is {peak:.3g}, too extreme to square. Rescale X.")
+    return float(np.sqrt(np.nanmean(trials**2)))
+
+
+def check_memory(n_bytes: float, advice: str) -> None:
+    available = psutil.virtual_memory().available
+    if n_bytes > available:
+        raise MemoryError(
+            f"This fit needs about {n_bytes / 1e9:,.1f} GB of memory, and "
+            f"{available / 1e9:,.1f} GB are available. {advice}"
+        )
+
+
+def data_channels(epochs: Any) -> list[str]:
+    """Return the good channels that record the brain, or failing those, all good non-triggers."""
+    kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
+    good = [name for name, kind in kinds.items() if name not in epochs.info["bads"]]
+    brain = {"eeg", "mag", "grad", "csd", "seeg", "ecog", "dbs", "hbo", "hbr"}
+    return [n for n in good if kinds[n] in brain] or [n for n in good if kinds[n] != "stim"]

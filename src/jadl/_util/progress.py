@@ -1,0 +1,35 @@
+"""Progress bars and the warning about unfinished fits."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sklearn.exceptions import ConvergenceWarning
+
+from .._sparse.learn import Report
+
+
+@contextmanager
+def progress(label: str, total: int | None, verbose: int) -> Iterator[Report]:
+    """Yield a function to call with the objective after each iteration."""
+    if not verbose:
+        yield lambda objective: None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(desc=label, total=total) as bar:
+
+        def report(objective: float) -> None:
+            bar.set_postfix(objective=f"{objective:.6g}", refresh=False)
+            bar.update()
+
+        yield report
+
+
+def warn_unless(converged: bool, max_iter: int, tol: float) -> None:
+    if tol > 0 and not converged:
+        warnings.warn(
+            f"The fit reached max_iter={max_iter} before it converged. Raise max_iter or tol.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,106 @@
+"""Channels, missing values, band, trend, baseline and window, in that order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._util.checks import listing
+from .._util.gaps import bridged
+from .._util.types import Floats
+from ._recording import InputError, Options, Recording
+
+# Arrays lose their trends by default only if straight lines hold this share of their power.
+DRIFT_SHARE = 0.5
+MIN_SAMPLES = 4
+
+
+def choose(wanted: Sequence[str] | None, names: list[str]) -> list[str]:
+    if unknown := [name for name in wanted or () if name not in names]:
+        raise InputError(f"there is no channel {unknown[0]!r}. Choose from {listing(names, 400)}.")
+    return list(dict.fromkeys(wanted or ()))
+
+
+def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
+    """Filter forwards and backwards, which moves no latency. An edge of 0 is open."""
+    from scipy import signal
+
+    low, high = band
+    if not (0 <= low < (high or sfreq / 2) and high < sfreq / 2):
+        raise InputError(f"--band needs 0 ≤ LOW < HIGH < {sfreq / 2:g} Hz; 0 leaves an edge open.")
+    filtered = bridged(data)
+    for edge, kind, order in (low, "highpass", 2), (high, "lowpass", 4):
+        if edge:
+            sos = signal.butter(order, edge, kind, fs=sfreq, output="sos")
+            padding = min(data.shape[-1] - 1, round(3 * sfreq / edge))
+            filtered = signal.sosfiltfilt(sos, filtered, padtype="even", padlen=padding)
+    return np.where(np.isnan(data), np.nan, filtered)
+
+
+def _trends(data: Floats) -> Floats:
+    lines = np.linalg.qr(np.vander(np.linspace(-1, 1, data.shape[-1]), 2))[0]
+    return bridged(data) @ lines @ lines.T
+
+
+def _span(recording: Recording, first: float | None, last: float | None, flag: str) -> slice:
+    times = recording.times
+    start = 0 if first is None else round((first - times[0]) * recording.sfreq)
+    stop = len(times) if last is None else round((last - times[0]) * recording.sfreq) + 1
+    if start < -1 or stop > len(times) + 1 or max(start, 0) >= min(stop, len(times)):
+        raise InputError(
+            f"{flag} must give a span within the trials, {times[0]:.4g} to {times[-1]:.4g} s. "
+            "If the file has no time axis, --start sets the time of its first sample."
+        )
+    return slice(max(start, 0), stop)
+
+
+def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recording:
+    wrong = np.isinf(used) if options.keep_nan else ~np.isfinite(used)
+    bad = wrong.any(axis=(1, 2))
+    if not bad.any():
+        return recording
+    numbers = listing(recording.metadata.index[bad])
+    if bad.all():
+        raise InputError("every trial holds NaN or inf. For NaN, see --keep-nan.")
+    if not options.drop_nan:
+        raise InputError(
+            f"NaN or inf in trial(s) {numbers}, counted from 0. "
+            "Drop them with --drop-nan, or fit around NaN with --keep-nan."
+        )
+    return recording.keeping(np.flatnonzero(~bad)).noting(
+        f"Dropped trial(s) {numbers}: NaN or inf."
+    )
+
+
+def prepare(recording: Recording, options: Options) -> Recording:
+    if names := choose(options.channels, recording.channels):
+        picks = [recording.channels.index(name) for name in names]
+        recording = replace(recording, data=recording.data[:, picks], channels=names)
+    window = _span(recording, options.tmin, options.tmax, "--tmin and --tmax")
+    if (n_samples := len(recording.times[window])) < MIN_SAMPLES:
+        raise InputError(
+            f"the trials have only {n_samples} sample(s). See --trials-in, --tmin and --tmax."
+        )
+    recording = _without_gaps(recording, recording.data[..., window], options)
+
+    data = np.where(np.isinf(recording.data), np.nan, recording.data)
+    if options.band:
+        data = data if recording.filtered else bandpass(data, recording.sfreq, options.band)
+        recording = recording.noting(
+            f"Filtered to {options.band[0]:g} to {options.band[1] or recording.sfreq / 2:g} Hz."
+        )
+    if options.detrend is not False:
+        trends = _trends(data)
+        drifts = np.sum(trends**2) > DRIFT_SHARE * np.nansum(data**2)
+        if options.detrend or recording.epochs is not None or drifts:
+            data = data - trends
+            note = "Removed each trial's offset and linear trend (see --no-detrend)."
+            recording = recording.noting(note, detrended=True)
+    if options.baseline:
+        span = _span(recording, *options.baseline, "--baseline")
+        data = data - bridged(data)[..., span].mean(axis=-1, keepdims=True)
+        recording = recording.noting(
+            "Subtracted the mean of {:g} to {:g} s.".format(*options.baseline)
+        )
+    start = float(recording.times[window][0])
+    return replace(recording, data=np.ascontiguousarray(data[..., window]), start=start)

@@ -1,0 +1,108 @@
+"""report.html: one page that needs no other file and no network."""
+
+import base64
+import io
+import warnings
+from importlib import metadata
+
+import matplotlib
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from .. import plot
+from .._models.base import Model
+from .._models.bayesian_code import BayesianCode
+from .._models.code import Code
+from .._models.summary import comparable_channels
+from ..io._recording import Recording
+from ._findings import cautions, findings
+from ._result import INTERVAL_LEVEL, Result
+
+STYLE = {
+    "font.size": 9,
+    "axes.formatter.limits": (-2, 4),
+    "legend.fontsize": 7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+}
+WIDTH = 11.0  # inches
+# Fixed, since an automatic layout takes longer than the drawing.
+MARGINS = {"left": 0.07, "right": 0.95, "top": 0.94, "bottom": 0.09, "wspace": 0.36, "hspace": 0.45}
+
+
+def _png(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=120)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
+    model, recording, code = result.model, result.recording, result.code
+    with_map = with_map and recording.epochs is not None
+    panels = ["atom", *["map"] * with_map, "amplitudes", "latencies"]
+    panels += [*["intervals"] * isinstance(code, BayesianCode), "averages", "image"]
+    panels += ["image"] * (len(panels) % 2)
+    figure = Figure(figsize=(WIDTH, 5.2))
+    axes = figure.subplot_mosaic(np.reshape(panels, (2, -1)).tolist(), gridspec_kw=MARGINS)
+    if with_map:
+        try:
+            plot.scalp_map(model, k, recording.epochs.info, ax=axes["map"]).set_title("At the peak")
+        except (ValueError, RuntimeError):  # the file has no usable positions
+            return _atom_figure(result, k, with_map=False)
+    trials, tmin = recording.trials, recording.start
+    plot.waveform(model, k, tmin=tmin, ax=axes["atom"]).set_title("Waveform")
+    plot.amplitudes(code, k, ax=axes["amplitudes"]).set_title("Amplitudes")
+    plot.latencies(model, code, k, ax=axes["latencies"]).set_title("Latencies")
+    if isinstance(code, BayesianCode):
+        plot.intervals(model, code, k, level=INTERVAL_LEVEL, ax=axes["intervals"])
+        axes["intervals"].set_title(f"{INTERVAL_LEVEL:.0%} intervals")
+    plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
+    plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
+    return _png(figure)
+
+
+def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
+    trials = comparable_channels(model, recording.trials)
+    residuals = trials - comparable_channels(model, model.reconstruct(code))
+    order = np.argsort(np.nansum(residuals**2, axis=(1, 2)) / np.nansum(trials**2, axis=(1, 2)))
+    chosen = {"Best": order[0], "Median": order[len(order) // 2], "Worst": order[-1]}
+    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
+    for ax, (rank, j) in zip(figure.subplots(1, 3), chosen.items(), strict=True):
+        plot.example_fit(model, recording.trials, code, j, tmin=recording.start, ax=ax)
+        ax.set_title(f"{rank} fit: trial {recording.metadata.index[j]}")
+    return _png(figure)
+
+
+def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
+    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    plot.variance_explained(model, recording.trials, code, ax=left)
+    plot.convergence(model, ax=right)
+    return _png(figure)
+
+
+def render(result: Result) -> str:
+    model, fit = result.model, (result.model, result.recording, result.code)
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
+        atoms = {k: _atom_figure(result, k) for k in result.used_atoms}
+        examples = atoms and _examples_figure(*fit)
+        quality = atoms and _quality_figure(*fit)
+    pages = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
+    )
+    return pages.get_template("report.html.jinja").render(
+        name=result.name,
+        recording=result.recording,
+        findings=findings(result),
+        cautions=cautions(result),
+        atoms=atoms,
+        examples=examples,
+        quality=quality,
+        command=result.command,
+        estimator=type(model).__name__,
+        parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
+        version=metadata.version("jadl"),
+    )

@@ -1,1 +1,0 @@
-"""The comparison beyond the paper: more scenarios, more methods, and an ablation."""

@@ -1,0 +1,1 @@
+"""Files, claims and the entry point that all jobs share."""

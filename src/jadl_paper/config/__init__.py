@@ -1,0 +1,1 @@
+"""The settings of config.yaml, and their validation."""

@@ -1,0 +1,1 @@
+"""What surrounds the jobs: their plan, digests, launch and provenance."""

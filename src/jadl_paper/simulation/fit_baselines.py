@@ -1,0 +1,104 @@
+"""PCA and ordinary dictionary learning. Only this module imports SPAMS, which is GPL."""
+
+from pathlib import Path
+
+import numpy as np
+from sklearn.decomposition import MiniBatchDictionaryLearning, TruncatedSVD, sparse_encode
+
+from jadl._util.types import Floats
+
+from ..common.files import write_arrays
+from ..config.settings import Baseline
+from ..recordings.epochs import Epochs
+from .generator import TrialSet
+from .metrics import Decomposition
+from .scoring import write_fits
+
+
+def _by_energy(atoms: Floats, amplitudes: Floats) -> Decomposition:
+    signs = np.where(amplitudes.sum(axis=0) < 0, -1.0, 1.0)
+    order = np.argsort(-np.sum(amplitudes**2, axis=0), kind="stable")
+    return Decomposition(
+        (signs[:, None] * atoms)[order], (signs * amplitudes)[:, order], amplitudes @ atoms
+    )
+
+
+def pca(trials: Floats, n_atoms: int) -> Decomposition:
+    """Uncentred, as in the paper, whose first component is the evoked potential."""
+    # With a sketch as large as the data's rank, the randomised solver is exact.
+    svd = TruncatedSVD(n_atoms, n_oversamples=min(trials.shape), n_iter=0, random_state=0)
+    atoms = svd.fit(trials).components_
+    return _by_energy(atoms, trials @ atoms.T)
+
+
+def dictionary_learning(
+    trials: Floats, n_atoms: int, alpha: float, settings: Baseline, seed: int
+) -> Decomposition:
+    start = np.random.default_rng(seed).standard_normal((n_atoms, trials.shape[1]))
+    start /= np.linalg.norm(start, axis=1, keepdims=True)
+    if settings.backend == "sklearn":
+        batch_size = min(settings.batch_size, len(trials))
+        learner = MiniBatchDictionaryLearning(
+            n_atoms,
+            alpha=alpha,
+            dict_init=start,
+            batch_size=batch_size,
+            max_iter=-(-settings.n_iter * batch_size // len(trials)),
+            fit_algorithm="cd",
+            random_state=seed,
+        )
+        atoms = learner.fit(trials).components_
+        return _by_energy(atoms, sparse_encode(trials, atoms, algorithm="lasso_cd", alpha=alpha))
+
+    import spams
+
+    columns, dictionary = np.asfortranarray(trials.T), train_spams(trials, start, alpha, settings)
+    amplitudes = spams.lasso(columns, D=dictionary, lambda1=alpha, numThreads=1).toarray().T
+    return _by_energy(dictionary.T, amplitudes)
+
+
+def train_spams(trials: Floats, start: Floats, alpha: float, settings: Baseline) -> Floats:
+    """Return atoms in columns. A count of iterations and one thread make SPAMS repeatable."""
+    import spams
+
+    return spams.trainDL(
+        np.asfortranarray(trials.T),
+        D=np.asfortranarray(start.T),
+        K=len(start),
+        lambda1=alpha,
+        iter=settings.n_iter,
+        batchsize=settings.batch_size,
+        numThreads=1,
+        verbose=False,
+    )
+
+
+def fit_set(
+    data: Path,
+    out: Path,
+    *,
+    seed: int,
+    n_atoms: int,
+    lambdas: list[float],
+    settings: Baseline,
+    similarity_max_shift: float,
+) -> None:
+    truth = TrialSet.read(data)
+    fits = [("PCA", np.nan, pca(truth.trials, n_atoms))]
+    for alpha in lambdas:
+        fit = dictionary_learning(truth.trials, n_atoms, alpha, settings, seed)
+        fits.append((settings.label, alpha, fit))
+    write_fits(out, fits, truth, seed, similarity_max_shift)
+
+
+def fit_recording(
+    data: Path, out: Path, *, n_atoms: int, alpha: float, seed: int, dl: Baseline
+) -> None:
+    trials = Epochs.read(data).trials
+    fits = [pca(trials, n_atoms), dictionary_learning(trials, n_atoms, alpha, dl, seed)]
+    write_arrays(
+        out,
+        methods=["PCA", dl.label],
+        atoms=[fit.atoms for fit in fits],
+        amplitudes=[fit.amplitudes for fit in fits],
+    )

@@ -1,0 +1,62 @@
+"""Saved models. tests/models holds a file of each format version, and what it must compute."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from planted import planted
+
+import jadl
+from jadl import JADL, BayesianJADL, shifts_and_dilations
+from jadl._models.storage import FORMAT_VERSION
+
+MODELS = Path(__file__).parents[2] / "models"
+TRIALS = planted(noise=0.05)[0]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("name", ["jadl", "bayes"])
+def test_files_of_every_version_still_open(name, version):
+    model = jadl.load(MODELS / f"{name}_v{version}.npz")
+    with np.load(MODELS / f"expected_v{version}.npz") as expected:
+        code = model.encode(expected["trials"])
+        np.testing.assert_allclose(code.amplitudes, expected[f"{name}_amplitudes"], atol=1e-3)
+        np.testing.assert_allclose(code.latencies, expected[f"{name}_latencies"], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        JADL(2, sfreq=100, random_state=np.random.RandomState(0)),
+        JADL(2, operators="circular", init=TRIALS[:2], max_iter=5, tol=0),
+        JADL(2, operators=shifts_and_dilations(128, [-2, 0, 2], [1, 1.2]), max_iter=5, tol=0),
+        BayesianJADL(3, random_state=0),
+    ],
+    ids=["shifts", "given atoms", "dilations", "bayes"],
+)
+def test_a_loaded_model_computes_the_same(tmp_path, model):
+    model.fit(TRIALS).save(tmp_path / "model")
+    loaded = jadl.load(tmp_path / "model")
+    assert type(loaded) is type(model) and vars(loaded).keys() >= vars(model).keys() - {"_cache_"}
+    np.testing.assert_array_equal(loaded.denoise(TRIALS), model.denoise(TRIALS))
+
+
+def test_online_learning_goes_on_after_loading(tmp_path):
+    model = JADL(2, random_state=0).partial_fit(TRIALS[:40])
+    model.save(tmp_path / "model.npz")
+    loaded = jadl.load(tmp_path / "model.npz").partial_fit(TRIALS[40:])
+    np.testing.assert_array_equal(loaded.atoms_, model.partial_fit(TRIALS[40:]).atoms_)
+
+
+def test_a_newer_version_is_refused(tmp_path):
+    with np.load(MODELS / "jadl_v1.npz") as archive:
+        np.savez(tmp_path / "new.npz", **{**archive, "format_version": FORMAT_VERSION + 1})
+    with pytest.raises(ValueError, match="Upgrade jadl"):
+        jadl.load(tmp_path / "new.npz")
+
+
+@pytest.mark.parametrize("length", [0, 100, -100])
+def test_a_damaged_file_is_refused(tmp_path, length):
+    (tmp_path / "cut.npz").write_bytes((MODELS / "jadl_v1.npz").read_bytes()[:length])
+    with pytest.raises(ValueError, match="not a jadl model, or it is damaged"):
+        jadl.load(tmp_path / "cut.npz")

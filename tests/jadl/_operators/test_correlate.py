@@ -1,0 +1,34 @@
+"""Both ways to correlate, against the definition."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from jadl._kernels.fft import SHORTEST
+from jadl._kernels.scratch import Scratch
+from jadl._operators.correlate import BlockFFT, Direct, fastest_correlator
+
+
+@given(
+    n_times=st.integers(1, 700),
+    n_lags=st.integers(1, SHORTEST),
+    step=st.integers(1, 3),
+    n_fft=st.sampled_from([SHORTEST, 2 * SHORTEST, 16 * SHORTEST]),
+    real=st.sampled_from([np.float32, np.float64]),
+)
+def test_fft_and_direct_correlations_equal_the_definition(n_times, n_lags, step, n_fft, real):
+    rng = np.random.default_rng(n_times)
+    trials = rng.standard_normal((3, 2, n_times))
+    atoms = rng.standard_normal((2, 2, n_times + n_lags - 1))
+    expected = [[sum(map(np.correlate, atom, trial))[::step] for atom in atoms] for trial in trials]
+    for method in Direct(n_times, step), BlockFFT(n_times, step, n_lags, n_fft):
+        transformed = method.of_trials(trials.astype(real)), method.of_atoms(atoms.astype(real))
+        found = method.correlate(*transformed, Scratch())
+        assert found.dtype == real
+        assert_allclose(found, expected, rtol=0, atol=1000 * np.finfo(real).eps)
+
+
+def test_few_shifts_are_correlated_directly_and_many_by_fft():
+    assert isinstance(fastest_correlator(1, 512, 3, 1), Direct)
+    assert isinstance(fastest_correlator(1, 512, 155, 1), BlockFFT)

@@ -1,0 +1,201 @@
+"""The real workflow on a small config, in a folder whose path holds a space."""
+
+import json
+import os
+import re
+import shutil
+import signal
+from importlib import metadata
+
+import numpy as np
+import pandas as pd
+import pytest
+from browser import rendered
+from planted import planted
+from project import ROOT, SMALL, Project, rules_run
+
+from jadl_paper.check import against_paper
+from jadl_paper.pipeline.digests import checksum
+
+TABLES = ["out/results/table1_similarity.csv", "out/results/table2_error.csv"]
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("workflow") / "my project")
+    project.log = project.run("--cores", "2")
+    return project
+
+
+@pytest.fixture
+def fresh(finished, tmp_path):
+    """A project that has not run yet, but has the compiled kernels."""
+    return Project(tmp_path / "my project", finished.folder)
+
+
+@pytest.fixture
+def again(finished, fresh):
+    """A copy of the finished project, to change and run again."""
+    for name in "out", ".snakemake":
+        shutil.copytree(finished.folder / name, fresh.folder / name)
+    return fresh
+
+
+def verdicts(project):
+    return {c.claim + c.criterion: c.holds for c in against_paper(project.folder / "out/results")}
+
+
+def test_the_tables_are_near_the_paper(finished):
+    assert all(verdicts(finished).values()), verdicts(finished)
+    table = pd.read_csv(finished.folder / TABLES[1])
+    assert list(table["method"]) == ["PCA", "DL", "JADL"]
+    assert list(table.columns[:6]) == ["method", "K", "lambda", "mean", "sd", "paper"]
+
+
+def test_a_solver_without_shifts_refits_and_fails_the_checks(again):
+    source = again.folder / "src/jadl/_models/base.py"
+    source.write_text(source.read_text().replace("return reach\n", "return 0\n"))
+    rules = rules_run(again.run(*TABLES))
+    assert rules.count("fit_jadl") == 2
+    assert not {"generate", "fit_baselines"} & set(rules)
+    holds = verdicts(again)
+    assert not any(ok for name, ok in holds.items() if "JADL" in name.split("lead")[0])
+    assert all(ok for name, ok in holds.items() if name.startswith(("ε of PCA", "ε of DL")))
+
+
+def test_without_the_recording_a_stand_in_is_used_under_other_names(finished):
+    assert "simulated recording" in finished.log
+    names = {path.name for path in finished.folder.glob("out/*/*")}
+    assert {"claims_simulated.csv", "fig4_lfp_dictionaries_simulated.png"} <= names
+    assert not {"claims.csv", "fig4_lfp_dictionaries.png"} & names
+
+
+def test_a_second_run_does_nothing(finished):
+    assert "Nothing to be done" in finished.run()
+
+
+def test_committed_results_do_not_pass_for_a_run(finished, fresh):
+    for name in "results", "figures":
+        shutil.copytree(finished.folder / "out" / name, fresh.folder / "out" / name)
+    (fresh.folder / "out/results/provenance.json").unlink()  # git ignores it
+    assert set(rules_run(fresh.run("--dry-run"))) == set(rules_run(finished.log))
+
+
+def test_a_new_seed_or_size_fits_only_what_is_new(again):
+    grid = "out/results/grid.csv"
+    before = pd.read_csv(again.folder / grid)
+    rules = rules_run(again.run(grid, seeds=[100, 101, 102]))
+    assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [1, 1, 1]
+    rules = rules_run(again.run(grid, sweep={"n_atoms": [1, 3]}))
+    assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [0, 2, 2]
+    after = pd.read_csv(again.folder / grid)
+    pd.testing.assert_frame_equal(after[after["K"] == 3].reset_index(drop=True), before)
+
+
+def test_a_change_of_plotting_only_redraws(again):
+    with (again.folder / "src/jadl_paper/figures/style.py").open("a") as source:
+        source.write("PAGE_WIDTH = 6.0\n")
+    figures = {f"fig{i}" for i in range(1, 6)} | {"against_paper", "sensitivity", "closest_start"}
+    assert set(rules_run(again.run("--dry-run"))) == figures | {"provenance", "all"}
+
+
+def test_a_run_on_one_core_that_is_killed_twice_ends_the_same(finished, fresh):
+    for how, rule in (signal.SIGINT, "fit_"), (signal.SIGKILL, "fit_jadl"):
+        with fresh.start("--cores", "1") as process:
+            next(line for line in process.stdout if line.startswith(f"localrule {rule}"))
+            next(line for line in process.stdout if line.startswith("Select jobs"))
+            os.killpg(process.pid, how)
+            process.communicate()
+        assert process.returncode != 0
+    assert "Removing the lock" in fresh.run("--cores", "1")
+    assert fresh.products() == finished.products()
+
+
+def test_provenance_records_config_versions_and_checksums(finished):
+    record = json.loads((finished.folder / "out/results/provenance.json").read_text())
+    assert record["config"]["seeds"] == SMALL["seeds"]
+    assert record["packages"]["numba"] == metadata.version("numba")
+    assert record["output_sha256"][TABLES[0]] == checksum(finished.folder / TABLES[0])
+
+
+def test_a_bad_config_stops_before_any_job(fresh):
+    log = fresh.run(synthetic={"srn": 1}, succeeds=False)
+    assert "Did you mean synthetic.snr?" in log
+    assert not rules_run(log) and "Traceback" not in log
+
+
+def test_an_overlay_from_windows_works(finished):
+    text = "\ufeff" + (finished.folder / "small.yaml").read_text().replace("0.005", "5e-3")
+    (finished.folder / "windows.yaml").write_text(text, encoding="utf-8", newline="\r\n")
+    assert "Nothing to be done" in finished.run(overlay="windows.yaml")
+
+
+def test_a_sweep_a_dataset_and_the_other_backend(again):
+    np.save(again.folder / "my rat.npy", planted()[0])
+    again.run(
+        seeds=100,
+        synthetic={"n_trials": 40},
+        sweep={"lambdas": 0.1, "generator": {"snr": [0.2, 5]}},
+        dl={"backend": "sklearn", "n_iter": 10},
+        datasets=[{"name": "rat", "path": "my rat.npy", "sfreq": 100, "max_shift": 0.1}],
+    )
+    out = again.folder / "out"
+    table = pd.read_csv(again.folder / TABLES[1])
+    assert list(table["method"]) == ["PCA", "DL (scikit-learn)", "JADL"]
+    assert table["paper"].isna().all()
+    errors = pd.read_csv(out / "results/sweep_snr.csv").query("metric == 'epsilon'")
+    assert (errors.pivot(index="method", columns="value", values="mean").diff(axis=1)[5] < 0).all()
+    assert len(list(out.glob("figures/datasets/rat/*"))) == 6
+    record = json.loads((out / "results/provenance.json").read_text())
+    assert record["input_sha256"] == {"my rat.npy": checksum(again.folder / "my rat.npy")}
+
+    rules = rules_run(again.run())
+    assert "fit_jadl" not in rules
+    assert not [*out.glob("*/sweep_*"), *out.glob("figures/datasets/rat/*")]
+    assert pd.read_csv(again.folder / TABLES[1])["paper"].notna().all()
+
+
+def test_the_report_shows_offline(again):
+    again.run("report")
+    page = again.folder / "out/report.html"
+    assert not re.search(r"<(script|link|img)[^>]*(src|href)=.https?:", page.read_text())
+    shown = re.sub(r"<script.*?</script>", "", rendered(page), flags=re.DOTALL)
+    assert all(category in shown for category in ("Tables", "Synthetic data", "LFP recording"))
+    assert f">{pd.read_csv(again.folder / TABLES[1])['mean'][2]}<" in shown
+
+
+def test_lint_is_clean(finished):
+    assert "Congratulations" in finished.run("--lint")
+
+
+def test_jobs_submitted_as_scripts_give_the_same_table(finished, fresh):
+    submit = [
+        "--executor",
+        "cluster-generic",
+        "--cluster-generic-submit-cmd",
+        "bash",
+        "--jobs",
+        "2",
+    ]
+    log = fresh.run(TABLES[1], *submit, "--seconds-between-status-checks", "1")
+    assert "\nrule fit_jadl:" in log  # and not localrule
+    assert (fresh.folder / TABLES[1]).read_bytes() == (finished.folder / TABLES[1]).read_bytes()
+
+
+@pytest.mark.skipif("JADL_TEST_SLURM" not in os.environ, reason="opt in with JADL_TEST_SLURM=1")
+def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
+    project = Project(tmp_path / "project")
+    quick = {"overlay": "workflow/overlays/quick.yaml", "lfp": {"source": SMALL["lfp"]["source"]}}
+    names = ["table1_similarity.csv", "table2_error.csv"]
+    project.run(*(f"local/results/{name}" for name in names), output_dir="local", **quick)
+    log = project.run(
+        *(f"cluster/results/{name}" for name in names),
+        *("--profile", "workflow/profiles/slurm", "--slurm-no-account"),
+        *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
+        wrapper=[ROOT / "tests/support/with_slurm.sh"],
+        output_dir="cluster",
+        **quick,
+    )
+    assert "\nrule fit_jadl:" in log  # and not localrule
+    assert "table2_error.csv" in project.products("local")
+    assert project.products("cluster") == project.products("local")

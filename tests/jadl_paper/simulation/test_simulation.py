@@ -1,0 +1,84 @@
+"""The generator, the measures and the baselines, against closed forms."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from project import ROOT
+
+from jadl_paper.claims.recording import three_runs
+from jadl_paper.comparison.classic import peak_picking, woody
+from jadl_paper.comparison.measures import measure
+from jadl_paper.comparison.scenarios import draw
+from jadl_paper.config.validate import validate, varied
+from jadl_paper.simulation.fit_baselines import dictionary_learning, pca
+from jadl_paper.simulation.generator import generate
+from jadl_paper.simulation.grid import best_lambda
+from jadl_paper.simulation.metrics import Decomposition, match, score
+
+STUDY = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes()))
+TRUTH = generate(STUDY.synthetic, 100)
+PERFECT = Decomposition(TRUTH.atoms, TRUTH.amplitudes, TRUTH.clean, TRUTH.latencies)
+
+
+def test_the_set_is_the_sum_that_the_paper_describes():
+    assert TRUTH.trials.shape == (200, 512)
+    assert np.sum(TRUTH.clean**2) / np.sum(TRUTH.noise**2) == pytest.approx(0.790)
+    np.testing.assert_allclose(np.linalg.norm(TRUTH.atoms, axis=1), 1)
+    shifts = np.rint(TRUTH.latencies[0] * TRUTH.sfreq).astype(int)
+    moved = [np.roll(atom, shift) for atom, shift in zip(TRUTH.atoms, shifts, strict=True)]
+    np.testing.assert_allclose(TRUTH.amplitudes[0] @ moved, TRUTH.clean[0], atol=1e-4)
+
+
+def test_sweeping_the_noise_leaves_the_signal_alone():
+    other = generate(varied(STUDY.synthetic, "snr", 4 * 0.790), 100)
+    np.testing.assert_array_equal(other.clean + other.events, TRUTH.clean + TRUTH.events)
+    np.testing.assert_allclose(2 * other.noise, TRUTH.noise)
+
+
+def test_rho_ignores_sign_shift_and_order_but_not_copies():
+    found = -np.roll(TRUTH.atoms[::-1], 20, axis=1)
+    partners, rho = match(TRUTH.atoms, found, 77)
+    assert list(partners) == [2, 1, 0] and rho == pytest.approx(1)
+    copies = score(replace(PERFECT, atoms=TRUTH.atoms[[1, 1, 1]]), TRUTH, 77)
+    assert copies["rho"] < 0.5 and copies["rho_three_best"] == pytest.approx(1)
+
+
+def test_epsilon_is_the_squared_relative_error():
+    scores = score(replace(PERFECT, denoised=0.5 * TRUTH.clean), TRUTH, 77)
+    assert (scores["epsilon"], scores["epsilon_unsquared"]) == pytest.approx((0.25, 0.5))
+
+
+def test_lambda_is_chosen_on_the_mean_over_seeds():
+    cells = {"seed": [0, 1, 0, 1], "lambda": [0.1, 0.1, 0.2, 0.2], "epsilon": [0.1, 0.9, 0.3, 0.5]}
+    best = best_lambda(pd.DataFrame(cells).assign(method="DL", K=3), "epsilon").iloc[0]
+    assert (best["lambda"], best["mean"]) == pytest.approx((0.2, 0.4))
+
+
+def test_pca_is_the_uncentred_svd_and_dl_without_penalty_comes_close():
+    axes = np.linalg.svd(TRUTH.trials, full_matrices=False)[2][:4]
+    projected = TRUTH.trials @ axes.T @ axes
+    np.testing.assert_allclose(pca(TRUTH.trials, 4).denoised, projected, atol=1e-8)
+    learned = dictionary_learning(TRUTH.trials, 4, 1e-4, STUDY.dl, 0).denoised
+    misfits = [np.sum((TRUTH.trials - fit) ** 2) for fit in (learned, projected)]
+    assert misfits[0] == pytest.approx(misfits[1], rel=0.01)
+
+
+def test_latency_error_and_coverage_ignore_a_common_offset():
+    late = TRUTH.latencies + 0.1 + np.resize([-0.002, 0, 0.002, 0], (3, 200)).T
+    scores = measure(replace(PERFECT, latencies=late), TRUTH, 77, (late - 0.001, late + 0.001))
+    assert (scores["latency_error_ms"], scores["coverage"]) == pytest.approx((1.0, 0.5))
+
+
+@pytest.mark.parametrize("method", [peak_picking, woody])
+def test_classic_methods_find_a_clear_bump(method):
+    clear = STUDY.comparison.scenarios["p300"].model_copy(update={"noise": "white", "snr": 50})
+    truth = draw(clear, STUDY.synthetic, 100)
+    assert measure(method(truth.trials, truth.sfreq, 0.25, 4), truth, 32)["latency_error_ms"] < 5
+
+
+def test_three_runs_are_told_from_a_mixture():
+    assert three_runs(np.repeat([1, 0, 2], [20, 30, 40])) == (1.0, 20)
+    assert three_runs(np.arange(90) % 3)[0] < 0.4
