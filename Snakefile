@@ -1,6 +1,10 @@
 configfile: "config.yaml"
 
 
+# With --sdm conda, what reading these files needs beyond Snakemake itself.
+conda: "workflow/envs/snakefile.yaml"
+
+
 report: "workflow/report/workflow.rst"
 
 
@@ -9,6 +13,7 @@ include: "workflow/rules/synthetic.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/recordings.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/provenance.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/benchmark.smk"
 
@@ -16,9 +21,13 @@ include: "workflow/rules/benchmark.smk"
 rule all:
     default_target: True
     input:
-        PLAN.result("provenance.json"),
+        "<results>/provenance.json",
+
+
+onstart:
+    sign_lock()
 
 
 onsuccess:
-    for path in PLAN.remove_leftovers():
-        logger.info(f"Removed {path}, which this config does not make.")
+    for path in remove_leftovers(OUTPUT, PRODUCTS):
+        note(f"Removed {path}, which this config does not make.")

@@ -1,32 +1,33 @@
-# The conda route: conda env create -f environment.yml, then snakemake --cores all.
-# The versions are those of requirements.lock.
+# The conda route, in a clone:
+#   conda env create -f environment.yml && conda activate jadl && snakemake --cores all
+# The ranges are those of pyproject.toml; requirements.lock is the exact record.
 name: jadl
 channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
-  - click=8.5.1
-  - jinja2=3.1.6
-  - joblib=1.6.0
-  - llvmlite=0.50.0
-  - matplotlib=3.11.2
-  - mne=1.13.2
-  - numba=0.68.1
-  - numpy=2.4.6
-  - pandas=3.1.2
-  - psutil=7.2.2
-  - pymatreader=1.3.2
-  - scikit-learn=1.9.1
-  - scipy=1.17.1
-  - threadpoolctl=3.8.0
-  - tqdm=4.70.2
-  - pooch=1.9.0
-  - pydantic=2.14.4
-  - pyyaml=6.0.5
+  - python>=3.11,<3.14
+  - click>=8.2
+  - jinja2>=3.1
+  - joblib>=1.4
+  - llvmlite>=0.44
+  - matplotlib-base>=3.9
+  - mne-base>=1.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - psutil>=6.0
+  - pymatreader>=1.0
+  - scikit-learn>=1.6
+  - scipy>=1.14
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pooch>=1.8
+  - pydantic>=2.9
+  - pyyaml>=6.0
   - pip
   - pip:
-      - snakemake[reports]==9.27.2
-      - snakemake-executor-plugin-slurm==2.8.0
-      - spams-bin==2.6.14  # remove where it has no wheel; see dl.backend
+      - spams-bin>=2.6.14  # remove where it has no wheel; see dl.backend
+      - snakemake[reports]>=9.20
+      - snakemake-executor-plugin-slurm>=2.0
       - --editable .

@@ -1,7 +1,12 @@
 """Files that must stay in step with each other."""
 
+import ast
+import pkgutil
+import platform
 import re
+import runpy
 import shutil
+import sys
 import tomllib
 
 import pandas as pd
@@ -11,7 +16,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from project import ROOT
 
-from jadl_paper import check, docs
+from jadl_paper import check
+from jadl_paper.pipeline import pages
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
@@ -28,16 +34,77 @@ def test_the_lock_meets_every_requirement():
         assert all(version in wanted.specifier for version in locked(wanted.name)), wanted
 
 
-def test_the_conda_environment_has_the_locked_versions_of_what_the_paper_needs():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    found = (re.fullmatch(r"([\w-]+)(?:\[\w+])?==?(\S+)", line) for line in conda + pip["pip"])
-    pins = dict(match.groups() for match in found if match)
-    assert set(pins) == {Requirement(r).name for r in PROJECT["dependencies"] + EXTRAS["paper"]}
-    assert all(version in locked(name) for name, version in pins.items())
+@pytest.mark.parametrize("name", ["environment.yml", "workflow/envs/jobs.yaml"])
+def test_the_conda_environments_ask_for_what_the_paper_needs(name):
+    content = yaml.safe_load((ROOT / name).read_text())
+    *conda, pip = content["dependencies"]
+    listed = {line.replace("-base", "") for line in conda[1:-1] + pip["pip"]} - {"--editable ."}
+    needed = {line.partition(";")[0] for line in PROJECT["dependencies"] + EXTRAS["paper"]}
+    for_jobs = {line for line in needed if not line.startswith("snakemake")}
+    assert listed == (needed if name == "environment.yml" else for_jobs)
+    assert content["channels"] == ["conda-forge", "nodefaults"]
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "release", "python", "refused"),
+    [
+        ("Linux", "aarch64", "2.28", (3, 13), ""),
+        ("Darwin", "arm64", "14.1", (3, 11), ""),
+        ("Linux", "x86_64", "2.17", (3, 12), "glibc 2.17"),
+        ("Linux", "x86_64", "", (3, 12), "no wheels"),
+        ("Darwin", "x86_64", "15.0", (3, 12), "Darwin x86_64"),
+        ("Windows", "AMD64", "", (3, 12), "WSL"),
+        ("Linux", "x86_64", "2.36", (3, 14), "needs Python 3.11, 3.12 or 3.13"),
+    ],
+)
+def test_run_names_a_system_that_it_cannot_serve(
+    monkeypatch, system, machine, release, python, refused
+):
+    refusal = runpy.run_path(str(ROOT / "run"))["refusal"]
+    with monkeypatch.context() as patch:
+        answers = {
+            "system": system,
+            "machine": machine,
+            "mac_ver": [release],
+            "libc_ver": ("glibc", release),
+        }
+        for name, answer in answers.items():
+            patch.setattr(platform, name, lambda answer=answer: answer)
+        patch.setattr(sys, "version_info", python)
+        message = refusal()
+    assert refused in message and bool(message) == bool(refused)
+
+
+def imports(package):
+    for path in ROOT.glob(f"src/{package}/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                yield from ((node.module, alias.name) for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from ((alias.name, "") for alias in node.names)
+
+
+def test_the_paper_uses_only_public_names_of_the_library():
+    used = {(module, name) for module, name in imports("jadl_paper") if re.match(r"jadl\b", module)}
+    assert used
+    for module, name in used:
+        assert "._" not in module and name in pkgutil.resolve_name(module).__all__, (module, name)
+
+
+def test_nothing_private_is_imported_from_scikit_learn():
+    used = {".".join(pair) for pair in imports("jadl") if pair[0].startswith("sklearn")}
+    assert used and not [name for name in used if "._" in name]
+
+
+def test_each_rule_digests_the_program_that_it_runs():
+    text = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/rules/*"))
+    pairs = re.findall(r'source_digest\("(.*?)"\),\n    shell:\n +"python -m (\S+)', text)
+    assert len(pairs) == text.count("    shell:") > 30
+    assert [pair for pair in pairs if pair[0] != pair[1]] == []
 
 
 def test_the_pages_and_the_schema_show_the_results():
-    for path, text in docs.expected(ROOT).items():
+    for path, text in pages.expected(ROOT).items():
         assert path.read_text(encoding="utf-8") == text, f"{path.name} is stale: ./run docs"
 
 

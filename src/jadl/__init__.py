@@ -4,41 +4,52 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import classic, io, metrics, plot, report, simulate
     from ._models.bayesian import BayesianJADL
     from ._models.bayesian_code import BayesianCode
     from ._models.code import Code
-    from ._models.sparse import JADL
-    from ._models.storage import load
+    from ._models.loading import load
+    from ._models.sparse import JADL, AlphaTooLargeError
     from ._operators.matrices import OperatorFamily, shifts_and_dilations
     from ._operators.realign import realign
 
 __all__ = [
     "JADL",
+    "AlphaTooLargeError",
     "BayesianCode",
     "BayesianJADL",
     "Code",
     "OperatorFamily",
+    "classic",
+    "io",
     "load",
+    "metrics",
+    "plot",
     "realign",
+    "report",
     "shifts_and_dilations",
+    "simulate",
 ]
 
 # Imported on first use, so that `jadl --help` waits for neither numba nor scikit-learn.
 _HOMES = {
     "JADL": "._models.sparse",
+    "AlphaTooLargeError": "._models.sparse",
     "BayesianCode": "._models.bayesian_code",
     "BayesianJADL": "._models.bayesian",
     "Code": "._models.code",
     "OperatorFamily": "._operators.matrices",
-    "load": "._models.storage",
+    "load": "._models.loading",
     "realign": "._operators.realign",
     "shifts_and_dilations": "._operators.matrices",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'jadl' has no attribute {name!r}")
+    if name not in _HOMES:
+        return import_module(f".{name}", __name__)
     return getattr(import_module(_HOMES[name], __name__), name)
 
 

@@ -1,8 +1,6 @@
-"""The report's plots. Each draws on ``ax``, or on a new figure, and returns the axes.
+"""The report's plots.
 
-``atom`` counts from 0. ``X`` and ``code`` are the trials and their ``model.encode(X)``.
-``tmin`` is the time of the first sample; ``mne.Epochs`` bring their own. With several
-channels, waveforms are shown at the one where the atom is strongest.
+With several channels, waveforms are shown at the one where the atom is strongest.
 """
 
 from typing import Any
@@ -15,6 +13,7 @@ from ._models import summary as _summary
 from ._models.base import Model
 from ._models.bayesian_code import BayesianCode
 from ._models.code import Code
+from ._models.recording import Recording
 from ._operators.realign import realign
 from ._util.checks import is_epochs
 from ._util.types import Floats
@@ -48,7 +47,9 @@ def _unit(model: Model) -> str:
 
 
 def _times(model: Model, tmin: float, X: Any = None) -> Floats:
-    return X.times if is_epochs(X) else tmin + np.arange(model.n_features_in_) / model._rate
+    if is_epochs(X) or isinstance(X, Recording):
+        return X.times
+    return tmin + np.arange(model.n_features_in_) / (model.sfreq_ or 1.0)
 
 
 def _label(ax: Axes, model: Model, channel: int, quantity: str = "Signal") -> None:
@@ -62,7 +63,27 @@ def _label(ax: Axes, model: Model, channel: int, quantity: str = "Signal") -> No
 
 
 def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = None) -> Axes:
-    """Draw an atom at latency zero, with its other channels in grey."""
+    """Draw an atom at latency zero, with its other channels in grey.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    atom : int
+        Counted from 0.
+    tmin : float
+        The time of the first sample, in seconds, where the trials bring none.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.waveform(model, 0)
+    """
     ax, times = _axes(ax), _times(model, tmin)
     channels = _summary.with_channels(model.components_)[atom]
     channel, _ = _summary.peak(model, atom)
@@ -73,7 +94,30 @@ def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = No
 
 
 def scalp_map(model: Model, atom: int, info: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw an atom at its peak, on the sensors of one type. ``info`` must hold their positions."""
+    """Draw an atom at its peak, on the sensors of one type.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    atom : int
+        Counted from 0.
+    info : mne.Info
+        With the sensors' positions.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import mne
+    >>> info = mne.create_info(["Fz", "C3", "C4", "Pz"], 100, "eeg").set_montage("biosemi64")
+    >>> X = trials.data * np.array([-1, 0.5, 0.5, 2])[:, None]
+    >>> ax = jadl.plot.scalp_map(jadl.JADL(1, random_state=0).fit(X), 0, info)
+    """
     import mne
 
     ax = _axes(ax)
@@ -90,7 +134,25 @@ def scalp_map(model: Model, atom: int, info: Any, *, ax: Axes | None = None) -> 
 
 
 def amplitudes(code: Code, atom: int, *, ax: Axes | None = None) -> Axes:
-    """Draw an atom's amplitude in each trial."""
+    """Draw an atom's amplitude in each trial.
+
+    Parameters
+    ----------
+    code : Code
+        From ``model.encode``.
+    atom : int
+        Counted from 0.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.amplitudes(model.encode(trials), 0)
+    """
     ax = _axes(ax)
     ax.axhline(0, color=_GREY, linewidth=0.6)
     ax.plot(code.amplitudes[:, atom], ".", color=_BLUE, markersize=4)
@@ -99,12 +161,33 @@ def amplitudes(code: Code, atom: int, *, ax: Axes | None = None) -> Axes:
 
 
 def latencies(model: Model, code: Code, atom: int, *, ax: Axes | None = None) -> Axes:
-    """Draw the histogram of an atom's latencies over the allowed range."""
+    """Draw the histogram of an atom's latencies over the allowed range.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    code : Code
+        From ``model.encode``.
+    atom : int
+        Counted from 0.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.latencies(model, model.encode(trials), 0)
+    """
     ax = _axes(ax)
     values = code.latencies[:, atom]
-    reach = model._largest_shift()
+    rate = model.sfreq_ or 1.0
+    reach = round(model.max_shift_ * rate, 6)
     width = np.ceil((2 * reach + 1) / 31)  # whole samples, or the bins would beat with them
-    edges = np.arange(-reach - 0.5, reach + width + 0.5, width) / model._rate
+    edges = np.arange(-reach - 0.5, reach + width + 0.5, width) / rate
     ax.hist(values[~np.isnan(values)], edges.tolist(), color=_BLUE)
     ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trials")
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -114,7 +197,29 @@ def latencies(model: Model, code: Code, atom: int, *, ax: Axes | None = None) ->
 def intervals(
     model: Model, code: BayesianCode, atom: int, *, level: float = 0.9, ax: Axes | None = None
 ) -> Axes:
-    """Draw each trial's latency with its credible interval, in the order of the latencies."""
+    """Draw each trial's latency with its credible interval, in the order of the latencies.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    code : Code
+        From ``model.encode``.
+    atom : int
+        Counted from 0.
+    level : float
+        The probability within each interval.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.intervals(model, model.encode(trials), 0)
+    """
     ax, values = _axes(ax), code.latencies[:, atom]
     order = np.argsort(values)[: np.isfinite(values).sum()]
     low, high = (bound[order, atom] for bound in code.latency_interval(level))
@@ -127,11 +232,35 @@ def intervals(
 def sorted_trials(
     model: Model, X: Any, code: Code, atom: int, *, tmin: float = 0.0, ax: Axes | None = None
 ) -> Axes:
-    """Draw the trials as an image, sorted by an atom's latency, with a line at its peak."""
+    """Draw the trials as an image, sorted by an atom's latency, with a line at its peak.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    X : array, mne.Epochs or Recording
+        Trials like those that were fitted.
+    code : Code
+        From ``model.encode``.
+    atom : int
+        Counted from 0.
+    tmin : float
+        The time of the first sample, in seconds, where the trials bring none.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.sorted_trials(model, trials, model.encode(trials), 0)
+    """
     ax, times = _axes(ax), _times(model, tmin, X)
     channel, sample = _summary.peak(model, atom)
     order = np.argsort(code.latencies[:, atom], kind="stable")
-    image = model._trials(X)[order, channel]
+    image = _summary.trials_of(model, X)[order, channel]
     limit = float(np.nanpercentile(np.abs(image), 99.5)) or 1.0
     extent = (times[0], times[-1], -0.5, len(order) - 0.5)
     shown = ax.imshow(image, "RdBu_r", aspect="auto", origin="lower", extent=extent)
@@ -145,10 +274,34 @@ def sorted_trials(
 def averages(
     model: Model, X: Any, code: Code, atom: int, *, tmin: float = 0.0, ax: Axes | None = None
 ) -> Axes:
-    """Draw the plain average, and the average after realigning on an atom."""
+    """Draw the plain average, and the average after realigning on an atom.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    X : array, mne.Epochs or Recording
+        Trials like those that were fitted.
+    code : Code
+        From ``model.encode``.
+    atom : int
+        Counted from 0.
+    tmin : float
+        The time of the first sample, in seconds, where the trials bring none.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.averages(model, trials, model.encode(trials), 0)
+    """
     ax, times = _axes(ax), _times(model, tmin, X)
     channel, _ = _summary.peak(model, atom)
-    trials = model._trials(X)[:, channel]
+    trials = _summary.trials_of(model, X)[:, channel]
     aligned = realign(trials, code.latencies[:, atom], model.sfreq_, fill=np.nan)
     for signals, colour, label in (trials, "0.35", "Plain"), (aligned, _ORANGE, "Realigned"):
         ax.plot(times, np.ma.masked_invalid(signals).mean(axis=0), color=colour, label=label)
@@ -160,11 +313,41 @@ def averages(
 def example_fit(
     model: Model, X: Any, code: Code, trial: int, *, tmin: float = 0.0, ax: Axes | None = None
 ) -> Axes:
-    """Draw one trial and its reconstruction."""
+    """Draw one trial and its reconstruction.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    X : array, mne.Epochs or Recording
+        Trials like those that were fitted.
+    code : Code
+        From ``model.encode``.
+    trial : int
+        Counted from 0.
+    tmin : float
+        The time of the first sample, in seconds, where the trials bring none.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.example_fit(model, trials, model.encode(trials), 0)
+    """
     ax, times = _axes(ax), _times(model, tmin, X)
     channel, _ = _summary.peak(model, 0)
     fitted = _summary.with_channels(model.reconstruct(code))
-    ax.plot(times, model._trials(X)[trial, channel], color=_GREY, linewidth=0.8, label="Trial")
+    ax.plot(
+        times,
+        _summary.trials_of(model, X)[trial, channel],
+        color=_GREY,
+        linewidth=0.8,
+        label="Trial",
+    )
     ax.plot(times, fitted[trial, channel], color=_BLUE, label="Fit")
     ax.legend(frameon=False)
     _label(ax, model, channel)
@@ -172,9 +355,29 @@ def example_fit(
 
 
 def variance_explained(model: Model, X: Any, code: Code, *, ax: Axes | None = None) -> Axes:
-    """Draw the share of the trials' power that the atoms explain, one after the other."""
+    """Draw the share of the trials' power that the atoms explain, one after the other.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    X : array, mne.Epochs or Recording
+        Trials like those that were fitted.
+    code : Code
+        From ``model.encode``.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.variance_explained(model, trials, model.encode(trials))
+    """
     ax = _axes(ax)
-    shares = _summary.variance_explained(model, model._trials(X), code)
+    shares = _summary.variance_explained(model, _summary.trials_of(model, X), code)
     ax.bar_label(ax.bar(range(len(shares)), shares, color=_BLUE), fmt="{:.1%}")
     ax.set(
         xticks=range(len(shares)), xlabel="Up to atom", ylabel="Variance explained", ymargin=0.15
@@ -184,7 +387,23 @@ def variance_explained(model: Model, X: Any, code: Code, *, ax: Axes | None = No
 
 
 def convergence(model: Model, *, ax: Axes | None = None) -> Axes:
-    """Draw the objective after each iteration."""
+    """Draw the objective after each iteration.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted.
+    ax : matplotlib.axes.Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = jadl.plot.convergence(model)
+    """
     ax = _axes(ax)
     history = model.objective_history_
     ax.plot(np.arange(1, len(history) + 1), history, color=_BLUE)

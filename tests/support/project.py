@@ -34,11 +34,12 @@ class Project:
             shutil.copy2(source / name, folder)
         (folder / "small.yaml").write_text(yaml.safe_dump(SMALL))
 
-    def start(self, *arguments, wrapper=(), overlay="small.yaml", **config):
+    def start(self, *arguments, wrapper=(), overlay="small.yaml", full_log=True, **config):
         """Start what ./run starts, in a process group of its own."""
         (self.folder / "extra.yaml").write_text(yaml.safe_dump(config or {"datasets": []}))
         environment = {key: value for key, value in os.environ.items() if key != "JADL_DATA"}
         command = [*wrapper, sys.executable, "-m", "jadl_paper.pipeline.launch", *arguments]
+        command += ["--full-log"] * full_log
         return subprocess.Popen(
             [*command, "--configfile", overlay, "extra.yaml"],
             cwd=self.folder,

@@ -12,9 +12,9 @@ rule install_alphacsc:
     input:
         "workflow/envs/alphacsc.txt",
     output:
-        PLAN.work("alphacsc/python.txt"),
+        "<work>/alphacsc/python.txt",
     log:
-        PLAN.log("install_alphacsc"),
+        "<logs>/install_alphacsc.log",
     conda:
         CONDA
     threads: 1
@@ -22,16 +22,16 @@ rule install_alphacsc:
         mem_mb=1000,
         runtime=15,
     params:
-        job=call("benchmark.environment.install"),
+        source=source_digest("jadl_paper.benchmark.environment"),
     shell:
-        CALL
+        "python -m jadl_paper.benchmark.environment install" " {input:q} {output:q} >{log:q} 2>&1"
 
 
 rule run_benchmark:
     output:
-        PLAN.work("benchmark/readings.csv"),
+        "<work>/benchmark/readings.csv",
     log:
-        PLAN.log("run_benchmark"),
+        "<logs>/run_benchmark.log",
     conda:
         CONDA
     threads: lambda w: workflow.cores
@@ -39,47 +39,76 @@ rule run_benchmark:
         mem_mb=2000,
         runtime=60,
     params:
-        job=call("benchmark.run.measure", bench=BENCH),
+        settings=settings_json(bench=BENCH),
+        source=source_digest("jadl_paper.benchmark.run"),
     shell:
-        CALL
+        "python -m jadl_paper.benchmark.run measure"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule run_benchmark as race_alphacsc with:
+rule race_alphacsc:
     input:
-        PLAN.work("alphacsc/python.txt"),
+        "<work>/alphacsc/python.txt",
         "workflow/scripts/fit_alphacsc.py",
     output:
-        PLAN.work("benchmark/alphacsc.csv"),
+        "<work>/benchmark/alphacsc.csv",
     log:
-        PLAN.log("race_alphacsc"),
+        "<logs>/race_alphacsc.log",
+    conda:
+        CONDA
+    threads: lambda w: workflow.cores
+    resources:
+        mem_mb=2000,
+        runtime=60,
     params:
-        job=call("benchmark.run.race_alphacsc", bench=BENCH),
+        settings=settings_json(bench=BENCH),
+        source=source_digest("jadl_paper.benchmark.run"),
+    shell:
+        "python -m jadl_paper.benchmark.run race_alphacsc"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule table1 as benchmark_table with:
+rule benchmark_table:
     input:
-        rules.run_benchmark.output,
-        rules.race_alphacsc.output,
+        "<work>/benchmark/readings.csv",
+        "<work>/benchmark/alphacsc.csv",
     output:
-        captioned(PLAN.result("benchmark.csv"), "benchmark", "Benchmark"),
-        PLAN.result("benchmark.md"),
-        captioned(PLAN.result("benchmark_targets.csv"), "targets", "Benchmark"),
-        PLAN.result("benchmark_targets.md"),
+        captioned("<results>/benchmark.csv", "benchmark", "Benchmark"),
+        "<results>/benchmark.md",
+        captioned("<results>/benchmark_targets.csv", "targets", "Benchmark"),
+        "<results>/benchmark_targets.md",
     log:
-        PLAN.log("benchmark_table"),
+        "<logs>/benchmark_table.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("benchmark.table.write_tables"),
+        source=source_digest("jadl_paper.benchmark.table"),
+    shell:
+        "python -m jadl_paper.benchmark.table write_tables" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as benchmark_figure with:
+rule benchmark_figure:
     input:
-        PLAN.result("benchmark.csv"),
+        "<results>/benchmark.csv",
     output:
-        figure("benchmark", "benchmark", "Benchmark"),
+        "<figures>/benchmark.pdf",
+        captioned("<figures>/benchmark.png", "benchmark", "Benchmark"),
     log:
-        PLAN.log("benchmark_figure"),
+        "<logs>/benchmark_figure.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.benchmark.races"),
+        source=source_digest("jadl_paper.figures.benchmark"),
+    shell:
+        "python -m jadl_paper.figures.benchmark races" " {input:q} {output:q} >{log:q} 2>&1"
 
 
 rule benchmark:

@@ -1,33 +1,72 @@
-# The validated config, and what all rules share.
+# The validated config, the folders, and what all rules share.
+#
+# A rule's `source` is a digest of its program and of all that this imports. Snakemake reruns a
+# job when its params change, which it would not do for a change to an imported module.
 
 import os
 import sys
 from pathlib import Path
 
-from jadl_paper.recordings.download import locate
-from jadl_paper.common.files import fit_name
-from jadl_paper.pipeline.plan import Plan, call
-from jadl_paper.pipeline.provenance import git
+# The project needs no installing, here or in an environment that --sdm conda makes for the jobs.
+SOURCE = os.path.join(workflow.basedir, "src")
+sys.path.insert(0, SOURCE)
+os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [SOURCE, os.getenv("PYTHONPATH")])))
+
+from snakemake.settings.types import DeploymentMethod
+
 from jadl_paper.config.validate import validate
+from jadl_paper.pipeline.digests import digest, settings_json, source_digest
+from jadl_paper.pipeline.leftovers import remove_leftovers
+from jadl_paper.pipeline.locks import sign_lock
+from jadl_paper.pipeline.plan import Plan, generator_digest
+from jadl_paper.recordings.download import locate
+
+CONDA = os.path.join(workflow.basedir, "workflow/envs/jobs.yaml")
+JOBS_RUN_HERE = DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method
+if JOBS_RUN_HERE:
+    # `script:` fails when the interpreter's path holds a space, so jobs find it through PATH.
+    os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
+
+
+def note(text):
+    """Say something that ./run shows although it hides the log."""
+    logger.warning(f"Note: {text}")
+
 
 try:
-    STUDY = validate(config)
+    STUDY = validate(config, JOBS_RUN_HERE)
     # Jobs on a cluster read this file again; only the submitting process may download.
-    PLAN = Plan(STUDY, locate(STUDY.lfp.source, workflow.is_main_process, logger.warning))
+    LFP_FILE = locate(STUDY.lfp.source, workflow.is_main_process, note)
 except ValueError as error:
     raise WorkflowError(str(error)) from None
 
-CONDA = os.path.join(workflow.basedir, "environment.yml")
+PLAN = Plan(STUDY)
+OUTPUT = Path(STUDY.output_dir).expanduser()
+WORK = OUTPUT / "work"
+BASE = generator_digest(STUDY.synthetic)
+FITS = {method: PLAN.fit_folder(method) for method in ("baselines", "jadl")}
+GRID = f"grid-{digest(FITS, STUDY.seeds, STUDY.sweep.n_atoms)}"
+# What comes from the stand-in recording is kept apart from the real results.
+SIMULATED = "" if LFP_FILE else "_simulated"
 
-# `script:` fails when the interpreter's path holds a space, so jobs find it through PATH.
-os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
-CALL = "python workflow/scripts/call.py {params.job:q} {input:q} {output:q} >{log:q} 2>&1"
-# For jobs whose inputs may be too many for a command line, and are named in `params.job`.
-CALL_WITHOUT_INPUT = CALL.replace(" {input:q}", "")
+
+pathvars:
+    results=str(OUTPUT / "results"),
+    figures=str(OUTPUT / "figures"),
+    work=str(WORK),
+    logs=str(WORK / "logs"),
+    # Digests of the settings and the code, so that sweeps and earlier configs share their fits.
+    base=BASE,
+    baseline_fits=FITS["baselines"],
+    jadl_fits=FITS["jadl"],
+    grid=GRID,
+    simulated=SIMULATED,
+    lfp="<work>/recordings/lfp<simulated>",
 
 
 wildcard_constraints:
-    key="[0-9a-f]+",
+    generator="[0-9a-f]+",
+    job="[0-9a-f]+",
     seed=r"\d+",
     n_atoms=r"\d+",
     recording="[^/]+",
@@ -35,14 +74,17 @@ wildcard_constraints:
     parameter="[^/]+",
 
 
+def fit_folders(generator):
+    return [WORK / "synthetic" / generator / folder for folder in FITS.values()]
+
+
+def sweep_grids(parameter):
+    swept = PLAN.sweeps[parameter].items()
+    return {value: f"{WORK}/synthetic/{generator_digest(g)}/{GRID}.csv" for value, g in swept}
+
+
 def captioned(path, caption, category):
     """Put an output into the HTML report."""
-    name = Path(path).name
+    name = Path(path).name.replace("<simulated>", SIMULATED)
     labels = {"name": f"{{dataset}}: {name}" if "{dataset}" in path else name}
     return report(path, caption=f"../report/{caption}.rst", category=category, labels=labels)
-
-
-def figure(name, caption, category):
-    """Return the two outputs of a figure."""
-    png = captioned(PLAN.figure(f"{name}.png"), caption, category)
-    return [PLAN.figure(f"{name}.pdf"), png]

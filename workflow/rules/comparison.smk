@@ -2,14 +2,14 @@
 
 from jadl_paper.pipeline.comparison_plan import ComparisonPlan
 
-COMPARISON = ComparisonPlan(PLAN)
+COMPARISON = ComparisonPlan(STUDY)
 
 
 rule compare_methods:
     output:
-        COMPARISON.part("{key}"),
+        "<work>/comparison/rivals/{job}.csv",
     log:
-        PLAN.log("compare_methods/{key}"),
+        "<logs>/compare_methods/{job}.log",
     conda:
         CONDA
     threads: 1
@@ -17,39 +17,86 @@ rule compare_methods:
         mem_mb=1000,
         runtime=15,
     params:
-        job=lambda w: COMPARISON.jobs[w.key],
+        settings=lambda w: settings_json(**COMPARISON.rivals[w.job]),
+        source=source_digest("jadl_paper.comparison.rivals"),
     shell:
-        CALL
+        "python -m jadl_paper.comparison.rivals run_case"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule recording_baselines as recording_bayes with:
-    input:
-        PLAN.recording("epochs.npz"),
+rule compare_bayes:
     output:
-        PLAN.recording("bayes.csv"),
+        "<work>/comparison/bayes/{job}.csv",
     log:
-        PLAN.log("recording_bayes"),
+        "<logs>/compare_bayes/{job}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
     params:
-        job=call(
-            "comparison.bayes.run_recording",
-            n_atoms=STUDY.lfp.n_atoms,
-            max_shift=STUDY.lfp.jadl.max_shift,
-            seed=STUDY.lfp.seed,
+        settings=lambda w: settings_json(**COMPARISON.bayes[w.job]),
+        source=source_digest("jadl_paper.comparison.bayes"),
+    shell:
+        "python -m jadl_paper.comparison.bayes run_case"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule compare_on_noise:
+    output:
+        "<work>/comparison/noise/{job}.csv",
+    log:
+        "<logs>/compare_on_noise/{job}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(**COMPARISON.nulls[w.job]),
+        source=source_digest("jadl_paper.comparison.bayes"),
+    shell:
+        "python -m jadl_paper.comparison.bayes run_null"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule recording_bayes:
+    input:
+        "<lfp>/epochs.npz",
+    output:
+        "<lfp>/bayes.csv",
+    log:
+        "<logs>/recording_bayes.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        settings=settings_json(
+            n_atoms=STUDY.lfp.n_atoms, max_shift=STUDY.lfp.jadl.max_shift, seed=STUDY.lfp.seed
         ),
+        source=source_digest("jadl_paper.comparison.bayes"),
+    shell:
+        "python -m jadl_paper.comparison.bayes run_recording"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule table3:
     input:
-        lambda w: COMPARISON.parts(),
-        COMPARISON.lfp or [],
+        lambda w: COMPARISON.parts(f"{WORK}/comparison"),
+        rules.recording_bayes.output if LFP_FILE else [],
     output:
-        captioned(PLAN.result("table3_methods.csv"), "table3", "Beyond the paper"),
-        PLAN.result("table3_methods.md"),
-        PLAN.result("table3_ablation.md"),
-        captioned(PLAN.result("table3_targets.csv"), "targets", "Beyond the paper"),
-        PLAN.result("table3_targets.md"),
+        captioned("<results>/table3_methods.csv", "table3", "Beyond the paper"),
+        "<results>/table3_methods.md",
+        "<results>/table3_ablation.md",
+        captioned("<results>/table3_targets.csv", "targets", "Beyond the paper"),
+        "<results>/table3_targets.md",
     log:
-        PLAN.log("table3"),
+        "<logs>/table3.log",
     conda:
         CONDA
     threads: 1
@@ -57,25 +104,37 @@ rule table3:
         mem_mb=1000,
         runtime=5,
     params:
-        job=lambda w: call(
-            "comparison.table.write_tables", parts=COMPARISON.parts(), lfp=COMPARISON.lfp
+        settings=lambda w: settings_json(
+            parts=COMPARISON.parts(f"{WORK}/comparison"),
+            lfp=LFP_FILE and str(rules.recording_bayes.output),
         ),
+        source=source_digest("jadl_paper.comparison.table"),
     shell:
-        CALL_WITHOUT_INPUT
+        "python -m jadl_paper.comparison.table write_tables"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule fig1 as methods_figure with:
+rule methods_figure:
     input:
-        PLAN.result("table3_methods.csv"),
+        "<results>/table3_methods.csv",
     output:
-        figure("methods", "table3", "Beyond the paper"),
+        "<figures>/methods.pdf",
+        captioned("<figures>/methods.png", "table3", "Beyond the paper"),
     log:
-        PLAN.log("methods_figure"),
+        "<logs>/methods_figure.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.methods.comparison"),
+        source=source_digest("jadl_paper.figures.methods"),
+    shell:
+        "python -m jadl_paper.figures.methods comparison" " {input:q} {output:q} >{log:q} 2>&1"
 
 
 rule comparison:
     input:
-        lambda w: COMPARISON.parts(),
+        lambda w: COMPARISON.parts(f"{WORK}/comparison"),
         rules.methods_figure.output,

@@ -1,14 +1,15 @@
-# Everything in figures/. The rules share the resources and the command of the first.
+# The paper's figures, in figures/.
 
 
 rule fig1:
     input:
-        PLAN.grid(PLAN.base),
-        PLAN.trial_set(PLAN.base, STUDY.seeds[0]),
+        "<work>/synthetic/<base>/<grid>.csv",
+        f"<work>/synthetic/<base>/seed{STUDY.seeds[0]}.npz",
     output:
-        figure("fig1_dictionaries", "fig1", "Synthetic data"),
+        "<figures>/fig1_dictionaries.pdf",
+        captioned("<figures>/fig1_dictionaries.png", "fig1", "Synthetic data"),
     log:
-        PLAN.log("fig1"),
+        "<logs>/fig1.log",
     conda:
         CONDA
     threads: 1
@@ -16,146 +17,248 @@ rule fig1:
         mem_mb=1000,
         runtime=5,
     params:
-        job=call(
-            "figures.simulation.dictionaries",
-            folders=PLAN.folders(PLAN.base),
+        settings=settings_json(
+            folders=fit_folders(BASE),
             seed=STUDY.seeds[0],
             names=[atom.name for atom in STUDY.synthetic.atoms],
             similarity_max_shift=STUDY.similarity_max_shift,
         ),
+        source=source_digest("jadl_paper.figures.simulation"),
     shell:
-        CALL
+        "python -m jadl_paper.figures.simulation dictionaries"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule fig1 as fig2 with:
+rule fig2:
     input:
-        PLAN.grid(PLAN.base),
-        PLAN.trial_set(PLAN.base, STUDY.seeds[0]),
+        "<work>/synthetic/<base>/<grid>.csv",
+        f"<work>/synthetic/<base>/seed{STUDY.seeds[0]}.npz",
     output:
-        figure("fig2_denoising", "fig2", "Synthetic data"),
+        "<figures>/fig2_denoising.pdf",
+        captioned("<figures>/fig2_denoising.png", "fig2", "Synthetic data"),
     log:
-        PLAN.log("fig2"),
+        "<logs>/fig2.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call(
-            "figures.simulation.denoising", folders=PLAN.folders(PLAN.base), seed=STUDY.seeds[0]
-        ),
+        settings=settings_json(folders=fit_folders(BASE), seed=STUDY.seeds[0]),
+        source=source_digest("jadl_paper.figures.simulation"),
+    shell:
+        "python -m jadl_paper.figures.simulation denoising"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule fig1 as against_paper with:
+rule against_paper:
     input:
-        PLAN.result("table1_similarity.csv"),
-        PLAN.result("table2_error.csv"),
+        "<results>/table1_similarity.csv",
+        "<results>/table2_error.csv",
     output:
-        figure("ours_against_paper", "against_paper", "Synthetic data"),
+        "<figures>/ours_against_paper.pdf",
+        captioned("<figures>/ours_against_paper.png", "against_paper", "Synthetic data"),
     log:
-        PLAN.log("against_paper"),
+        "<logs>/against_paper.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.curves.against_paper"),
+        source=source_digest("jadl_paper.figures.curves"),
+    shell:
+        "python -m jadl_paper.figures.curves against_paper" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as sensitivity with:
+rule sensitivity:
     input:
-        PLAN.grid(PLAN.base),
+        "<work>/synthetic/<base>/<grid>.csv",
     output:
-        figure("lambda_sensitivity", "sensitivity", "Synthetic data"),
+        "<figures>/lambda_sensitivity.pdf",
+        captioned("<figures>/lambda_sensitivity.png", "sensitivity", "Synthetic data"),
     log:
-        PLAN.log("sensitivity"),
+        "<logs>/sensitivity.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.curves.sensitivity"),
+        source=source_digest("jadl_paper.figures.curves"),
+    shell:
+        "python -m jadl_paper.figures.curves sensitivity" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as sweep_figure with:
+rule sweep_figure:
     input:
-        PLAN.result("sweep_{parameter}.csv"),
+        "<results>/sweep_{parameter}.csv",
     output:
-        figure("sweep_{parameter}", "sweep", "Sweeps"),
+        "<figures>/sweep_{parameter}.pdf",
+        captioned("<figures>/sweep_{parameter}.png", "sweep", "Sweeps"),
     log:
-        PLAN.log("sweep_figure/{parameter}"),
+        "<logs>/sweep_figure/{parameter}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.curves.sweep"),
+        source=source_digest("jadl_paper.figures.curves"),
+    shell:
+        "python -m jadl_paper.figures.curves sweep" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as fig3 with:
+rule fig3:
     input:
-        PLAN.recording("epochs.npz"),
+        "<lfp>/epochs.npz",
     output:
-        figure(f"fig3_lfp_epochs{PLAN.suffix}", "fig3", "LFP recording"),
+        "<figures>/fig3_lfp_epochs<simulated>.pdf",
+        captioned("<figures>/fig3_lfp_epochs<simulated>.png", "fig3", "LFP recording"),
     log:
-        PLAN.log("fig3"),
+        "<logs>/fig3.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.epochs"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording epochs" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as fig4 with:
+rule fig4:
     input:
-        PLAN.recording("epochs.npz"),
-        PLAN.recording("baselines.npz"),
-        PLAN.recording("jadl.npz"),
+        "<lfp>/epochs.npz",
+        "<lfp>/baselines.npz",
+        "<lfp>/jadl.npz",
     output:
-        figure(f"fig4_lfp_dictionaries{PLAN.suffix}", "fig4", "LFP recording"),
+        "<figures>/fig4_lfp_dictionaries<simulated>.pdf",
+        captioned("<figures>/fig4_lfp_dictionaries<simulated>.png", "fig4", "LFP recording"),
     log:
-        PLAN.log("fig4"),
+        "<logs>/fig4.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.dictionaries"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording dictionaries" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as fig5 with:
+rule fig5:
     input:
-        PLAN.recording("epochs.npz"),
-        PLAN.recording("jadl.npz"),
-        PLAN.recording("timing.csv"),
+        "<lfp>/epochs.npz",
+        "<lfp>/jadl.npz",
+        "<lfp>/timing.csv",
     output:
-        figure(f"fig5_code_and_timing{PLAN.suffix}", "fig5", "LFP recording"),
+        "<figures>/fig5_code_and_timing<simulated>.pdf",
+        captioned("<figures>/fig5_code_and_timing<simulated>.png", "fig5", "LFP recording"),
     log:
-        PLAN.log("fig5"),
+        "<logs>/fig5.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.code_and_timing"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording code_and_timing"
+        " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as closest_start with:
+rule closest_start:
     input:
-        PLAN.recording("epochs.npz"),
-        PLAN.recording("jadl.npz"),
-        PLAN.result(f"lfp_starts{PLAN.suffix}.csv"),
+        "<lfp>/epochs.npz",
+        "<lfp>/jadl.npz",
+        "<results>/lfp_starts<simulated>.csv",
     output:
-        figure(f"lfp_closest_start{PLAN.suffix}", "closest_start", "LFP recording"),
+        "<figures>/lfp_closest_start<simulated>.pdf",
+        captioned("<figures>/lfp_closest_start<simulated>.png", "closest_start", "LFP recording"),
     log:
-        PLAN.log("closest_start"),
+        "<logs>/closest_start.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.closest_to_paper"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording closest_to_paper"
+        " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as dataset_fig3 with:
+rule dataset_fig3:
     input:
-        PLAN.recording("epochs.npz", "{dataset}"),
+        "<work>/recordings/dataset-{dataset}/epochs.npz",
     output:
-        figure("datasets/{dataset}/fig3_epochs", "fig3", "Datasets"),
+        "<figures>/datasets/{dataset}/fig3_epochs.pdf",
+        captioned("<figures>/datasets/{dataset}/fig3_epochs.png", "fig3", "Datasets"),
     log:
-        PLAN.log("dataset_fig3/{dataset}"),
+        "<logs>/dataset_fig3/{dataset}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.epochs"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording epochs" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as dataset_fig4 with:
+rule dataset_fig4:
     input:
-        PLAN.recording("epochs.npz", "{dataset}"),
-        PLAN.recording("baselines.npz", "{dataset}"),
-        PLAN.recording("jadl.npz", "{dataset}"),
+        "<work>/recordings/dataset-{dataset}/epochs.npz",
+        "<work>/recordings/dataset-{dataset}/baselines.npz",
+        "<work>/recordings/dataset-{dataset}/jadl.npz",
     output:
-        figure("datasets/{dataset}/fig4_dictionaries", "fig4", "Datasets"),
+        "<figures>/datasets/{dataset}/fig4_dictionaries.pdf",
+        captioned("<figures>/datasets/{dataset}/fig4_dictionaries.png", "fig4", "Datasets"),
     log:
-        PLAN.log("dataset_fig4/{dataset}"),
+        "<logs>/dataset_fig4/{dataset}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.dictionaries"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording dictionaries" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule fig1 as dataset_fig5 with:
+rule dataset_fig5:
     input:
-        PLAN.recording("epochs.npz", "{dataset}"),
-        PLAN.recording("jadl.npz", "{dataset}"),
+        "<work>/recordings/dataset-{dataset}/epochs.npz",
+        "<work>/recordings/dataset-{dataset}/jadl.npz",
     output:
-        figure("datasets/{dataset}/fig5_code", "fig5", "Datasets"),
+        "<figures>/datasets/{dataset}/fig5_code.pdf",
+        captioned("<figures>/datasets/{dataset}/fig5_code.png", "fig5", "Datasets"),
     log:
-        PLAN.log("dataset_fig5/{dataset}"),
+        "<logs>/dataset_fig5/{dataset}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("figures.recording.code"),
+        source=source_digest("jadl_paper.figures.recording"),
+    shell:
+        "python -m jadl_paper.figures.recording code" " {input:q} {output:q} >{log:q} 2>&1"

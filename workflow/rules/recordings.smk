@@ -3,11 +3,11 @@
 
 rule read_lfp:
     input:
-        PLAN.lfp_file or [],
+        LFP_FILE or [],
     output:
-        PLAN.recording("epochs.npz"),
+        "<lfp>/epochs.npz",
     log:
-        PLAN.log("read_lfp"),
+        "<logs>/read_lfp.log",
     conda:
         CONDA
     threads: 1
@@ -15,22 +15,21 @@ rule read_lfp:
         mem_mb=500,
         runtime=5,
     params:
-        job=(
-            call("recordings.epochs.write_lfp")
-            if PLAN.lfp_file
-            else call("recordings.epochs.write_simulated", seed=STUDY.lfp.seed)
-        ),
+        settings=settings_json(**({} if LFP_FILE else {"seed": STUDY.lfp.seed})),
+        function="write_lfp" if LFP_FILE else "write_simulated",
+        source=source_digest("jadl_paper.recordings.epochs"),
     shell:
-        CALL
+        "python -m jadl_paper.recordings.epochs {params.function}"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule read_dataset:
     input:
         lambda w: os.path.expanduser(PLAN.datasets[w.dataset].path),
     output:
-        PLAN.recording("epochs.npz", "{dataset}"),
+        "<work>/recordings/dataset-{dataset}/epochs.npz",
     log:
-        PLAN.log("read_dataset/{dataset}"),
+        "<logs>/read_dataset/{dataset}.log",
     conda:
         CONDA
     threads: 1
@@ -38,18 +37,20 @@ rule read_dataset:
         mem_mb=2000,
         runtime=15,
     params:
-        job=lambda w: call("recordings.datasets.write_dataset", dataset=PLAN.datasets[w.dataset]),
+        settings=lambda w: settings_json(dataset=PLAN.datasets[w.dataset]),
+        source=source_digest("jadl_paper.recordings.datasets"),
     shell:
-        CALL
+        "python -m jadl_paper.recordings.datasets write_dataset"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule recording_baselines:
     input:
-        PLAN.work("recordings/{recording}/epochs.npz"),
+        "<work>/recordings/{recording}/epochs.npz",
     output:
-        PLAN.work("recordings/{recording}/baselines.npz"),
+        "<work>/recordings/{recording}/baselines.npz",
     log:
-        PLAN.log("recording_baselines/{recording}"),
+        "<logs>/recording_baselines/{recording}.log",
     conda:
         CONDA
     threads: 1
@@ -57,50 +58,73 @@ rule recording_baselines:
         mem_mb=1000,
         runtime=30,
     params:
-        job=lambda w: call(
-            "simulation.fit_baselines.fit_recording",
-            dl=STUDY.dl,
-            **PLAN.analysis(w.recording).model_dump(exclude={"jadl"}),
+        settings=lambda w: settings_json(
+            dl=STUDY.dl, **PLAN.analysis(w.recording).model_dump(exclude={"jadl"})
         ),
+        source=source_digest("jadl_paper.recordings.fit_baselines"),
     shell:
-        CALL
+        "python -m jadl_paper.recordings.fit_baselines fit_recording"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule recording_baselines as recording_jadl with:
+rule recording_jadl:
     input:
-        PLAN.work("recordings/{recording}/epochs.npz"),
+        "<work>/recordings/{recording}/epochs.npz",
     output:
-        PLAN.work("recordings/{recording}/jadl.npz"),
+        "<work>/recordings/{recording}/jadl.npz",
     log:
-        PLAN.log("recording_jadl/{recording}"),
+        "<logs>/recording_jadl/{recording}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
     params:
-        job=lambda w: call("recordings.fit_jadl.fit_starts", settings=PLAN.analysis(w.recording)),
+        settings=lambda w: settings_json(settings=PLAN.analysis(w.recording)),
+        source=source_digest("jadl_paper.recordings.fit_jadl"),
+    shell:
+        "python -m jadl_paper.recordings.fit_jadl fit_starts"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule recording_baselines as recording_as_printed with:
+rule recording_as_printed:
     input:
-        PLAN.work("recordings/{recording}/epochs.npz"),
+        "<work>/recordings/{recording}/epochs.npz",
     output:
-        PLAN.work("recordings/{recording}/printed.npz"),
+        "<work>/recordings/{recording}/printed.npz",
     log:
-        PLAN.log("recording_as_printed/{recording}"),
+        "<logs>/recording_as_printed/{recording}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
     params:
-        job=lambda w: call(
-            "recordings.fit_jadl.fit_starts", settings=PLAN.analysis(w.recording, as_printed=True)
-        ),
+        settings=lambda w: settings_json(settings=PLAN.analysis(w.recording, as_printed=True)),
+        source=source_digest("jadl_paper.recordings.fit_jadl"),
+    shell:
+        "python -m jadl_paper.recordings.fit_jadl fit_starts"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule recording_baselines as timing with:
+rule timing:
     input:
-        PLAN.recording("epochs.npz"),
+        "<lfp>/epochs.npz",
     output:
-        PLAN.recording("timing.csv"),
+        "<lfp>/timing.csv",
     log:
-        PLAN.log("timing"),
+        "<logs>/timing.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=30,
     params:
-        job=call(
-            "recordings.fit_jadl.time_fits",
-            timing=STUDY.timing,
-            alpha=STUDY.lfp.alpha,
-            seed=STUDY.lfp.seed,
-        ),
+        settings=settings_json(timing=STUDY.timing, alpha=STUDY.lfp.alpha, seed=STUDY.lfp.seed),
+        source=source_digest("jadl_paper.recordings.fit_jadl"),
+    shell:
+        "python -m jadl_paper.recordings.fit_jadl time_fits"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"

@@ -3,9 +3,9 @@
 
 rule generate:
     output:
-        PLAN.trial_set("{key}", "{seed}"),
+        "<work>/synthetic/{generator}/seed{seed}.npz",
     log:
-        PLAN.log("generate/{key}_{seed}"),
+        "<logs>/generate/{generator}_{seed}.log",
     conda:
         CONDA
     threads: 1
@@ -13,21 +13,21 @@ rule generate:
         mem_mb=500,
         runtime=5,
     params:
-        job=lambda w: call(
-            "simulation.generator.write_set", settings=PLAN.generators[w.key], seed=int(w.seed)
-        ),
+        settings=lambda w: settings_json(settings=PLAN.generators[w.generator], seed=int(w.seed)),
+        source=source_digest("jadl_paper.simulation.generator"),
     shell:
-        CALL
+        "python -m jadl_paper.simulation.generator write_set"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule fit_baselines:
     """One job fits every λ, since starting a job takes longer than one fit."""
     input:
-        PLAN.trial_set("{key}", "{seed}"),
+        "<work>/synthetic/{generator}/seed{seed}.npz",
     output:
-        os.path.join(PLAN.folder("baselines", "{key}"), fit_name("{seed}", "{n_atoms}")),
+        "<work>/synthetic/{generator}/<baseline_fits>/seed{seed}_K{n_atoms}.npz",
     log:
-        PLAN.log("fit_baselines/{key}_{seed}_{n_atoms}"),
+        "<logs>/fit_baselines/{generator}_{seed}_{n_atoms}.log",
     conda:
         CONDA
     threads: 1
@@ -35,19 +35,23 @@ rule fit_baselines:
         mem_mb=1000,
         runtime=15,
     params:
-        job=lambda w: PLAN.fit_call("baselines", seed=int(w.seed), n_atoms=int(w.n_atoms)),
+        settings=lambda w: settings_json(
+            seed=int(w.seed), n_atoms=int(w.n_atoms), **PLAN.fit_settings("baselines")
+        ),
+        source=source_digest("jadl_paper.simulation.fit_baselines"),
     shell:
-        CALL
+        "python -m jadl_paper.simulation.fit_baselines fit_set"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule fit_jadl:
     """One job fits every λ, since starting a job takes longer than one fit."""
     input:
-        PLAN.trial_set("{key}", "{seed}"),
+        "<work>/synthetic/{generator}/seed{seed}.npz",
     output:
-        os.path.join(PLAN.folder("jadl", "{key}"), fit_name("{seed}", "{n_atoms}")),
+        "<work>/synthetic/{generator}/<jadl_fits>/seed{seed}_K{n_atoms}.npz",
     log:
-        PLAN.log("fit_jadl/{key}_{seed}_{n_atoms}"),
+        "<logs>/fit_jadl/{generator}_{seed}_{n_atoms}.log",
     conda:
         CONDA
     threads: 1
@@ -55,18 +59,28 @@ rule fit_jadl:
         mem_mb=1000,
         runtime=30,
     params:
-        job=lambda w: PLAN.fit_call("jadl", seed=int(w.seed), n_atoms=int(w.n_atoms)),
+        settings=lambda w: settings_json(
+            seed=int(w.seed), n_atoms=int(w.n_atoms), **PLAN.fit_settings("jadl")
+        ),
+        source=source_digest("jadl_paper.simulation.fit_jadl"),
     shell:
-        CALL
+        "python -m jadl_paper.simulation.fit_jadl fit_set"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule gather:
+    """The inputs may be too many for a command line, so the settings name them."""
     input:
-        lambda w: PLAN.fits(w.key),
+        expand(
+            "<work>/synthetic/{{generator}}/{fits}/seed{seed}_K{n_atoms}.npz",
+            fits=FITS.values(),
+            seed=STUDY.seeds,
+            n_atoms=STUDY.sweep.n_atoms,
+        ),
     output:
-        PLAN.grid("{key}"),
+        "<work>/synthetic/{generator}/<grid>.csv",
     log:
-        PLAN.log("gather/{key}"),
+        "<logs>/gather/{generator}.log",
     conda:
         CONDA
     threads: 1
@@ -74,11 +88,10 @@ rule gather:
         mem_mb=2000,
         runtime=15,
     params:
-        job=lambda w: call(
-            "simulation.grid.gather",
-            folders=PLAN.folders(w.key),
-            seeds=STUDY.seeds,
-            n_atoms=STUDY.sweep.n_atoms,
+        settings=lambda w: settings_json(
+            folders=fit_folders(w.generator), seeds=STUDY.seeds, n_atoms=STUDY.sweep.n_atoms
         ),
+        source=source_digest("jadl_paper.simulation.grid"),
     shell:
-        CALL_WITHOUT_INPUT
+        "python -m jadl_paper.simulation.grid gather"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"

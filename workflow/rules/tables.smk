@@ -1,15 +1,15 @@
-# Everything in results/.
+# The paper's tables and claims, in results/.
 
 
 rule table1:
     input:
-        PLAN.grid(PLAN.base),
+        "<work>/synthetic/<base>/<grid>.csv",
     output:
-        captioned(PLAN.result("table1_similarity.csv"), "table1", "Tables"),
-        PLAN.result("table1_similarity.md"),
-        PLAN.result("table1_similarity.tex"),
+        captioned("<results>/table1_similarity.csv", "table1", "Tables"),
+        "<results>/table1_similarity.md",
+        "<results>/table1_similarity.tex",
     log:
-        PLAN.log("table1"),
+        "<logs>/table1.log",
     conda:
         CONDA
     threads: 1
@@ -17,86 +17,128 @@ rule table1:
         mem_mb=1000,
         runtime=5,
     params:
-        job=call("simulation.tables.write_paper_table", metric="rho", comparable=PLAN.comparable),
+        settings=settings_json(metric="rho", comparable=PLAN.comparable),
+        source=source_digest("jadl_paper.simulation.tables"),
     shell:
-        CALL
+        "python -m jadl_paper.simulation.tables write_paper_table"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule table1 as table2 with:
+rule table2:
     input:
-        PLAN.grid(PLAN.base),
+        "<work>/synthetic/<base>/<grid>.csv",
     output:
-        captioned(PLAN.result("table2_error.csv"), "table2", "Tables"),
-        PLAN.result("table2_error.md"),
-        PLAN.result("table2_error.tex"),
+        captioned("<results>/table2_error.csv", "table2", "Tables"),
+        "<results>/table2_error.md",
+        "<results>/table2_error.tex",
     log:
-        PLAN.log("table2"),
+        "<logs>/table2.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call(
-            "simulation.tables.write_paper_table", metric="epsilon", comparable=PLAN.comparable
-        ),
+        settings=settings_json(metric="epsilon", comparable=PLAN.comparable),
+        source=source_digest("jadl_paper.simulation.tables"),
+    shell:
+        "python -m jadl_paper.simulation.tables write_paper_table"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
-use rule table1 as grid_table with:
+rule grid_table:
     input:
-        PLAN.grid(PLAN.base),
+        "<work>/synthetic/<base>/<grid>.csv",
     output:
-        captioned(PLAN.result("grid.csv"), "grid", "Tables"),
+        captioned("<results>/grid.csv", "grid", "Tables"),
     log:
-        PLAN.log("grid_table"),
+        "<logs>/grid_table.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("simulation.tables.publish"),
+        source=source_digest("jadl_paper.simulation.tables"),
+    shell:
+        "python -m jadl_paper.simulation.tables publish" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule table1 as timing_table with:
+rule timing_table:
     input:
-        PLAN.recording("timing.csv"),
+        "<lfp>/timing.csv",
     output:
-        captioned(PLAN.result(f"timing{PLAN.suffix}.csv"), "timing", "Tables"),
+        captioned("<results>/timing<simulated>.csv", "timing", "Tables"),
     log:
-        PLAN.log("timing_table"),
+        "<logs>/timing_table.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("simulation.tables.publish"),
+        source=source_digest("jadl_paper.simulation.tables"),
+    shell:
+        "python -m jadl_paper.simulation.tables publish" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule table1 as claims with:
+rule claims:
     input:
-        PLAN.grid(PLAN.base),
-        PLAN.recording("epochs.npz"),
-        PLAN.recording("baselines.npz"),
-        PLAN.recording("jadl.npz"),
-        PLAN.recording("timing.csv"),
+        "<work>/synthetic/<base>/<grid>.csv",
+        "<lfp>/epochs.npz",
+        "<lfp>/baselines.npz",
+        "<lfp>/jadl.npz",
+        "<lfp>/timing.csv",
     output:
-        captioned(PLAN.result(f"claims{PLAN.suffix}.csv"), "claims", "Tables"),
-        PLAN.result(f"claims{PLAN.suffix}.md"),
+        captioned("<results>/claims<simulated>.csv", "claims", "Tables"),
+        "<results>/claims<simulated>.md",
     log:
-        PLAN.log("claims"),
+        "<logs>/claims.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("claims.write.write_claims"),
+        source=source_digest("jadl_paper.claims.write"),
+    shell:
+        "python -m jadl_paper.claims.write write_claims" " {input:q} {output:q} >{log:q} 2>&1"
 
 
-use rule table1 as lfp_starts with:
+rule lfp_starts:
     input:
-        PLAN.recording("epochs.npz"),
-        PLAN.recording("baselines.npz"),
-        PLAN.recording("jadl.npz"),
-        PLAN.recording("printed.npz"),
+        "<lfp>/epochs.npz",
+        "<lfp>/baselines.npz",
+        "<lfp>/jadl.npz",
+        "<lfp>/printed.npz",
     output:
-        captioned(PLAN.result(f"lfp_starts{PLAN.suffix}.csv"), "lfp_starts", "Tables"),
-        PLAN.result(f"lfp_starts{PLAN.suffix}.md"),
+        captioned("<results>/lfp_starts<simulated>.csv", "lfp_starts", "Tables"),
+        "<results>/lfp_starts<simulated>.md",
     log:
-        PLAN.log("lfp_starts"),
+        "<logs>/lfp_starts.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
     params:
-        job=call("claims.write.write_starts"),
+        source=source_digest("jadl_paper.claims.write"),
+    shell:
+        "python -m jadl_paper.claims.write write_starts" " {input:q} {output:q} >{log:q} 2>&1"
 
 
 rule sweep_table:
     input:
-        lambda w: [path for _, path in PLAN.grids(w.parameter)],
+        lambda w: list(sweep_grids(w.parameter).values()),
     output:
-        captioned(PLAN.result("sweep_{parameter}.csv"), "sweep", "Sweeps"),
+        captioned("<results>/sweep_{parameter}.csv", "sweep", "Sweeps"),
     log:
-        PLAN.log("sweep_table/{parameter}"),
+        "<logs>/sweep_table/{parameter}.log",
     conda:
         CONDA
     threads: 1
@@ -104,35 +146,10 @@ rule sweep_table:
         mem_mb=1000,
         runtime=5,
     params:
-        job=lambda w: call(
-            "simulation.tables.write_sweep", parameter=w.parameter, grids=PLAN.grids(w.parameter)
+        settings=lambda w: settings_json(
+            parameter=w.parameter, grids=list(sweep_grids(w.parameter).items())
         ),
+        source=source_digest("jadl_paper.simulation.tables"),
     shell:
-        CALL_WITHOUT_INPUT
-
-
-rule provenance:
-    input:
-        PLAN.intermediates,
-        PLAN.products,
-    output:
-        captioned(PLAN.result("provenance.json"), "provenance", "Provenance"),
-    log:
-        PLAN.log("provenance"),
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    params:
-        job=lambda w: call(
-            "pipeline.provenance.record",
-            root=workflow.basedir,
-            commit=git(workflow.basedir, "rev-parse", "HEAD"),
-            config=STUDY,
-            inputs=PLAN.inputs,
-            products=PLAN.products,
-        ),
-    shell:
-        CALL_WITHOUT_INPUT
+        "python -m jadl_paper.simulation.tables write_sweep"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"

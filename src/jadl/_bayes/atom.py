@@ -6,38 +6,31 @@ import numpy as np
 from scipy import fft
 
 from .._kernels.fft import frequencies, powers
+from .._operators.projections import nearest_rank_one
 from .._operators.soft_shifts import MARGIN, SoftShifts
-from .._sparse.update import nearest_rank_one
 from .._util.types import Floats
 from .noise import Noise
 from .posterior import Posterior, Prior, infer, refit_prior
 from .shrinkage import shrink, window_lengths
 
 FINEST = 8
+# What an ablation can turn off.
+FEATURES = ("priors", "shrinkage", "spectrum", "trial_noise", "subsample", "caution")
 
 
 @dataclass(frozen=True)
-class Parts:
-    """The parts of the method. Only the study's ablation turns any off."""
-
-    priors: bool = True
-    shrinkage: bool = True
-    spectrum: bool = True
-    trial_noise: bool = True
-    subsample: bool = True
-    caution: bool = True
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What an atom's steps need to know of the model around it."""
+class ObservationModel:
+    """How atoms become trials: the shifts, the noise and the gaps."""
 
     shifts: SoftShifts
     noise: Noise
     precisions: Floats  # of each trial's noise, relative to the spectrum
     observed: Floats | None  # (n_trials, 1, n_times): the share of channels that are not missing
     rank_one: bool
-    parts: Parts
+    without: frozenset[str]  # of FEATURES
+
+    def uses(self, feature: str) -> bool:
+        return feature not in self.without
 
 
 @dataclass(frozen=True)
@@ -71,62 +64,66 @@ class Placement:
             atom, posterior, norm * self.weights, norm**2 * self.energy, self.divergence
         )
 
-    def spectrum_of_uncertainty(self, setting: Setting) -> Floats:
+    def spectrum_of_uncertainty(self, observation: ObservationModel) -> Floats:
         """Return how the posterior's variance is spread over channels and cosine frequencies."""
         squares = self.posterior.presence * self.posterior.second.sum(axis=1)
-        unsure = setting.precisions @ squares - setting.precisions @ powers(self.weights)
-        power = np.maximum(unsure, 0) * powers(setting.shifts.transform(self.atom.waveform))
-        known = frequencies(setting.shifts.n_fft)
+        unsure = observation.precisions @ squares - observation.precisions @ powers(self.weights)
+        power = np.maximum(unsure, 0) * powers(observation.shifts.transform(self.atom.waveform))
+        known = frequencies(observation.shifts.n_fft)
         order = known.argsort()
-        wanted = np.arange(setting.shifts.n_times) / (2 * setting.shifts.n_times)
+        wanted = np.arange(observation.shifts.n_times) / (2 * observation.shifts.n_times)
         return np.array([np.interp(wanted, known[order], row[order]) for row in power])
 
 
-def place(atom: Atom, target: Floats, setting: Setting) -> Placement:
+def place(atom: Atom, target: Floats, observation: ObservationModel) -> Placement:
     """The E-step."""
-    shifts, waveform = setting.shifts, atom.waveform
+    shifts, waveform = observation.shifts, atom.waveform
     correlations = shifts.to_grid(shifts.correlate_all(target, waveform), atom.fineness)
-    norms = shifts.norms(waveform, atom.fineness, setting.observed)
-    posterior = infer(correlations, norms, setting.precisions, atom.prior)
+    norms = shifts.norms(waveform, atom.fineness, observation.observed)
+    posterior = infer(correlations, norms, observation.precisions, atom.prior)
 
     explained = posterior.presence * np.einsum("js,js->j", posterior.first, correlations)
     energy = posterior.presence * np.einsum("js,js->j", posterior.second, norms)
-    divergence = setting.precisions * (explained - energy / 2) - posterior.gain
+    divergence = observation.precisions * (explained - energy / 2) - posterior.gain
     weights = shifts.from_grid(posterior.first, atom.fineness)
     weights *= posterior.presence[:, None]
     return Placement(atom, posterior, shifts.transform(weights), energy, divergence)
 
 
-def _coverage(placement: Placement, setting: Setting) -> Floats:
+def _coverage(placement: Placement, observation: ObservationModel) -> Floats:
     """Return Σⱼ E[a² δᵗδ], weighted by the trials' precisions."""
-    shifts, posterior = setting.shifts, placement.posterior
-    weights = setting.precisions * posterior.presence
+    shifts, posterior = observation.shifts, placement.posterior
+    weights = observation.precisions * posterior.presence
     nearest = np.rint(shifts.reach - shifts.grid(placement.atom.fineness)).astype(int)
-    if setting.observed is None:
+    if observation.observed is None:
         totals = np.bincount(nearest, weights @ posterior.second, len(shifts.shifts))
         return shifts.spread(np.asarray(totals, float))
     usage = np.zeros((len(weights), len(shifts.shifts)))
     cells = np.flatnonzero(np.diff(nearest, prepend=-1))
     usage[:, MARGIN:-MARGIN] = np.add.reduceat(posterior.second, cells, axis=1)
-    return shifts.collect(weights, shifts.transform(usage), shifts.transform(setting.observed))[0]
+    return shifts.collect(weights, shifts.transform(usage), shifts.transform(observation.observed))[
+        0
+    ]
 
 
-def refit(placement: Placement, target: Floats, setting: Setting, rechoose: bool) -> Atom:
+def refit(
+    placement: Placement, target: Floats, observation: ObservationModel, rechoose: bool
+) -> Atom:
     """The M-step. With ``rechoose``, the shrinkage tries every window."""
-    shifts, atom, parts = setting.shifts, placement.atom, setting.parts
-    coverage = _coverage(placement, setting)
+    shifts, atom = observation.shifts, placement.atom
+    coverage = _coverage(placement, observation)
     if coverage.max() < 1e-6:
         return atom  # no trial uses it
-    collected = shifts.collect(setting.precisions, placement.weights, target)
+    collected = shifts.collect(observation.precisions, placement.weights, target)
     estimate = shifts.rescale(coverage, collected, 0.5)
 
     lengths = window_lengths(shifts.n_times) if rechoose or not atom.window else [atom.window]
     shrunk, cost, window = shrink(estimate, lengths)
     waveform = shifts.rescale(
-        coverage, shrunk if parts.shrinkage and shrunk.any() else estimate, 0.5
+        coverage, shrunk if observation.uses("shrinkage") and shrunk.any() else estimate, 0.5
     )
-    if setting.rank_one:
-        waveform = setting.noise.whiten(nearest_rank_one(setting.noise.colour(waveform)))
+    if observation.rank_one:
+        waveform = observation.noise.whiten(nearest_rank_one(observation.noise.colour(waveform)))
     if not shrunk.any():
         cost = estimate.size / 2  # nothing stands above the noise: every sample is a parameter
 
@@ -137,7 +134,7 @@ def refit(placement: Placement, target: Floats, setting: Setting, rechoose: bool
         waveform = shifts.delay(waveform, delay)
         latency = np.interp(-grid - delay, -grid, latency)
     prior = replace(prior, latency=latency / latency.sum())
-    if not parts.priors:
+    if not observation.uses("priors"):
         flat = np.full(len(grid), 1 / len(grid))
         prior = Prior(0.999, 0.0, float(np.hypot(prior.mean, prior.sd)), flat)
     if (norm := float(np.linalg.norm(waveform))) < 1e-9:

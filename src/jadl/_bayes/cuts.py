@@ -20,7 +20,7 @@ def _best_cut(power: Floats) -> tuple[float, int]:
     return float(between.max() / (power @ centred**2 + 1e-30)), int(between.argmax()) + 1
 
 
-def halves(waveform: Floats) -> list[tuple[Floats, Floats]]:
+def split_waveform(waveform: Floats) -> list[tuple[Floats, Floats]]:
     """Return the parts of each cut, in time or in frequency, that separates two humps."""
     spectrum = fft.rfft(waveform)
     firsts = []

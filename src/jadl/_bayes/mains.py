@@ -7,7 +7,7 @@ latencies would then follow the mains and not the response.
 import numpy as np
 from scipy import fft
 
-from .._util.gaps import bridged
+from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
 
 MAINS_HZ = (50.0, 60.0)
@@ -47,6 +47,6 @@ def remove_lines(trials: Floats, frequencies: Floats, sfreq: float | None) -> Fl
     distances = np.abs(np.arange(n_times)[:, None] / (2 * n_times) - frequencies).min(axis=1)
     kept = distances > max(HALF_WIDTH_HZ / sfreq, 2 / n_times)
     # Steady sinusoids go first, since the band filter would leave their ends behind.
-    waves, cleaned = np.linalg.qr(_waves(frequencies, n_times))[0], bridged(trials)
+    waves, cleaned = np.linalg.qr(_waves(frequencies, n_times))[0], interpolate_gaps(trials)
     cleaned = fft.idct(fft.dct(cleaned - cleaned @ waves @ waves.T) * kept)
     return np.where(np.isnan(trials), np.nan, cleaned)

@@ -1,18 +1,17 @@
 """What a further atom could be: something in the residual, or a part of an earlier atom."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._kernels.fft import powers
-from .._sparse.coding import Problem, make_chunks
-from .._sparse.learn import learn
-from .._sparse.update import normalise
-from .._util.parallel import Map, serial
+from .._operators.projections import normalise
+from .._operators.shifts import Shifts
+from .._util.parallel import Map
 from .._util.types import Floats
 from .atom import Atom, Placement, place, refit
-from .cuts import halves
+from .cuts import split_waveform
 from .posterior import TYPICAL_SPREAD, Prior
 from .shrinkage import analyse, local_mean, synthesise, window_lengths
 from .state import State
@@ -23,22 +22,31 @@ FIRST_PRESENCE = 0.9
 RAREST = 0.15  # share of the trials
 
 
-def capped(gains: Floats) -> Floats:
+@dataclass(frozen=True)
+class RandomStarts:
+    """Guesses from the paper's algorithm, which the estimator supplies."""
+
+    count: int
+    rng: np.random.RandomState
+    learner: Callable[[Floats, Shifts, int], Callable[[Floats], Floats]]
+
+
+def cap_largest(gains: Floats) -> Floats:
     """Limit the largest gains: what only a few trials hold, however clearly, does not repeat."""
     return np.minimum(gains, np.quantile(gains, 1 - RAREST))
 
 
 def _start(waveform: Floats, amplitude: float, state: State) -> Atom:
-    shifts = state.setting.shifts
+    shifts = state.observation.shifts
     latency = np.exp(-2 * (shifts.grid(1) / max(shifts.limit, 1)) ** 2)
     prior = Prior(FIRST_PRESENCE, amplitude, TYPICAL_SPREAD * amplitude, latency / latency.sum())
     return Atom(normalise(waveform), prior)
 
 
-def _guesses(state: State, n_random: int, rng: np.random.RandomState) -> Iterator[Floats]:
+def _guesses(state: State, starts: RandomStarts) -> Iterator[Floats]:
     """Yield waveforms that the residual may hold."""
-    shifts = state.setting.shifts
-    weighted = state.residual * np.sqrt(state.setting.precisions)[:, None, None]
+    shifts = state.observation.shifts
+    weighted = state.residual * np.sqrt(state.observation.precisions)[:, None, None]
     yield shifts.embed(weighted.mean(axis=0)[None])[0]
 
     # The whitened residual has a flat spectrum; what repeats shows as power at one time.
@@ -53,46 +61,52 @@ def _guesses(state: State, n_random: int, rng: np.random.RandomState) -> Iterato
         burst = synthesise(single, length, shifts.n_times)
         yield shifts.embed(np.outer(pattern, burst)[None])[0]
 
-    problem = Problem(shifts, 0.0, positive=True, recenter=True, rank_one=True)
     # JADL from random starts, in turn without whitening, which hides a steady oscillation.
-    noise = state.setting.noise
-    views = [make_chunks(np.array(x, float), shifts) for x in (noise.colour(weighted), weighted)]
-    for i in range(n_random):
-        atoms = normalise(rng.standard_normal((1, weighted.shape[1], shifts.n_support)))
-        fit = learn(views[i % 2], atoms, problem, JADL_ITERATIONS, 0.0, serial, lambda _: None)
-        yield fit.atoms[0] if i % 2 else noise.whiten(fit.atoms[0])
+    noise = state.observation.noise
+    views = noise.colour(weighted), weighted
+    learners = [starts.learner(np.array(x, float), shifts, JADL_ITERATIONS) for x in views]
+    for i in range(starts.count):
+        start = normalise(starts.rng.standard_normal((weighted.shape[1], shifts.n_support)))
+        atom = learners[i % 2](start)
+        yield atom if i % 2 else noise.whiten(atom)
 
 
 def _improve(placement: Placement, target: Floats, state: State, n_steps: int) -> Placement:
     for i in range(n_steps):
-        atom = refit(placement, target, state.setting, rechoose=i == 0)
-        placement = place(atom, target, state.setting)
+        atom = refit(placement, target, state.observation, rechoose=i == 0)
+        placement = place(atom, target, state.observation)
     return placement
 
 
-def best_addition(state: State, n_random: int, rng: np.random.RandomState, run: Map) -> Atom:
-    shifts = state.setting.shifts
+def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
+    shifts = state.observation.shifts
     target = shifts.transform(state.residual)
 
     def attempt(waveform: Floats) -> Placement:
         correlations = shifts.correlate_all(target, normalise(waveform))
         sign = 1.0 if correlations.max(axis=1).mean() >= -correlations.min(axis=1).mean() else -1.0
-        size = np.median(np.max(sign * correlations, axis=1) * np.sqrt(state.setting.precisions))
+        size = np.median(
+            np.max(sign * correlations, axis=1) * np.sqrt(state.observation.precisions)
+        )
         start = _start(sign * waveform, max(0.8 * size, 1.0), state)
-        return _improve(place(start, target, state.setting), target, state, FIRST_STEPS)
+        return _improve(place(start, target, state.observation), target, state, FIRST_STEPS)
 
     def promise(placement: Placement) -> float:
         """Add what will be gained once the spectrum no longer counts the atom as noise."""
         presence = placement.posterior.presence
         size = np.mean(
-            state.setting.precisions * presence * placement.posterior.first.sum(axis=1) ** 2
+            state.observation.precisions * presence * placement.posterior.first.sum(axis=1) ** 2
         )
         power = powers(shifts.transform(placement.atom.waveform)) / shifts.n_times
         share = np.minimum(size * power, 0.9)
         freed = -np.sum(np.log1p(-share) + share) * shifts.n_times / shifts.n_fft
-        return capped(placement.posterior.gain).sum() - placement.atom.cost + len(presence) * freed
+        return (
+            cap_largest(placement.posterior.gain).sum()
+            - placement.atom.cost
+            + len(presence) * freed
+        )
 
-    guesses = [guess for guess in _guesses(state, n_random, rng) if guess.any()]
+    guesses = [guess for guess in _guesses(state, starts) if guess.any()]
     leaders = sorted(run(attempt, guesses), key=promise, reverse=True)[:2]
     finalists = run(lambda placement: _improve(placement, target, state, MORE_STEPS), leaders)
     return max(finalists, key=promise).atom
@@ -102,7 +116,7 @@ def best_split(state: State) -> State | None:
     """Return the most promising model in which one atom has become two."""
     candidates = []
     for k, atom in enumerate(state.atoms):
-        for pair in halves(atom.waveform):
+        for pair in split_waveform(atom.waveform):
             split = state.fork()
             split.remove(k)
             for part in sorted(pair, key=np.linalg.norm, reverse=True):

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._sparse.learn import Report
 from .._util.parallel import Map
+from .._util.progress import OnIteration
 from .._util.types import Floats
 from .atom import Atom, place
-from .proposals import best_addition, best_split, capped
+from .proposals import RandomStarts, best_addition, best_split, cap_largest
 from .state import State
 
 ROUNDS = 6
@@ -26,22 +26,22 @@ def support_to_be_found(n_channels: int) -> float:
     return 3.5 + 0.75 * float(np.log(n_channels))
 
 
-def grow(state: State, n_random: int, rng: np.random.RandomState, run: Map) -> State:
+def grow(state: State, starts: RandomStarts, run: Map) -> State:
     """Return the best model found with one more atom."""
     added = state.fork()
-    added.add(best_addition(state, n_random, rng, run))
+    added.add(best_addition(state, starts, run))
     candidates = [added]
     if (split := best_split(state)) and split.score() > state.score():
         candidates.append(split)
     run(lambda larger: larger.refine(ROUNDS, ROUND_TOL, RESOLUTION), candidates)
     before = state.evidence()
     return max(
-        candidates, key=lambda larger: capped(larger.evidence() - before).sum() - larger.cost
+        candidates, key=lambda larger: cap_largest(larger.evidence() - before).sum() - larger.cost
     )
 
 
 def _standard_errors(gains: Floats, cost: float) -> float:
-    gains = capped(gains)
+    gains = cap_largest(gains)
     return float((gains.sum() - cost) / (np.sqrt(len(gains)) * gains.std() + 1e-3))
 
 
@@ -50,7 +50,7 @@ def _background_gain(state: State, atom: Atom) -> float:
 
     An atom that fills the trial is the whole rhythm, and has no other time to go to.
     """
-    shifts, power = state.setting.shifts, np.sum(atom.waveform**2, axis=0)
+    shifts, power = state.observation.shifts, np.sum(atom.waveform**2, axis=0)
     first, last = np.searchsorted(np.cumsum(power), [0.1, 0.9])
     if last - first > shifts.n_times / 2:
         return 0.0
@@ -58,8 +58,8 @@ def _background_gain(state: State, atom: Atom) -> float:
     gains = []
     for third in 1, 2:
         moved = shifts.embed(np.roll(inside, third * shifts.n_times // 3, axis=-1))[0]
-        gains.append(place(replace(atom, waveform=moved), target, state.setting).posterior.gain)
-    return max(min(capped(gain).sum() for gain in gains), 0.0)
+        gains.append(place(replace(atom, waveform=moved), target, state.observation).posterior.gain)
+    return max(min(cap_largest(gain).sum() for gain in gains), 0.0)
 
 
 def support(smaller: State, larger: State) -> float:
@@ -79,23 +79,22 @@ def support(smaller: State, larger: State) -> float:
 def search(
     state: State,
     needed: list[float],
-    n_random: int,
-    rng: np.random.RandomState,
+    starts: RandomStarts,
     run: Map,
-    report: Report,
+    report: OnIteration,
 ) -> tuple[State, Atom | None]:
     """Add atoms while each gets the support ``needed``. Return the model and the refused atom."""
     state.refine(3, 0.0)
     base = state
     while len(state.atoms) < len(needed):
-        larger = grow(base, n_random, rng, run)
+        larger = grow(base, starts, run)
         newest = larger.placements[-1]
         atom = replace(newest.atom, support=support(base, larger))
         report(-larger.score())
         if atom.support >= needed[len(state.atoms)]:
             larger.placements[-1] = replace(newest, atom=atom)
             base = state = larger
-        elif base.cautious and base.setting.noise.level < BINDING:
+        elif base.cautious and base.observation.noise.level < BINDING:
             base = state.fork()
             base.cautious = False
             base.refine(ROUNDS, ROUND_TOL, RESOLUTION)
@@ -108,34 +107,32 @@ def _weakest(state: State) -> int:
     return int(np.argmin([placement.energy.sum() for placement in state.placements]))
 
 
-def _without_weakest(
-    state: State, n_random: int, rng: np.random.RandomState, run: Map
-) -> Iterator[State]:
+def _without_weakest(state: State, starts: RandomStarts, run: Map) -> Iterator[State]:
     """Yield the model without its weakest atom; then with that atom's neighbour learned afresh.
 
     A weak atom often only patches a neighbour that is stuck in a local optimum.
     """
     weakest, smaller = _weakest(state), state.fork()
     smaller.remove(weakest)
-    fresh, patch = smaller.fork(), np.abs(state.parts[weakest])
+    fresh, patch = smaller.fork(), np.abs(state.contributions[weakest])
     smaller.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
     yield smaller
 
-    overlaps = [np.vdot(np.abs(part), patch) / (np.linalg.norm(part) or 1) for part in fresh.parts]
+    overlaps = [
+        np.vdot(np.abs(part), patch) / (np.linalg.norm(part) or 1) for part in fresh.contributions
+    ]
     neighbour = fresh.remove(int(np.argmax(overlaps)))
-    fresh.add(replace(best_addition(fresh, n_random, rng, run), support=neighbour.support))
+    fresh.add(replace(best_addition(fresh, starts, run), support=neighbour.support))
     fresh.refine(2 * ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
     yield fresh
 
 
-def prune(
-    state: State, n_random: int, rng: np.random.RandomState, run: Map
-) -> tuple[State, Atom | None]:
+def prune(state: State, starts: RandomStarts, run: Map) -> tuple[State, Atom | None]:
     """Drop atoms while the others can do without them. Return the model and the last dropped."""
     state.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
     dropped = None
     while len(state.atoms) > 1:
-        for smaller in _without_weakest(state, n_random, rng, run):
+        for smaller in _without_weakest(state, starts, run):
             gain = _standard_errors(
                 state.evidence() - smaller.evidence(), state.cost - smaller.cost
             )

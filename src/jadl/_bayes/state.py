@@ -6,20 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from .._util.types import Floats
-from .atom import Atom, Placement, Setting, needed_fineness, place, refit, with_fineness
+from .atom import Atom, ObservationModel, Placement, needed_fineness, place, refit, with_fineness
 from .noise import dct, edge_width
+from .posterior import Posterior
 
 # Degrees of freedom of the gamma prior on a trial's precision.
 TRIAL_NOISE_DOF = 20.0
 
 
 class State:
-    """Trials, whitened by the current noise and split into the atoms' parts and a residual.
+    """Trials, whitened by the current noise and split into the atoms' contributions and a residual.
 
     Arrays are replaced and never written to, so copies of a state can share them.
     """
 
-    def __init__(self, trials: Floats, setting: Setting) -> None:
+    def __init__(self, trials: Floats, observation: ObservationModel) -> None:
         missing = np.isnan(trials)
         self.incomplete = np.flatnonzero(missing.any(axis=(1, 2)))
         self.missing = missing[self.incomplete]
@@ -27,10 +28,10 @@ class State:
         self.counts = np.sum(~missing[..., edge : trials.shape[-1] - edge], axis=(1, 2))
         self.trials: Floats = np.where(missing, 0.0, trials).astype(np.float32)
         observed = 1 - missing.mean(axis=1, keepdims=True) if self.incomplete.size else None
-        self.setting = replace(setting, observed=observed, precisions=np.ones(len(trials)))
+        self.observation = replace(observation, observed=observed, precisions=np.ones(len(trials)))
         self.placements: list[Placement] = []
-        self.parts: list[Floats] = []
-        self.cautious = setting.parts.caution
+        self.contributions: list[Floats] = []
+        self.cautious = observation.uses("caution")
         self.history: list[float] = []
         self._whiten()
 
@@ -38,32 +39,36 @@ class State:
     def atoms(self) -> list[Atom]:
         return [placement.atom for placement in self.placements]
 
+    @property
+    def posteriors(self) -> list[Posterior]:
+        return [placement.posterior for placement in self.placements]
+
     def energies(self) -> Floats:
         """Return each atom's expected energy in a trial, without whitening."""
         priors = [atom.prior for atom in self.atoms]
-        sizes = [np.sum(self.setting.noise.colour(atom.waveform) ** 2) for atom in self.atoms]
+        sizes = [np.sum(self.observation.noise.colour(atom.waveform) ** 2) for atom in self.atoms]
         return np.array([p.presence * (p.mean**2 + p.sd**2) for p in priors]) * sizes
 
     def fork(self) -> "State":
         twin = copy(self)
-        twin.placements, twin.parts = list(self.placements), list(self.parts)
+        twin.placements, twin.contributions = list(self.placements), list(self.contributions)
         twin.history = list(self.history)
         return twin
 
-    def _part(self, placement: Placement) -> Floats:
-        part = self.setting.shifts.blend(placement.weights, placement.atom.waveform)
-        return part if self.setting.observed is None else part * self.setting.observed
+    def _contribution(self, placement: Placement) -> Floats:
+        part = self.observation.shifts.blend(placement.weights, placement.atom.waveform)
+        return part if self.observation.observed is None else part * self.observation.observed
 
     def _whiten(self, with_edges: bool = False) -> None:
-        """Recompute the parts and the residual under the current noise."""
-        noise, rows = self.setting.noise, self.incomplete
-        self.parts = [self._part(placement) for placement in self.placements]
-        self.residual = noise.whiten(self.trials) - sum(self.parts)
+        """Recompute the contributions and the residual under the current noise."""
+        noise, rows = self.observation.noise, self.incomplete
+        self.contributions = [self._contribution(placement) for placement in self.placements]
+        self.residual = noise.whiten(self.trials) - sum(self.contributions)
         if rows.size:
             fit = np.zeros(self.missing.shape)
             for placement in self.placements:
                 waveform = noise.colour(placement.atom.waveform)
-                fit += self.setting.shifts.blend(placement.weights[rows], waveform)
+                fit += self.observation.shifts.blend(placement.weights[rows], waveform)
             left = noise.fill(self.trials[rows] - fit, self.missing)
             self.trials = self.trials.copy()
             self.trials[rows] = fit + left
@@ -72,13 +77,13 @@ class State:
             self.residual = noise.without_edges(self.residual)
 
     def add(self, atom: Atom) -> None:
-        placement = place(atom, self.setting.shifts.transform(self.residual), self.setting)
+        placement = place(atom, self.observation.shifts.transform(self.residual), self.observation)
         self.placements.append(placement)
-        self.parts.append(self._part(placement))
-        self.residual = self.residual - self.parts[-1]
+        self.contributions.append(self._contribution(placement))
+        self.residual = self.residual - self.contributions[-1]
 
     def remove(self, k: int) -> Atom:
-        self.residual = self.residual + self.parts.pop(k)
+        self.residual = self.residual + self.contributions.pop(k)
         return self.placements.pop(k).atom
 
     def sweep(
@@ -89,57 +94,61 @@ class State:
         only: slice = slice(None),
     ) -> None:
         """Update each atom in turn. ``resolution`` asks for so many grid steps per posterior sd."""
-        setting = self.setting
+        observation = self.observation
         for k, placement in list(enumerate(self.placements))[only]:
-            alone = self.residual + self.parts[k]
-            target = setting.shifts.transform(alone)
-            atom = refit(placement, target, setting, rechoose) if learn else placement.atom
-            if resolution and setting.parts.subsample:
-                atom = with_fineness(atom, setting.shifts, needed_fineness(atom, resolution))
-            self.placements[k] = place(atom, target, setting)
-            self.parts[k] = self._part(self.placements[k])
-            self.residual = alone - self.parts[k]
+            alone = self.residual + self.contributions[k]
+            target = observation.shifts.transform(alone)
+            atom = refit(placement, target, observation, rechoose) if learn else placement.atom
+            if resolution and observation.uses("subsample"):
+                atom = with_fineness(atom, observation.shifts, needed_fineness(atom, resolution))
+            self.placements[k] = place(atom, target, observation)
+            self.contributions[k] = self._contribution(self.placements[k])
+            self.residual = alone - self.contributions[k]
 
     def _uncertainty(self, k: int) -> Floats:
         """Return E‖a δ d‖² − ‖E[a δ d]‖² in each trial."""
-        return np.maximum(self.placements[k].energy - _energies(self.parts[k]), 0.0)
+        return np.maximum(self.placements[k].energy - _energies(self.contributions[k]), 0.0)
 
     def misfit(self) -> Floats:
         """Return the expected energy of each trial's residual."""
-        return _energies(self.residual) + sum(map(self._uncertainty, range(len(self.parts))))
+        return _energies(self.residual) + sum(
+            map(self._uncertainty, range(len(self.contributions)))
+        )
 
     def refit_precisions(self) -> None:
-        if self.setting.parts.trial_noise:
+        if self.observation.uses("trial_noise"):
             precisions = (self.counts + TRIAL_NOISE_DOF) / (
-                self.misfit() / self.setting.noise.level + TRIAL_NOISE_DOF
+                self.misfit() / self.observation.noise.level + TRIAL_NOISE_DOF
             )
-            self.setting = replace(self.setting, precisions=precisions)
+            self.observation = replace(self.observation, precisions=precisions)
 
     def refit_noise(self) -> None:
         # Spectrum and precisions share a factor; the prior is highest where the mean is 1.
         old, precisions = (
-            self.setting.noise,
-            self.setting.precisions / self.setting.precisions.mean(),
+            self.observation.noise,
+            self.observation.precisions / self.observation.precisions.mean(),
         )
         n_times = self.trials.shape[-1]
         power = np.tensordot(precisions.astype(np.float32), dct(self.residual) ** 2, 1).astype(
             float
         )
         for k, placement in enumerate(self.placements):
-            spread = placement.spectrum_of_uncertainty(self.setting)
+            spread = placement.spectrum_of_uncertainty(self.observation)
             power += spread * (precisions @ self._uncertainty(k)) / (spread.sum() + 1e-30)
         n_trials = self.counts.sum() / (self.trials.shape[1] * n_times)
-        new = old.refitted(power / n_trials, n_trials, self.setting.parts.spectrum, self.cautious)
-        self.setting = replace(self.setting, noise=new, precisions=precisions)
+        new = old.refitted(
+            power / n_trials, n_trials, self.observation.uses("spectrum"), self.cautious
+        )
+        self.observation = replace(self.observation, noise=new, precisions=precisions)
         self.placements = [p.rewhitened(old, new) for p in self.placements]
         self._whiten()
 
     def evidence(self) -> Floats:
         """Return the bound on each trial's log density, without the cost of the atoms."""
-        precisions, noise = self.setting.precisions, self.setting.noise
+        precisions, noise = self.observation.precisions, self.observation.noise
         per_sample = np.log(precisions) - np.log(2 * np.pi * noise.spectrum).mean()
         bound = (self.counts * per_sample - precisions * self.misfit()) / 2
-        if self.setting.parts.trial_noise:
+        if self.observation.uses("trial_noise"):
             bound += TRIAL_NOISE_DOF / 2 * (np.log(precisions) - precisions + 1)
         return bound - sum(placement.divergence for placement in self.placements)
 

@@ -1,12 +1,30 @@
 """How inner loops are compiled."""
 
-from numba import njit
+import atexit
+import shutil
+import tempfile
+from collections.abc import Callable
+from typing import Any
 
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+import numba
+
+_cached = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, into numba's cache or, where none is writable, a temporary one."""
+    try:
+        return _cached(function)
+    except RuntimeError:
+        # A private folder, since whoever can write to a cache can run code through it.
+        numba.config.CACHE_DIR = folder = tempfile.mkdtemp(prefix="jadl-numba-")  # type: ignore[attr-defined]
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        return _cached(function)
+
 
 # For helpers that allocate nothing and that Python never calls. Counting references to their
 # arrays would take longer than their work, and wrappers would double the time to compile.
-leaf = njit(  # type: ignore[call-overload]
+inlined = numba.njit(  # type: ignore[call-overload]
     fastmath=True,
     error_model="numpy",
     _nrt=False,

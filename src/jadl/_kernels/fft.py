@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from .._util.types import Floats
-from .compile import kernel, leaf
+from .compile import inlined, kernel
 from .lanes import load, load_pairs, n_lanes, padded, store, store_pairs, zeros
 from .scratch import aligned
 
@@ -54,7 +54,7 @@ def powers(spectra: Floats) -> Floats:
     return spectra[..., :n] ** 2 + spectra[..., n:] ** 2
 
 
-@leaf
+@inlined
 def _forward(work: Floats, turns: Floats) -> int:
     """Transform row 0 of ``work``, back and forth between its two rows. Return the result's."""
     n_stages, _, quarter = turns.shape
@@ -70,7 +70,7 @@ def _forward(work: Floats, turns: Floats) -> int:
     return n_stages % 2
 
 
-@leaf
+@inlined
 def _backward(work: Floats, turns: Floats) -> int:
     """Undo `_forward`, but for a factor of n."""
     n_stages, _, quarter = turns.shape

@@ -10,7 +10,7 @@ import numpy as np
 from numba import intp
 
 from .._util.types import Floats, Ints
-from .compile import kernel, leaf
+from .compile import inlined, kernel
 from .lanes import largest, load, maximum, n_lanes, padded, store, where, zeros
 from .scratch import Scratch, aligned
 
@@ -58,7 +58,7 @@ class Path(NamedTuple):
     n_positions: int
 
 
-@leaf
+@inlined
 def _slid(gram: Gram, atom: int, stored: int, distance: int, other: int, j: int) -> Any:
     """Return lanes of the row that lies ``distance`` positions after a stored one."""
     table, _, stride, entering, leaving = gram
@@ -90,7 +90,7 @@ def fill_gram(gram: Gram) -> None:
                     store(table, (atom, i, other, stride + j), products)
 
 
-@leaf
+@inlined
 def _fetch_row(path: Path, gram: Gram, atom: int, position: int, other: int) -> None:
     """Put the products of one shift of ``atom`` with all shifts of ``other`` into the path."""
     stored, distance = divmod(position, gram.stride)
@@ -99,7 +99,7 @@ def _fetch_row(path: Path, gram: Gram, atom: int, position: int, other: int) -> 
         store(path.rows, (atom, other, j), load(path.exists, (j,)) * products)
 
 
-@leaf
+@inlined
 def _extend_factor(path: Path, gram: Gram, rank: int) -> bool:
     """Add the atom of this rank to the Cholesky factor; False if the older ones span it."""
     order, factor, rows = path.order, path.factor, path.rows
@@ -118,7 +118,7 @@ def _extend_factor(path: Path, gram: Gram, rank: int) -> bool:
     return True
 
 
-@leaf
+@inlined
 def _aim(path: Path, n_active: int, latecomer: int, drop: float) -> None:
     """Find the direction that lowers one latecomer's penalty, or else all penalties by ``drop``."""
     order, factor, solved = path.order, path.factor, path.solved
@@ -135,13 +135,13 @@ def _aim(path: Path, n_active: int, latecomer: int, drop: float) -> None:
             solved[j] -= factor[i, j] * value
 
 
-@leaf
+@inlined
 def _size(correlation: Any, positive: bool) -> Any:
     """Return what must reach the penalty for a shift to enter."""
     return maximum(correlation, (0.0 if positive else -1.0) * correlation)
 
 
-@leaf
+@inlined
 def _first_at(path: Path, scores: Any, highest: float) -> int:
     """Return the first lane that holds the highest score."""
     store(path.scores, (0,), scores)
@@ -151,7 +151,7 @@ def _first_at(path: Path, scores: Any, highest: float) -> int:
     return lane
 
 
-@leaf
+@inlined
 def _next_entry(
     path: Path, n_active: int, level: float, goal: float, positive: bool
 ) -> tuple[float, int, int]:
@@ -182,7 +182,7 @@ def _next_entry(
     return share, best_atom, best_j + _first_at(path, best_scores, highest)
 
 
-@leaf
+@inlined
 def _strongest(path: Path, positive: bool) -> tuple[float, int, int]:
     """Return the largest correlation among the unblocked shifts, and where it is."""
     correlation = path.correlation
@@ -196,7 +196,7 @@ def _strongest(path: Path, positive: bool) -> tuple[float, int, int]:
     return highest, best_atom, best_j + _first_at(path, best_sizes, highest)
 
 
-@leaf
+@inlined
 def _activate(path: Path, gram: Gram, n_active: int, atom: int, position: int) -> int:
     """Activate one shift, which blocks the atom's others. Return the number of active atoms."""
     for other in range(len(path.order)):
@@ -213,7 +213,7 @@ def _activate(path: Path, gram: Gram, n_active: int, atom: int, position: int) -
     return n_active
 
 
-@leaf
+@inlined
 def _deactivate(path: Path, gram: Gram, n_active: int, rank: int, initial: Floats) -> int:
     """Deactivate an atom, which unblocks its shifts. Return the number of active atoms."""
     order, rows, correlation = path.order, path.rows, path.correlation
@@ -234,7 +234,7 @@ def _deactivate(path: Path, gram: Gram, n_active: int, rank: int, initial: Float
     return n_active - 1
 
 
-@leaf
+@inlined
 def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: bool) -> None:
     """Follow one trial's path, from the penalty that zeroes its code down to ``alpha``."""
     order, amplitude, excess, direction = path.order, path.amplitude, path.excess, path.direction

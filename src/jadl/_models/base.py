@@ -2,21 +2,32 @@
 
 import os
 from abc import ABC, abstractmethod
-from numbers import Integral, Real
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import check_array
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._operators.base import Operators
 from .._operators.whitening import Whitener
 from .._util.checks import check_finite, data_channels, is_epochs, listing
+from .._util.parameters import (
+    BOOLEAN,
+    NON_NEGATIVE,
+    NONE,
+    POSITIVE,
+    SEED,
+    Allowed,
+    check_parameters,
+    instance,
+    integer,
+    one_of,
+)
 from .._util.types import Floats
 from .code import Code
+from .recording import Recording
 from .storage import save_model
 
 DEFAULT_SHIFT_SHARE = 0.1
@@ -25,17 +36,17 @@ DEFAULT_SHIFT_SHARE = 0.1
 class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
     """Trials as sums of shifted atoms."""
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "max_shift": [Interval(Real, 0, None, closed="left"), None],
-        "sfreq": [Interval(Real, 0, None, closed="neither"), None],
-        "rank_one": ["boolean"],
-        "whiten": ["boolean", StrOptions({"auto"})],
-        "n_init": [Interval(Integral, 1, None, closed="left")],
-        "max_iter": [Interval(Integral, 1, None, closed="left")],
-        "tol": [Interval(Real, 0, None, closed="left")],
-        "n_jobs": [Integral, None],
-        "verbose": ["verbose"],
-        "random_state": ["random_state"],
+    _allowed: ClassVar[dict[str, list[Allowed]]] = {
+        "max_shift": [NON_NEGATIVE, NONE],
+        "sfreq": [POSITIVE, NONE],
+        "rank_one": [BOOLEAN],
+        "whiten": [BOOLEAN, one_of("auto")],
+        "n_init": [integer(1)],
+        "max_iter": [integer(1)],
+        "tol": [NON_NEGATIVE],
+        "n_jobs": [integer(), NONE],
+        "verbose": [integer(0), BOOLEAN],
+        "random_state": [SEED, instance(np.random.RandomState), NONE],
     }
     max_shift: float | None
     sfreq: float | None
@@ -45,26 +56,61 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     objective_history_: Floats
     start_agreement_: Floats
     converged_: bool
-    preprocessing_: dict[str, Any]  # set by `jadl fit`, for `jadl apply`
+    preprocessing_: dict[str, Any]  # the preparation of the Recording that was fitted, if one was
     _cache_: dict[str, Any]  # derived from the fitted attributes on first use, and never saved
 
     @abstractmethod
-    def encode(self, X: Any) -> Code:
-        """Find the amplitude and latency of every atom in every trial."""
+    def encode(self, X: Any) -> Code: ...
 
     @abstractmethod
-    def reconstruct(self, code: Code) -> Floats:
-        """Return the trials that a code describes, in the units and shape of the input."""
+    def reconstruct(self, code: Code) -> Floats: ...
 
     @abstractmethod
     def _operators(self) -> Operators: ...
 
+    @property
+    def max_shift_(self) -> float:
+        """The largest latency that a code can hold: in seconds, or in samples without a rate."""
+        return float(np.abs(self._operators().shifts).max() / self._rate)
+
     def transform(self, X: Any) -> Floats:
-        """Return the amplitudes, ``(n_trials, n_components)``."""
+        """Return the amplitudes alone, as features for scikit-learn.
+
+        Parameters
+        ----------
+        X : array, mne.Epochs or Recording
+            Trials like those that were fitted.
+
+        Returns
+        -------
+        ndarray of shape (n_trials, n_components)
+            Times ``components_``, they have the units of ``X``.
+
+        Examples
+        --------
+        >>> model.transform(trials).shape
+        (60, 1)
+        """
         return self.encode(X).amplitudes
 
     def denoise(self, X: Any) -> Any:
-        """Encode and reconstruct. ``mne.Epochs`` come back as such, with the fitted channels."""
+        """Encode the trials and reconstruct them.
+
+        Parameters
+        ----------
+        X : array, mne.Epochs or Recording
+            Trials like those that were fitted.
+
+        Returns
+        -------
+        ndarray of shape (n_trials, [n_channels,] n_times), or mne.Epochs
+            In the units of ``X``. Epochs come back as such, with the fitted channels.
+
+        Examples
+        --------
+        >>> model.denoise(trials).shape
+        (60, 100)
+        """
         denoised = self.reconstruct(self.encode(X))
         if not is_epochs(X):
             return denoised
@@ -73,7 +119,17 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         return epochs.apply_function(lambda _: shaped, picks="all", channel_wise=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted model to an ``.npz`` file, which `jadl.load` reads."""
+        """Write the fitted model, with its preparation, for `jadl.load` and ``jadl apply``.
+
+        Parameters
+        ----------
+        path : path-like
+            An ``.npz`` file. It is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> model.save("model.npz")
+        """
         check_is_fitted(self)
         save_model(self, path)
 
@@ -91,7 +147,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     def _read(self, X: Any, *, reset: bool, allow_nan: bool = False) -> NDArray[Any]:
         """Check the input and view it as ``(n_trials, n_channels, n_times)``, without a copy."""
         if reset:
-            self._validate_params()
+            check_parameters(type(self).__name__, self.get_params(deep=False), self._allowed)
             # A fit that fails must not leave half of the previous one behind.
             for name in [name for name in vars(self) if name.endswith("_")]:
                 delattr(self, name)
@@ -102,6 +158,8 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             check_is_fitted(self)
         if is_epochs(X):
             X = self._read_epochs(X, reset)
+        elif isinstance(X, Recording):
+            X = self._read_recording(X, reset)
 
         if type(X) is np.ndarray and X.dtype.kind == "f" and X.ndim in (2, 3) and X.size:
             array = X  # check_array would take longer than encoding one trial
@@ -128,16 +186,27 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         check_finite(trials, allow_nan)
         return trials
 
-    def _trials(self, X: Any) -> Floats:
-        """Return trials that may hold NaN, for display."""
-        return np.asarray(self._read(X, reset=False, allow_nan=True), dtype=float)
+    def _check_rate(self, rate: float) -> None:
+        if self.sfreq_ is not None and not np.isclose(rate, self.sfreq_, rtol=1e-4):
+            raise ValueError(
+                f"The trials have {rate:g} Hz, but the model's sfreq is {self.sfreq_:g}."
+            )
+
+    def _read_recording(self, recording: Recording, reset: bool) -> Floats:
+        self._check_rate(recording.sfreq)
+        if reset:
+            self.sfreq_, self.ch_names_ = recording.sfreq, recording.names
+            self.preprocessing_ = dict(recording.preparation)
+        elif self.ch_names_ and recording.names not in (None, self.ch_names_):
+            raise ValueError(
+                f"The model needs the channels {listing(self.ch_names_)}, in this order. Pass "
+                "model=... to jadl.io.read or jadl.io.prepare."
+            )
+        return recording.trials
 
     def _read_epochs(self, epochs: Any, reset: bool) -> Floats:
         rate = float(epochs.info["sfreq"])
-        if self.sfreq_ is not None and not np.isclose(rate, self.sfreq_):
-            raise ValueError(
-                f"The epochs have {rate:g} Hz, but the model's sfreq is {self.sfreq_:g}."
-            )
+        self._check_rate(rate)
         names = self.ch_names_ or data_channels(epochs)
         if missing := [name for name in names if name not in epochs.ch_names]:
             raise ValueError(f"The epochs lack channels that the model needs: {listing(missing)}.")
@@ -146,10 +215,6 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         if reset:
             self.sfreq_, self.ch_names_ = rate, names
         return epochs.get_data(picks=[epochs.ch_names.index(name) for name in names])
-
-    def _largest_shift(self) -> float:
-        """Return the largest latency that a code can hold, in samples."""
-        return float(np.abs(self._operators().shifts).max())
 
     def _reach(self) -> int:
         """Return ``max_shift`` in samples."""

@@ -39,13 +39,35 @@ class BayesianCode(Code):
         The posterior median; NaN where the atom is more probably absent.
     presence : ndarray of shape (n_trials, n_components)
         The probability that the atom occurs in the trial.
+
+    Examples
+    --------
+    >>> print(model.encode(trials).presence.min() > 0.9)
+    True
     """
 
     presence: Floats
     _posteriors: tuple[LatencyPosterior, ...] = field(repr=False)
 
     def latency_interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
-        """Return the bounds of the central credible interval; NaN where the latency is."""
+        """Return the central credible interval of every latency.
+
+        Parameters
+        ----------
+        level : float
+            The probability within the interval.
+
+        Returns
+        -------
+        low, high : ndarray of shape (n_trials, n_components)
+            In the units of ``latencies``, and NaN where those are.
+
+        Examples
+        --------
+        >>> low, high = model.encode(trials).latency_interval(0.9)
+        >>> print((low < high).all())
+        True
+        """
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, as 0.9 does; got {level}.")
         bounds = np.empty((2, *self.latencies.shape))

@@ -17,6 +17,12 @@ class Code:
         In seconds, or in samples where no rate is known. Positive is later; NaN is unused.
     operator_indices : ndarray of shape (n_trials, n_components) or None
         Only with an `OperatorFamily`: the operator chosen, -1 where the atom is not used.
+
+    Examples
+    --------
+    >>> later = jadl.Code(amplitudes=np.array([[1.0]]), latencies=np.array([[0.05]]))
+    >>> model.reconstruct(later).shape
+    (1, 100)
     """
 
     amplitudes: Floats

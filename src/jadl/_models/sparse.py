@@ -1,14 +1,10 @@
 """The paper's method as a scikit-learn estimator."""
 
-from collections.abc import Iterator
-from numbers import Integral, Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 
 from .._kernels.scratch import Scratch
 from .._operators.base import Operators
@@ -16,14 +12,27 @@ from .._operators.matrices import Matrices, OperatorFamily
 from .._operators.shifts import CircularShifts, Shifts
 from .._operators.similarity import agreement
 from .._operators.whitening import Whitener
+from .._sparse.batches import random_batches
 from .._sparse.coding import Chunk, Encoder, Problem, make_chunks, sparse_code
+from .._sparse.encoding import encode_all, reconstruct_all
 from .._sparse.learn import learn, learn_batch, learn_online
+from .._sparse.memory import check_fit_memory
 from .._sparse.starts import initial_atoms
-from .._sparse.update import Memory
-from .._util.checks import check_memory, root_mean_square
-from .._util.parallel import CHUNK_TRIALS, Map, split, workers
+from .._sparse.update import BatchSums
+from .._util.checks import root_mean_square
+from .._util.parallel import Map, workers
+from .._util.parameters import (
+    ARRAY,
+    BOOLEAN,
+    NON_NEGATIVE,
+    NONE,
+    Allowed,
+    instance,
+    integer,
+    one_of,
+)
 from .._util.progress import progress, warn_unless
-from .._util.types import Floats, Ints
+from .._util.types import Floats
 from .base import Model
 from .code import Code
 
@@ -34,15 +43,24 @@ PROBE_BATCHES = 4
 
 
 class AlphaTooLargeError(ValueError):
-    """The penalty leaves no atom in any trial."""
+    """The penalty of `JADL` leaves no atom in any trial.
+
+    Examples
+    --------
+    >>> try:
+    ...     jadl.JADL(1, alpha=1e6).fit(trials)
+    ... except jadl.AlphaTooLargeError:
+    ...     print("Nothing is left.")
+    Nothing is left.
+    """
 
 
 class JADL(Model):
     """Jitter-adaptive dictionary learning (Hitziger et al., 2013).
 
     Minimises Σⱼ ½‖xⱼ − Σₖ aₖⱼ δₖⱼ(dₖ)‖² + λ‖aⱼ‖₁ over unit-norm atoms d, amplitudes a and
-    shifts δ. ``X`` is ``(n_trials, n_times)``, ``(n_trials, n_channels, n_times)`` or
-    ``mne.Epochs``, of which the good data channels are used.
+    shifts δ. ``X`` is ``(n_trials, n_times)``, ``(n_trials, n_channels, n_times)``, a
+    `jadl.io.Recording`, or ``mne.Epochs``, of which the good data channels are used.
 
     Parameters
     ----------
@@ -67,7 +85,7 @@ class JADL(Model):
     rank_one : bool
         Make each atom the product of a spatial pattern and a waveform.
     whiten : bool or "auto"
-        Whiten across channels; "auto" does so for ``mne.Epochs``.
+        Whiten across channels; "auto" does so where the channels have names.
     init : {"random", "trials", "pca"} or array-like shaped like ``components_`` or ``atoms_``
         The first atoms.
     n_init : int
@@ -101,20 +119,29 @@ class JADL(Model):
         The objective after each iteration of the best start.
     start_objectives_, start_agreement_ : ndarray of shape (n_starts,)
         Each start's objective, and the mean similarity of its atoms to the kept ones.
+    max_shift_ : float
+        The largest latency that a code can hold.
     n_iter_ : int
     converged_ : bool
+
+    Examples
+    --------
+    >>> truth = jadl.simulate.make_trials([jadl.simulate.Wave(0.5, 0.03, jitter=0.03)], noise=0.1)
+    >>> model = jadl.JADL(1, max_shift=0.15, sfreq=100, random_state=0).fit(truth.trials)
+    >>> latencies = model.encode(truth.trials).latencies
+    >>> print(jadl.metrics.latency_errors(latencies[:, 0], truth.latencies[:, 0]).mean() < 0.005)
+    True
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        **Model._parameter_constraints,
-        "n_components": [Interval(Integral, 1, None, closed="left")],
-        "alpha": [Interval(Real, 0, None, closed="left"), None],
-        "operators": [StrOptions({"extended", "circular"}), OperatorFamily],
-        "shift_step": [Interval(Integral, 1, None, closed="left")],
-        "positive": ["boolean"],
-        "recenter": ["boolean"],
-        "init": [StrOptions({"random", "trials", "pca"}), "array-like"],
-        "batch_size": [Interval(Integral, 1, None, closed="left"), None],
+    _allowed: ClassVar[dict[str, list[Allowed]]] = Model._allowed | {
+        "n_components": [integer(1)],
+        "alpha": [NON_NEGATIVE, NONE],
+        "operators": [one_of("extended", "circular"), instance(OperatorFamily)],
+        "shift_step": [integer(1)],
+        "positive": [BOOLEAN],
+        "recenter": [BOOLEAN],
+        "init": [one_of("random", "trials", "pca"), ARRAY],
+        "batch_size": [integer(1), NONE],
     }
 
     def __init__(
@@ -159,17 +186,35 @@ class JADL(Model):
         self.random_state = random_state
 
     def fit(self, X: Any, y: object = None) -> Self:
-        """Learn the atoms from the trials ``X``."""
+        """Learn the atoms.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
+            The trials, in any units.
+        y : ignored
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> jadl.JADL(1, random_state=0).fit(trials).components_.shape
+        (1, 100)
+        """
         trials = self._read(X, reset=True)
         rng = check_random_state(self.random_state)
         n_probe = min(len(trials), PROBE_BATCHES * (self.batch_size or len(trials)))
-        self._check_memory(n_probe, trials.shape[1])
+        check_fit_memory(
+            self._operators(), self.n_components, n_probe, trials.shape[1], self.n_jobs
+        )
         repeatable = not isinstance(self.init, str) or self.init == "pca"
         n_starts = 1 if repeatable else self.n_init
 
         with workers(self.n_jobs) as run:
             whole = n_probe == len(trials)
-            probe = self._calibrate(trials if whole else next(_batches(trials, n_probe, rng)))
+            probe = self._calibrate(trials if whole else next(random_batches(trials, n_probe, rng)))
             problem, whitener = self._problem(), Whitener(self.whitener_)
             chunks = make_chunks(probe, problem.operators, run)
             fits = []
@@ -183,10 +228,10 @@ class JADL(Model):
                     if self.batch_size is None:
                         fits.append(learn(chunks, atoms, *settings))
                     else:
-                        batches = map(whitener.apply, _batches(trials, self.batch_size, rng))
+                        batches = map(whitener.apply, random_batches(trials, self.batch_size, rng))
                         fits.append(learn_online(batches, chunks, atoms, *settings))
             best = min(fits, key=lambda fit: fit.objective)
-            self._adopt(best.atoms, best.memory or Memory(), chunks, problem, run)
+            self._adopt(best.atoms, best.memory or BatchSums(), chunks, problem, run)
 
         self.objective_ = best.objective
         self.objective_history_ = np.array(best.history)
@@ -197,10 +242,28 @@ class JADL(Model):
         return self
 
     def partial_fit(self, X: Any, y: object = None) -> Self:
-        """Update the atoms with one mini-batch. The first sets the default alpha and whitening."""
+        """Update the atoms with one mini-batch. The first sets the default alpha and whitening.
+
+        Parameters
+        ----------
+        X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
+            The trials, in any units.
+        y : ignored
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> jadl.JADL(1, random_state=0).partial_fit(trials).components_.shape
+        (1, 100)
+        """
         first = not self.__sklearn_is_fitted__()
         trials = self._read(X, reset=first)
-        self._check_memory(len(trials), trials.shape[1])
+        check_fit_memory(
+            self._operators(), self.n_components, len(trials), trials.shape[1], self.n_jobs
+        )
         with workers(self.n_jobs) as run:
             batch = self._calibrate(trials) if first else Whitener(self.whitener_).apply(trials)
             problem = self._problem()
@@ -209,7 +272,7 @@ class JADL(Model):
                 atoms = initial_atoms(
                     self.init, batch, self.n_components, problem.operators, whitener, rng
                 )
-                memory, history = Memory(), np.empty(0)
+                memory, history = BatchSums(), np.empty(0)
             else:
                 atoms, memory, history = self.atoms_, self.memory_, self.objective_history_
             atoms, self.objective_ = learn_batch(batch, atoms, problem, memory, run, Scratch())
@@ -219,38 +282,52 @@ class JADL(Model):
         return self
 
     def encode(self, X: Any) -> Code:
-        """Find the amplitude and latency of every atom in every trial."""
+        """Find the amplitude and latency of every atom in every trial.
+
+        Parameters
+        ----------
+        X : array, mne.Epochs or Recording
+            Trials like those that were fitted.
+
+        Returns
+        -------
+        Code
+            Arrays of shape (n_trials, n_components); latencies in seconds if there is a rate.
+
+        Examples
+        --------
+        >>> jadl.JADL(1, random_state=0).fit(trials).encode(trials).latencies.shape
+        (60, 1)
+        """
         trials = self._read(X, reset=False)
-        encode, whitener, scratch = self._encoder(), Whitener(self.whitener_), Scratch()
-
-        def code(rows: slice) -> tuple[Floats, Ints]:
-            return encode(encode.correlator.of_trials(whitener.apply(trials[rows])), scratch)
-
-        if len(trials) <= CHUNK_TRIALS:
-            amplitudes, positions = code(slice(None))
-        else:
-            with workers(self.n_jobs) as run:
-                parts = zip(*run(code, split(len(trials))), strict=True)
-            amplitudes, positions = map(np.concatenate, parts)
-        operators = encode.problem.operators
+        encoder = self._encoder()
+        amplitudes, positions = encode_all(trials, encoder, Whitener(self.whitener_), self.n_jobs)
+        operators = encoder.problem.operators
         latencies = np.where(positions >= 0, operators.shifts[positions] / self._rate, np.nan)
         indices = positions if isinstance(operators, Matrices) else None
         return Code(amplitudes, latencies, operator_indices=indices)
 
     def reconstruct(self, code: Code) -> Floats:
-        """Return the trials that a code describes, in the units and shape of the input."""
+        """Return the trials that a code describes.
+
+        Parameters
+        ----------
+        code : Code
+            From ``encode``, or with amplitudes and latencies of your own.
+
+        Returns
+        -------
+        ndarray of shape (n_trials, [n_channels,] n_times)
+            In the units of the fitted trials.
+
+        Examples
+        --------
+        >>> model.reconstruct(model.encode(trials)).shape
+        (60, 100)
+        """
         amplitudes, shifts = self._read_code(code)
         operators = self._encoder().problem.operators
-        if isinstance(operators, Shifts):
-            positions = np.rint((operators.reach - shifts) / operators.step).astype(np.int64)
-        elif code.operator_indices is None:
-            raise ValueError("With an OperatorFamily, the code needs its operator_indices.")
-        else:
-            positions = np.where(amplitudes == 0, 0, code.operator_indices)
-        if ((positions < 0) | (positions >= len(operators.shifts))).any():
-            raise ValueError("The code holds latencies outside the model's range of shifts.")
-        trials = np.zeros((len(amplitudes), self.atoms_.shape[1], operators.n_times))
-        operators.add(trials, self.atoms_, amplitudes, positions)
+        trials = reconstruct_all(self.atoms_, operators, amplitudes, shifts, code.operator_indices)
         return self._as_input(trials)
 
     def _operators(self) -> Operators:
@@ -285,20 +362,8 @@ class JADL(Model):
         self.alpha_ = float(default if self.alpha is None else self.alpha)
         return whitened
 
-    def _check_memory(self, n_trials: int, n_channels: int) -> None:
-        operators = self._operators()
-        # The trials, a whitened copy, and spectra of up to three single-precision values a sample.
-        data = 8 * 4 * n_trials * n_channels * operators.n_times
-        lags = 4 * self.n_components * len(operators.shifts) * min(n_trials, CHUNK_TRIALS)
-        per_thread = 8 * (lags + self.n_components**2 * len(operators.shifts))
-        rest = operators.n_bytes(self.n_components, n_channels)
-        rest += effective_n_jobs(self.n_jobs) * per_thread
-        fewer_trials = "Set or lower batch_size, or use fewer channels or samples."
-        fewer_shifts = "Reduce n_components or max_shift, or raise shift_step."
-        check_memory(data + rest, fewer_trials if data > rest else fewer_shifts)
-
     def _adopt(
-        self, atoms: Floats, memory: Memory, chunks: list[Chunk], problem: Problem, run: Map
+        self, atoms: Floats, memory: BatchSums, chunks: list[Chunk], problem: Problem, run: Map
     ) -> None:
         """Keep these atoms, by descending energy, signed so that mean amplitudes are positive."""
         amplitudes = sparse_code(chunks, atoms, problem, run, Scratch()).amplitudes
@@ -314,11 +379,3 @@ class JADL(Model):
         self.memory_ = memory.rearranged(order, signs)
         self.components_ = self._as_input(problem.operators.at_origin(self.atoms_))
         self._cache_ = {}
-
-
-def _batches(trials: NDArray[Any], size: int, rng: np.random.RandomState) -> Iterator[NDArray[Any]]:
-    """Yield random batches without end; a trial returns only after all others have come."""
-    while True:
-        order = rng.permutation(len(trials))
-        for rows in split(len(trials), size):
-            yield trials[np.sort(order[rows])]

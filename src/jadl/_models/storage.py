@@ -4,19 +4,17 @@ import json
 import os
 import zipfile
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-import jadl
-
 from .._operators.matrices import Matrices, OperatorFamily
-from .._sparse.update import Memory
+from .._sparse.update import BatchSums
 from .._util.atomic import atomic
 
 FORMAT_VERSION = 1
-ESTIMATORS = ("JADL", "BayesianJADL")
 
 
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
@@ -28,7 +26,7 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
             return value.item()
         if isinstance(value, np.random.RandomState):
             return None
-        if isinstance(value, Memory):
+        if isinstance(value, BatchSums):
             return {"$memory": [value.n_batches, list(value.sums.items())]}
         if isinstance(value, OperatorFamily):
             m = Matrices(value)
@@ -46,14 +44,13 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
         np.savez(file, format_version=FORMAT_VERSION, header=header, **arrays)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    """Read a model written by ``model.save``."""
+def load_model(path: str | os.PathLike[str], estimators: Mapping[str, type]) -> Any:
     with open(path, "rb") as file:
         try:
             with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
                 version = int(archive["format_version"])
                 if version <= FORMAT_VERSION:
-                    return _restore(archive)
+                    return _restore(archive, estimators)
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise ValueError(f"{path} is not a jadl model, or it is damaged ({error}).") from error
     raise ValueError(
@@ -62,7 +59,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     )
 
 
-def _restore(archive: Any) -> Any:
+def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
     def unpack(value: dict[str, Any]) -> Any:
         match value:
             case {"$array": name}:
@@ -70,7 +67,7 @@ def _restore(archive: Any) -> Any:
             case {"$names": names}:
                 return np.array(names, dtype=object)
             case {"$memory": [n_batches, sums]}:
-                return Memory(n_batches=n_batches, sums={k: tuple(pair) for k, pair in sums})
+                return BatchSums(n_batches=n_batches, sums={k: tuple(pair) for k, pair in sums})
             case {"$operators": [csr, shape, shifts, origin]}:
                 stacked = sparse.csr_array(tuple(csr), shape=shape)
                 stacked.check_format()
@@ -80,10 +77,10 @@ def _restore(archive: Any) -> Any:
         return value
 
     header = json.loads(str(archive["header"]), object_hook=unpack)
-    if header["estimator"] not in ESTIMATORS:
+    if header["estimator"] not in estimators:
         raise ValueError(f"unknown estimator {header['estimator']!r}")
-    model = getattr(jadl, header["estimator"])(**header["fitted"]["params_"])
-    vars(model).update(header["fitted"], _cache_={})
+    model = estimators[header["estimator"]](**header["fitted"]["params_"])
+    vars(model).update(header["fitted"], params_=model.get_params(), _cache_={})
     # The kernels do not check bounds.
     if model.atoms_.shape[-1] != model._operators().n_support:
         raise ValueError("the atoms do not fit the shifts")

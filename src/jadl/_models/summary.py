@@ -1,6 +1,7 @@
 """Numbers that describe a fitted model, for the plots, the tables and the report."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -40,3 +41,8 @@ def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
             1 - np.nansum((trials - whiten(with_channels(part))) ** 2) / np.nansum(trials**2)
         )
     return np.array(shares)
+
+
+def trials_of(model: Model, X: Any) -> Floats:
+    """Return the model's channels of ``X``, which may hold NaN, with a channel axis."""
+    return np.asarray(model._read(X, reset=False, allow_nan=True), dtype=float)

@@ -29,6 +29,12 @@ class OperatorFamily:
         The latency to report for each operator, in samples. Zero by default.
     origin : int
         The operator through which ``components_`` shows the atoms.
+
+    Examples
+    --------
+    >>> as_it_is, reversed_in_time = np.eye(100), np.eye(100)[::-1]
+    >>> jadl.OperatorFamily([as_it_is, reversed_in_time])
+    OperatorFamily(<2 operators>)
     """
 
     matrices: Sequence[Any]
@@ -42,10 +48,26 @@ class OperatorFamily:
 def shifts_and_dilations(
     n_times: int, shifts: Sequence[float], dilations: Sequence[float]
 ) -> OperatorFamily:
-    """Combine every shift (in samples) with every dilation about the middle of the trial.
+    """Combine every shift with every dilation about the middle of the trial.
 
-    A dilation above 1 stretches the waveform and keeps its energy; samples are interpolated
-    linearly. Operator ``i`` has ``dilations[i // len(shifts)]`` and ``shifts[i % len(shifts)]``.
+    Parameters
+    ----------
+    n_times : int
+        The samples of a trial.
+    shifts : sequence of float
+        In samples.
+    dilations : sequence of float
+        Above 1, the waveform is stretched and keeps its energy. Samples are interpolated linearly.
+
+    Returns
+    -------
+    OperatorFamily
+        Operator ``i`` has ``dilations[i // len(shifts)]`` and ``shifts[i % len(shifts)]``.
+
+    Examples
+    --------
+    >>> jadl.shifts_and_dilations(100, range(-5, 6), [0.8, 1, 1.25])
+    OperatorFamily(<33 operators>)
     """
     if len(shifts) == 0 or len(dilations) == 0 or min(dilations) <= 0:
         raise ValueError("Give at least one shift and one dilation; dilations must be positive.")

@@ -28,8 +28,14 @@ def realign(
 
     Returns
     -------
-    The realigned trials, of the type and shape of ``X``. Fractions of a sample are
-    interpolated by cubic splines, or linearly in trials that hold NaN.
+    ndarray or mne.Epochs
+        The realigned trials, of the type, shape and units of ``X``. Fractions of a sample are
+        interpolated by cubic splines, or linearly in trials that hold NaN.
+
+    Examples
+    --------
+    >>> jadl.realign([[0, 1, 0, 0], [0, 0, 1, 0]], [0, 1]).argmax(axis=1)
+    array([1, 1])
     """
     if is_epochs(X):
 

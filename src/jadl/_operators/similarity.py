@@ -7,11 +7,12 @@ from scipy.optimize import linear_sum_assignment
 from .._util.types import Floats
 
 
-def cross_correlations(first: Floats, second: Floats, reach: int) -> Floats:
+def cross_correlations(first: Floats, second: Floats, reach: int | None = None) -> Floats:
     """Correlate each ``first``, delayed by -reach to reach, with each ``second``.
 
     Both are ``(n, [n_channels,] n_times)``; the result is ``(n_first, n_second, 2 reach + 1)``.
     """
+    reach = first.shape[-1] - 1 if reach is None else reach
     n_fft = fft.next_fast_len(first.shape[-1] + reach, real=True)
 
     def spectra(atoms: Floats) -> np.ndarray:
@@ -23,13 +24,7 @@ def cross_correlations(first: Floats, second: Floats, reach: int) -> Floats:
     return lags[..., np.arange(-reach, reach + 1)]
 
 
-def similarities(first: Floats, second: Floats, reach: int | None = None) -> Floats:
-    """Return the paper's ρ for every pair: the largest absolute correlation over the shifts."""
-    reach = first.shape[-1] - 1 if reach is None else reach
-    return np.abs(cross_correlations(first, second, reach)).max(axis=-1)
-
-
 def agreement(first: Floats, second: Floats, reach: int | None = None) -> float:
     """Return the mean ρ of the best one-to-one matching of two sets of atoms."""
-    rho = similarities(first, second, reach)
+    rho = np.abs(cross_correlations(first, second, reach)).max(axis=-1)
     return float(rho[linear_sum_assignment(rho, maximize=True)].mean())

@@ -7,7 +7,7 @@ import numpy as np
 from .._kernels.lars import lars
 from .._kernels.scratch import Scratch
 from .._operators.base import Operators
-from .._util.parallel import Map, serial, taper
+from .._util.parallel import Map, serial, tapered_chunks
 from .._util.types import Floats, Ints
 
 # While learning, the search for the code runs in single precision. Residuals, the objective,
@@ -74,7 +74,7 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
         transformed = correlator.of_trials((part / scale).astype(SEARCH_PRECISION))
         return Chunk(part, scale, transformed)
 
-    return run(make, taper(len(trials)))
+    return run(make, tapered_chunks(len(trials)))
 
 
 def sparse_code(

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from .._kernels.scratch import Scratch
-from .._util.parallel import Map
+from .._operators.base import Operators
+from .._util.parallel import Map, serial
+from .._util.progress import OnIteration, ignore
 from .._util.types import Floats
 from .coding import Chunk, Problem, make_chunks, sparse_code
-from .update import Memory, update_atoms
+from .update import BatchSums, update_atoms
 
 # The coding step is not exact, so the objective can rise for a few iterations and then fall.
 PATIENCE = 10
@@ -19,8 +20,6 @@ BATCHES_PER_CHECK = 5
 # Batch t keeps (1 - 1/t)^FORGETTING of the earlier sums, whose codes came from worse atoms.
 FORGETTING = 8
 
-Report: TypeAlias = Callable[[float], None]
-
 
 @dataclass(frozen=True)
 class Fit:
@@ -28,7 +27,7 @@ class Fit:
     objective: float
     history: list[float]
     converged: bool
-    memory: Memory | None = None
+    memory: BatchSums | None = None
 
 
 def has_stalled(history: list[float], tol: float, patience: int = PATIENCE) -> bool:
@@ -46,7 +45,7 @@ def learn(
     max_iter: int,
     tol: float,
     run: Map,
-    report: Report,
+    report: OnIteration,
 ) -> Fit:
     """Alternate between the two steps, and return the atoms with the lowest objective."""
     history: list[float] = []
@@ -66,7 +65,7 @@ def learn(
 
 
 def learn_batch(
-    trials: Floats, atoms: Floats, problem: Problem, memory: Memory, run: Map, scratch: Scratch
+    trials: Floats, atoms: Floats, problem: Problem, memory: BatchSums, run: Map, scratch: Scratch
 ) -> tuple[Floats, float]:
     """Make one online step. Return the new atoms, and the old ones' objective per trial."""
     chunks = make_chunks(trials, problem.operators, run)
@@ -84,11 +83,11 @@ def learn_online(
     max_iter: int,
     tol: float,
     run: Map,
-    report: Report,
+    report: OnIteration,
 ) -> Fit:
     """Learn from mini-batches. The objective is that of ``probe``, a fixed sample of trials."""
     history: list[float] = []
-    memory, scratch = Memory(), Scratch()
+    memory, scratch = BatchSums(), Scratch()
     for _ in range(max_iter):
         for _ in range(BATCHES_PER_CHECK):
             atoms, _ = learn_batch(next(batches), atoms, problem, memory, run, scratch)
@@ -97,3 +96,12 @@ def learn_online(
         if has_stalled(history, tol):
             break
     return Fit(atoms, history[-1], history, has_stalled(history, tol), memory)
+
+
+def single_atom_learner(
+    trials: Floats, operators: Operators, n_iter: int
+) -> Callable[[Floats], Floats]:
+    """Return a function that takes one atom through a few iterations without a penalty."""
+    problem = Problem(operators, 0.0, positive=True, recenter=True, rank_one=True)
+    chunks = make_chunks(trials, operators)
+    return lambda atom: learn(chunks, atom[None], problem, n_iter, 0.0, serial, ignore).atoms[0]

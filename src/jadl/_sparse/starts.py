@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 from sklearn.utils.extmath import randomized_svd
 
 from .._operators.base import Operators
+from .._operators.projections import normalise
 from .._operators.whitening import Whitener
 from .._util.types import Floats
-from .update import normalise
 
 
 def initial_atoms(

@@ -5,37 +5,28 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._operators.base import Operators
+from .._operators.projections import nearest_rank_one, normalise
 from .._operators.shifts import Shifts
 from .._util.types import Floats, Ints
 from .coding import Chunk, Coding, Problem
 
 
 @dataclass
-class Memory:
+class BatchSums:
     """Each atom's sums over earlier mini-batches, and the share of them to keep."""
 
     keep: float = 0.0
     n_batches: int = 0
     sums: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
 
-    def rearranged(self, order: Ints, signs: Floats) -> "Memory":
+    def rearranged(self, order: Ints, signs: Floats) -> "BatchSums":
         """Follow the atoms as they are multiplied by ``signs`` and then put in this order."""
         sums = {
             new: (signs[old] * self.sums[old][0], self.sums[old][1])
             for new, old in enumerate(order.tolist())
             if old in self.sums
         }
-        return Memory(self.keep, self.n_batches, sums)
-
-
-def normalise(atoms: Floats) -> Floats:
-    return atoms / np.sqrt((atoms**2).sum(axis=(-2, -1), keepdims=True))
-
-
-def nearest_rank_one(atom: Floats) -> Floats:
-    """Project an atom ``(n_channels, n_support)`` on its leading spatial pattern."""
-    pattern = np.linalg.eigh(atom @ atom.T)[1][:, -1]
-    return np.outer(pattern, pattern @ atom)
+        return BatchSums(self.keep, self.n_batches, sums)
 
 
 def update_atoms(
@@ -43,11 +34,11 @@ def update_atoms(
     atoms: Floats,
     coding: Coding,
     problem: Problem,
-    memory: Memory | None = None,
+    memory: BatchSums | None = None,
 ) -> Floats:
     """Refit each atom in turn to what the others leave."""
     operators = problem.operators
-    memory = memory or Memory()
+    memory = memory or BatchSums()
     updated = atoms.copy()
 
     dead = []
@@ -80,7 +71,7 @@ def update_atoms(
     return updated
 
 
-def _recenter(atoms: Floats, coding: Coding, shifts: Shifts, memory: Memory) -> None:
+def _recenter(atoms: Floats, coding: Coding, shifts: Shifts, memory: BatchSums) -> None:
     """Move each atom, in place, so that its mean latency, weighted by energy, becomes zero."""
     for k in np.flatnonzero(coding.amplitudes.any(axis=0)).tolist():
         usage = shifts.usage(coding.amplitudes[:, k], coding.positions[:, k])

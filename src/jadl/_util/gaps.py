@@ -5,7 +5,7 @@ import numpy as np
 from .types import Floats
 
 
-def bridged(data: Floats) -> Floats:
+def interpolate_gaps(data: Floats) -> Floats:
     """Interpolate over NaN, so that filters can run."""
     rows = data.reshape(-1, data.shape[-1]).copy()
     samples = np.arange(rows.shape[1])

@@ -22,7 +22,7 @@ def split(n_items: int, at_most: int = CHUNK_TRIALS) -> list[slice]:
     return [slice(a, b) for a, b in pairwise(n_items * i // n_parts for i in range(n_parts + 1))]
 
 
-def taper(n_trials: int) -> list[slice]:
+def tapered_chunks(n_trials: int) -> list[slice]:
     """Cut trials into chunks, of which the last are short, so that threads finish together."""
     *chunks, last = split(n_trials)
     if not chunks:

@@ -1,19 +1,24 @@
 """Progress bars and the warning about unfinished fits."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from sklearn.exceptions import ConvergenceWarning
 
-from .._sparse.learn import Report
+OnIteration: TypeAlias = Callable[[float], None]
+
+
+def ignore(objective: float) -> None:
+    """Report nothing."""
 
 
 @contextmanager
-def progress(label: str, total: int | None, verbose: int) -> Iterator[Report]:
+def progress(label: str, total: int | None, verbose: int) -> Iterator[OnIteration]:
     """Yield a function to call with the objective after each iteration."""
     if not verbose:
-        yield lambda objective: None
+        yield ignore
         return
     from tqdm.auto import tqdm
 

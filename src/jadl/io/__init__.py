@@ -1,1 +1,8 @@
-"""From a file and the options of the command line to trials."""
+"""Trials from files and from memory, and results as tables."""
+
+from .._models.recording import Recording
+from ._options import InputError
+from ._read import prepare, read
+from ._results import trials_table
+
+__all__ = ["InputError", "Recording", "prepare", "read", "trials_table"]

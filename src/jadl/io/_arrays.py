@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._models.recording import Recording
 from .._util.checks import listing
 from ._eeg import read_eeglab, read_fieldtrip
-from ._recording import InputError, Options, Recording, check_size, from_array
+from ._options import InputError, Options, check_size, from_array
 from ._time_axis import is_time_name, read_axis
 
 RATE_NAMES = ("sfreq", "fs", "srate", "fsample", "sampling_rate", "rate")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._util.types import Bools, Floats
-from ._recording import InputError
+from ._options import InputError
 
 MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}

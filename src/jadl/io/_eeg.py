@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._util.checks import data_channels, listing
+from .._models.recording import Recording
+from .._util.checks import data_channels, is_epochs, listing
+from ._options import InputError, Options, check_size
 from ._prepare import bandpass, choose
-from ._recording import InputError, Options, Recording, check_size
 from ._time_axis import read_axis
 
 # Most formats store no channel types, and MNE then takes every channel for EEG.
@@ -24,11 +25,17 @@ def read_fif(path: Path, options: Options) -> Recording:
         return read_continuous(path, options)
     epochs = mne.read_epochs(path, preload=False)
     check_size(8 * len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
-    epochs.load_data()
-    metadata = (
-        pd.DataFrame(index=range(len(epochs))) if epochs.metadata is None else epochs.metadata
-    )
-    return _from_epochs(epochs, metadata.reset_index(drop=True), options)
+    return from_mne(epochs, options)
+
+
+def from_mne(signals: Any, options: Options) -> Recording:
+    """Take over ``mne.Epochs``, or cut ``mne.io.Raw``. Either is changed in place."""
+    if not is_epochs(signals):
+        return _cut(signals, options)
+    signals.load_data()
+    given = signals.metadata
+    metadata = pd.DataFrame(index=range(len(signals))) if given is None else given
+    return _from_epochs(signals, metadata.reset_index(drop=True), options)
 
 
 def read_eeglab(path: Path, options: Options) -> Recording:

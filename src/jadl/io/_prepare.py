@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._models.recording import Recording
 from .._util.checks import listing
-from .._util.gaps import bridged
+from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
-from ._recording import InputError, Options, Recording
+from ._options import InputError, Options
 
 # Arrays lose their trends by default only if straight lines hold this share of their power.
 DRIFT_SHARE = 0.5
@@ -28,7 +29,7 @@ def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
     low, high = band
     if not (0 <= low < (high or sfreq / 2) and high < sfreq / 2):
         raise InputError(f"--band needs 0 ≤ LOW < HIGH < {sfreq / 2:g} Hz; 0 leaves an edge open.")
-    filtered = bridged(data)
+    filtered = interpolate_gaps(data)
     for edge, kind, order in (low, "highpass", 2), (high, "lowpass", 4):
         if edge:
             sos = signal.butter(order, edge, kind, fs=sfreq, output="sos")
@@ -39,7 +40,7 @@ def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
 
 def _trends(data: Floats) -> Floats:
     lines = np.linalg.qr(np.vander(np.linspace(-1, 1, data.shape[-1]), 2))[0]
-    return bridged(data) @ lines @ lines.T
+    return interpolate_gaps(data) @ lines @ lines.T
 
 
 def _span(recording: Recording, first: float | None, last: float | None, flag: str) -> slice:
@@ -72,7 +73,7 @@ def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recor
     )
 
 
-def prepare(recording: Recording, options: Options) -> Recording:
+def apply_options(recording: Recording, options: Options) -> Recording:
     if names := choose(options.channels, recording.channels):
         picks = [recording.channels.index(name) for name in names]
         recording = replace(recording, data=recording.data[:, picks], channels=names)
@@ -89,18 +90,22 @@ def prepare(recording: Recording, options: Options) -> Recording:
         recording = recording.noting(
             f"Filtered to {options.band[0]:g} to {options.band[1] or recording.sfreq / 2:g} Hz."
         )
+    detrended = False
     if options.detrend is not False:
         trends = _trends(data)
         drifts = np.sum(trends**2) > DRIFT_SHARE * np.nansum(data**2)
         if options.detrend or recording.epochs is not None or drifts:
             data = data - trends
             note = "Removed each trial's offset and linear trend (see --no-detrend)."
-            recording = recording.noting(note, detrended=True)
+            recording, detrended = recording.noting(note), True
     if options.baseline:
         span = _span(recording, *options.baseline, "--baseline")
-        data = data - bridged(data)[..., span].mean(axis=-1, keepdims=True)
+        data = data - interpolate_gaps(data)[..., span].mean(axis=-1, keepdims=True)
         recording = recording.noting(
             "Subtracted the mean of {:g} to {:g} s.".format(*options.baseline)
         )
-    start = float(recording.times[window][0])
-    return replace(recording, data=np.ascontiguousarray(data[..., window]), start=start)
+    start, end = map(float, recording.times[window][[0, -1]])
+    steps = {"channels": recording.channels, "tmin": start, "tmax": end, "detrend": detrended}
+    steps |= {"band": options.band, "baseline": options.baseline, "event": options.event}
+    data = np.ascontiguousarray(data[..., window])
+    return replace(recording, data=data, start=start, preparation=steps)

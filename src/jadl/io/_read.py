@@ -1,16 +1,21 @@
-"""The one entrance for every kind of file."""
+"""The entrances: for every kind of file, and for trials in memory."""
 
+import os
 import warnings
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
+from dataclasses import fields, replace
+from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from .._models.recording import Recording
 from ._arrays import read_mat, read_npy, read_npz
-from ._eeg import read_continuous, read_eeglab, read_fif
-from ._prepare import prepare
-from ._recording import InputError, Options, Recording, check_size
+from ._eeg import from_mne, read_continuous, read_eeglab, read_fif
+from ._options import InputError, Options, check_size, from_array
+from ._prepare import apply_options
 from ._tables import read_table
 
 READERS = {
@@ -31,20 +36,152 @@ READERS = {
 TRUNCATED = ("Invalid tag with only", "does not match the file size")
 
 
-def read(path: Path, options: Options, default_sfreq: float | None = None) -> Recording:
-    """Read and prepare a file. Whatever goes wrong becomes one line that names it."""
+def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> Recording:
+    """Read and prepare a file, as ``jadl fit`` and ``jadl apply`` do.
+
+    Parameters
+    ----------
+    path : path-like
+        Epochs, a continuous recording, an array or a table, in a format of ``jadl fit``.
+    model : JADL or BayesianJADL, optional
+        Prepare the trials as those were that this model was fitted to.
+    **options
+        The command's flags, without their dashes. Those of `prepare`, and:
+
+        variable : str
+            The array of a ``.mat`` or ``.npz`` file to use.
+        trials_in : {"rows", "columns"}
+            Trials are the first axis, or the last.
+        time_unit : {"s", "ms"}
+            The unit of the file's time axis.
+        decimal : {"point", "comma"}
+            The decimal mark of a table.
+
+    Returns
+    -------
+    Recording
+        The trials, in the file's units: volts and teslas for MNE's formats.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or ambiguous. The message names the flag that settles it.
+
+    Examples
+    --------
+    >>> np.savez("rat.npz", X=np.ones((40, 200)), sfreq=100, tmin=-0.5)
+    >>> jadl.io.read("rat.npz", tmin=0, tmax=1)
+    <Recording: 40 trials × 1 channel × 101 samples at 100 Hz, 0 to 1 s>
+    """
+    chosen, file = _options(model, options), Path(path).expanduser()
     try:
-        return prepare(_with_clock(_open(path, options), options, default_sfreq), options)
+        return replace(_prepared(_open(file, chosen), chosen, model), name=file.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
-def _quiet(suffix: str) -> AbstractContextManager[object]:
-    if READERS[suffix] in (read_npy, read_npz, read_table):
-        return nullcontext()
+def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) -> Recording:
+    """Prepare trials that are in memory, as `read` does those of a file.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_trials, [n_channels,] n_times), mne.Epochs or mne.io.Raw
+        It is left as it is.
+    model : JADL or BayesianJADL, optional
+        Prepare the trials as those were that this model was fitted to.
+    metadata : pandas.DataFrame or dict, optional
+        Columns with a value for each trial of an array. Epochs bring their own.
+    **options
+        sfreq : float
+            The sampling rate in Hz, if ``X`` has none.
+        start : float
+            The time of the first sample in seconds, if ``X`` has none.
+        event : str
+            The event to cut trials at, or to select epochs by.
+        channels : list of str
+            By default all good data channels.
+        band : (float, float)
+            The pass band in Hz; 0 leaves an edge open.
+        detrend : bool
+            Remove each trial's offset and drift. By default for EEG, and where they dominate.
+        baseline : (float, float)
+            Subtract the mean of this span, in seconds.
+        tmin, tmax : float
+            The window in seconds, which is cut after the steps above.
+        drop_nan, keep_nan : bool
+            Leave out trials that hold NaN or inf, or treat NaN as missing samples.
+
+    Returns
+    -------
+    Recording
+        The trials, in the units of ``X``.
+
+    Examples
+    --------
+    >>> trials = jadl.io.prepare(np.ones((40, 200)), sfreq=100, start=-0.5, baseline=(-0.5, 0))
+    >>> trials.notes[-1]
+    'Subtracted the mean of -0.5 to 0 s.'
+    """
+    chosen = _options(model, options)
+    if hasattr(X, "info") and hasattr(X, "get_data"):
+        if metadata is not None:
+            raise InputError("metadata is for arrays. Set the epochs' own metadata instead.")
+        with _mne_log("warning"):
+            return _prepared(from_mne(X.copy(), chosen), chosen, model)
+    array = np.asarray(X)
+    if array.ndim not in (2, 3) or array.dtype.kind not in "fiub" or array.size == 0:
+        raise InputError(
+            "X must hold real numbers in the shape (n_trials, [n_channels,] n_times); "
+            f"got {array.dtype} in the shape {array.shape}."
+        )
+    if metadata is not None:
+        metadata = pd.DataFrame(metadata).reset_index(drop=True)
+        if len(metadata) != len(array):
+            raise InputError(f"metadata has {len(metadata)} rows for {len(array)} trials.")
+    return _prepared(from_array(array, metadata=metadata), chosen, model)
+
+
+def as_recording(X: Any, model: Any) -> Recording:
+    return X if isinstance(X, Recording) else prepare(X, model=model)
+
+
+def _options(model: Any, given: dict[str, Any]) -> Options:
+    known = [field.name for field in fields(Options)]
+    if unknown := [name for name in given if name not in known]:
+        closest = get_close_matches(unknown[0], known, cutoff=0)[0]
+        raise TypeError(f"{unknown[0]!r} is not an option. Did you mean {closest!r}?")
+    stored: dict[str, Any] = {}
+    if model is not None:
+        if model.sfreq_ is None:
+            raise InputError(
+                "The model was fitted without sfreq: its latencies are not in seconds."
+            )
+        as_it_is = {"channels": model.ch_names_, "detrend": False}
+        stored = getattr(model, "preprocessing_", as_it_is)
+    return Options(**stored | {name: value for name, value in given.items() if value is not None})
+
+
+def _prepared(recording: Recording, options: Options, model: Any) -> Recording:
+    if options.event and recording.epochs is None:
+        raise InputError("this file has no events, so --event does not apply.")
+    recording = _with_clock(recording, options, None if model is None else model.sfreq_)
+    if model is not None and not np.isclose(recording.sfreq, model.sfreq_, rtol=1e-4):
+        raise InputError(f"it has {recording.sfreq:g} Hz, the model {model.sfreq_:g} Hz.")
+    return apply_options(recording, options)
+
+
+def _mne_log(level: str) -> AbstractContextManager[object]:
     import mne
 
-    return mne.use_log_level("warning")
+    return mne.use_log_level(level)
+
+
+def _quiet(suffix: str) -> AbstractContextManager[object]:
+    return (
+        nullcontext()
+        if READERS[suffix] in (read_npy, read_npz, read_table)
+        else _mne_log("warning")
+    )
 
 
 def _open(path: Path, options: Options) -> Recording:
@@ -78,8 +215,6 @@ def _open(path: Path, options: Options) -> Recording:
         raise InputError(
             f"cannot be read as {suffix}; it may be truncated or of another kind ({detail})."
         ) from error
-    if options.event and recording.epochs is None:
-        raise InputError("this file has no events, so --event does not apply.")
     return recording
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .._models.recording import Recording
 from .._util.types import Floats
 from ._cells import Cells, read_cells
-from ._recording import InputError, Options, Recording, check_size, from_array
+from ._options import InputError, Options, check_size, from_array
 from ._time_axis import is_counter, is_even, is_time_name, read_axis
 
 MAX_TEXT_BYTES = 10**8

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .._util.types import Floats
-from ._recording import InputError, Options
+from ._options import InputError, Options
 
 # Times rounded for a table may be off by this share of a step.
 ROUNDING = 0.3

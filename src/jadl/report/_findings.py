@@ -9,9 +9,10 @@ from .._bayes.search import support_to_be_found
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
 from .._models.summary import comparable_channels, peak
-from .._operators.similarity import similarities
 from .._util.checks import listing
-from ._result import INTERVAL_LEVEL, Result
+from ..io._results import INTERVAL_LEVEL
+from ..metrics import similarities
+from ._result import Result
 
 EDGE_WIDTH = 0.05  # of the largest shift
 EDGE_SHARE = 0.15  # of the trials; evenly spread latencies put EDGE_WIDTH of them there
@@ -27,7 +28,7 @@ def findings(result: Result) -> Iterator[str]:
     for k in range(len(model.components_)):
         yield _describe(result, k) if k in result.used_atoms else f"Atom {k} is in no trial."
     if isinstance(model, BayesianJADL) and len(model.mains_):
-        lines = listing(f"{line * model._rate:g}" for line in model.mains_)
+        lines = listing(f"{line * result.recording.sfreq:g}" for line in model.mains_)
         yield f"Mains interference was left out of the fit, at {lines} Hz."
     if result.jitter and result.jitter.is_real and code.amplitudes.any():
         yield f"The jitter is real: {_gain(result)}."
@@ -65,18 +66,16 @@ def cautions(result: Result) -> Iterator[str]:
 
 def _about_atoms(result: Result) -> Iterator[str]:
     model, latencies = result.model, result.code.latencies
-    reach = model._largest_shift()
-    at_edge = np.abs(latencies) * model._rate >= (1 - EDGE_WIDTH) * reach - 1e-6
+    reach = model.max_shift_
+    at_edge = np.abs(latencies) >= (1 - EDGE_WIDTH) * reach - 1e-9
     shares = at_edge.sum(axis=0) / np.isfinite(latencies).sum(axis=0).clip(1)
     piled = np.flatnonzero(shares > EDGE_SHARE)
     if reach and piled.size:
         yield (
             f"The latencies of atom(s) {listing(piled)} pile up at the edge of the range, "
-            f"±{reach / model._rate:.3g} s, so some are cut off. Try a larger --max-shift."
+            f"±{reach:.3g} s, so some are cut off. Try a larger --max-shift."
         )
-    spread = [
-        k for k in result.used_atoms if np.nanstd(latencies[:, k]) * model._rate > EVEN * reach
-    ]
+    spread = [k for k in result.used_atoms if np.nanstd(latencies[:, k]) > EVEN * reach]
     if even := [k for k in spread if reach and k not in piled]:
         yield (
             f"The latencies of atom(s) {listing(even)} spread over the whole range. Such an atom "
@@ -84,7 +83,7 @@ def _about_atoms(result: Result) -> Iterator[str]:
         )
     if len(result.used_atoms) > 1:
         atoms = comparable_channels(model, model.components_)
-        rho = similarities(atoms, atoms, int(2 * reach))
+        rho = similarities(atoms, atoms, round(2 * reach * result.recording.sfreq))
         pairs = combinations(result.used_atoms, 2)
         if alike := [f"{i} and {j}" for i, j in pairs if rho[i, j] > DUPLICATE]:
             yield (
@@ -107,7 +106,7 @@ def _about_the_fit(result: Result) -> Iterator[str]:
                 f"The jitter may not be real: {_gain(result)}. Aligned noise also looks like a "
                 "waveform, so trust the latencies only if something else confirms them."
             )
-        elif result.used_atoms and model._largest_shift() and not result.jitter:
+        elif result.used_atoms and model.max_shift_ and not result.jitter:
             yield "There are too few trials to test whether the jitter is real."
     elif (others := np.sort(model.start_agreement_)[:-1]).size and others.max() < AGREEING:
         yield (

@@ -14,10 +14,11 @@ from .. import plot
 from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
+from .._models.recording import Recording
 from .._models.summary import comparable_channels
-from ..io._recording import Recording
+from ..io._results import INTERVAL_LEVEL
 from ._findings import cautions, findings
-from ._result import INTERVAL_LEVEL, Result
+from ._result import Result
 
 STYLE = {
     "font.size": 9,
@@ -83,7 +84,7 @@ def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
     return _png(figure)
 
 
-def render(result: Result) -> str:
+def render(result: Result, command: str | None) -> str:
     model, fit = result.model, (result.model, result.recording, result.code)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
@@ -94,14 +95,14 @@ def render(result: Result) -> str:
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
     )
     return pages.get_template("report.html.jinja").render(
-        name=result.name,
+        name=result.recording.name,
         recording=result.recording,
         findings=findings(result),
         cautions=cautions(result),
         atoms=atoms,
         examples=examples,
         quality=quality,
-        command=result.command,
+        command=command,
         estimator=type(model).__name__,
         parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
         version=metadata.version("jadl"),

@@ -1,24 +1,29 @@
-"""All that one command has found out, on its way to the terminal, the tables and the report."""
+"""All that is known of one model on one recording, on its way into words and figures."""
 
 from dataclasses import dataclass
 
+from .._bayes.jitter_test import MIN_TRIALS, JitterGain
 from .._models.base import Model
-from .._models.bayesian import JitterGain
+from .._models.bayesian import BayesianJADL
 from .._models.code import Code
-from ..io._recording import Recording
-
-INTERVAL_LEVEL = 0.9
+from .._models.recording import Recording
 
 
 @dataclass(frozen=True)
 class Result:
-    name: str
-    command: str
     recording: Recording
     model: Model
     code: Code
-    applied: bool = False  # the model was fitted to other trials
-    jitter: JitterGain | None = None
+    applied: bool  # the model was fitted to other trials
+    jitter: JitterGain | None
+
+    @classmethod
+    def of(cls, model: Model, recording: Recording, applied: bool) -> "Result":
+        code, jitter = model.encode(recording), None
+        testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
+        if isinstance(model, BayesianJADL) and model.n_components_ and testable and not applied:
+            jitter = model.jitter_gain(recording)
+        return cls(recording, model, code, applied, jitter)
 
     @property
     def used_atoms(self) -> list[int]:

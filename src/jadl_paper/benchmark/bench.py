@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from jadl._models.sparse import JADL
+from jadl import JADL
 
 from ..config.settings import Baseline, Benchmark, Synthetic
 from ..simulation.generator import TrialSet, generate

@@ -5,6 +5,7 @@ import venv
 from pathlib import Path
 
 from ..common.files import write_text
+from ..common.job import run_job
 
 
 def install(pins: Path, stamp: Path) -> None:
@@ -13,3 +14,7 @@ def install(pins: Path, stamp: Path) -> None:
     python = (stamp.parent / "venv" / "bin" / "python").absolute()
     subprocess.run([python, "-m", "pip", "install", "--requirement", pins], check=True)
     write_text(stamp, str(python))
+
+
+if __name__ == "__main__":
+    run_job(install)

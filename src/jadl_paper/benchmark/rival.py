@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jadl._models.sparse import JADL
+from jadl import JADL
+from jadl.metrics import relative_errors
 
 from ..common.files import read_arrays, write_arrays
-from ..simulation.metrics import relative_errors
 from .bench import Bench
 from .timing import Reading, seconds
 

@@ -11,6 +11,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from ..common.files import write_table
+from ..common.job import run_job
 from . import rival, size, speed
 from .bench import Bench
 from .timing import Reading
@@ -37,3 +38,7 @@ def measure(out: Path, *, bench: Bench) -> None:
 
 def race_alphacsc(environment: Path, script: Path, out: Path, *, bench: Bench) -> None:
     _record(out, rival.against_alphacsc(bench, environment.read_text(), script))
+
+
+if __name__ == "__main__":
+    run_job(measure, race_alphacsc)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from jadl._models.sparse import JADL
+from jadl import JADL
+from jadl.metrics import match_atoms
 
-from ..simulation.metrics import match
 from .bench import Bench
 from .timing import Reading, in_new_process, race, seconds
 
@@ -56,7 +56,9 @@ def memory_map(bench: Bench) -> Iterator[Reading]:
     yield Reading("memory map", "mini-batches", "MB", peak)
     full = JADL(**bench.options()).fit(first.trials).components_
     for name, found in ("mini-batches", np.array(atoms)), ("full fit", full):
-        yield Reading("memory map", name, "rho", match(first.atoms, found, bench.reach)[1].mean())
+        yield Reading(
+            "memory map", name, "rho", match_atoms(first.atoms, found, bench.reach)[1].mean()
+        )
 
 
 def many_shifts(bench: Bench) -> Iterator[Reading]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..common.claim import Claim, check, write_checks
 from ..common.files import markdown, write_table, write_text
+from ..common.job import run_job
 
 TIMES_SPAMS = {"K=3": 5, "K=12": 8}
 
@@ -31,9 +32,9 @@ def _targets(medians: pd.Series) -> Iterator[Claim]:
             growth = ratio("scaling", f"more {more}", "base", measure)
             yield check(f"Ten times the {more}, {name}", "ratio", growth, "≤", 12)
     peak = medians["memory map", "mini-batches", "MB"]
-    yield check("Memory map", "MB beyond the file", peak, "<", 500)
+    yield check("BatchSums map", "MB beyond the file", peak, "<", 500)
     loss = medians["memory map", "full fit", "rho"] - medians["memory map", "mini-batches", "rho"]
-    yield check("Memory map, atoms", "ρ lost against the full fit", loss, "≤", 0.01)
+    yield check("BatchSums map, atoms", "ρ lost against the full fit", loss, "≤", 0.01)
     yield check("Many atoms and shifts", "MB", medians["many shifts", "JADL", "MB"], "<", 1000)
     slow = 1000 * medians["one trial", "99th percentile", "seconds"]
     yield check("Encoding one trial", "ms at the 99th percentile", slow, "<", 1)
@@ -58,3 +59,7 @@ def write_tables(
     header = ["Work", "Contender", "Measure", "Median", "Range"]
     write_text(md, f"{markdown([header, *rows])}\nMeasured on: {machine}.\n")
     write_checks(list(_targets(table["median"].sort_index())), targets_csv, targets_md)
+
+
+if __name__ == "__main__":
+    run_job(write_tables)

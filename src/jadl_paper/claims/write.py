@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..common.claim import write_checks
 from ..common.files import markdown, read_arrays, write_table, write_text
+from ..common.job import run_job
 from ..recordings.epochs import Epochs
 from .recording import baseline_claims, start_claims, timing_claims
 from .simulation import simulation_claims
@@ -45,3 +46,7 @@ def write_starts(
     write_text(
         md, markdown([["Claim", *counts.columns], *counts.reset_index().to_numpy().tolist()])
     )
+
+
+if __name__ == "__main__":
+    run_job(write_claims, write_starts)

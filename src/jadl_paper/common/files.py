@@ -1,14 +1,24 @@
 """Intermediate and final files, all written atomically."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jadl._util.atomic import atomic
-
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a path of the same name, which is moved into place if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=path.parent) as folder:
+        yield Path(folder, path.name)
+        Path(folder, path.name).replace(path)
 
 
 def fit_name(seed: object, n_atoms: object) -> str:

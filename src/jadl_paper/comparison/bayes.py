@@ -1,33 +1,30 @@
 """BayesianJADL on the sets of the comparison, on pure noise, and on the LFP recording."""
 
 import warnings
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from jadl._bayes.atom import Parts
-from jadl._models.bayesian import BayesianJADL
-from jadl._models.sparse import JADL
+from jadl import JADL, BayesianJADL
 
-from ..claims.recording import describe
 from ..common.files import write_table
+from ..common.job import run_job
+from ..recordings.artefact import describe
 from ..recordings.epochs import Epochs
 from ..simulation.generator import TrialSet
 from ..simulation.metrics import Decomposition
 from .case import PAPER, Case, timed
 from .measures import measure
 from .methods import AUTO, EXCESS, GIVEN, WITHOUT, YARDSTICK
+from .scenarios import draw_case
 
 LEVEL = 0.9
+ABLATED = ("priors", "shrinkage", "spectrum", "trial_noise", "subsample", "caution")
 
 
 def _model(size: Any, without: str, **options: Any) -> BayesianJADL:
-    model = BayesianJADL(size, **options)
-    if without:
-        model._parts = Parts(**{without: False})
-    return model
+    return BayesianJADL(size, without=[without] if without else [], **options)
 
 
 def _fit(case: Case, truth: TrialSet, size: Any, without: str = "") -> tuple[BayesianJADL, float]:
@@ -53,12 +50,12 @@ def _row(case: Case, truth: TrialSet, method: str, size: Any, without: str = "")
 
 
 def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: int) -> None:
-    truth = case.draw()
+    truth = draw_case(case)
     size = len(truth.atoms)
     _fit(case, truth, 1)  # loads the kernels
     rows = [_row(case, truth, AUTO, "auto"), _row(case, truth, GIVEN, size)]
-    for part in fields(Parts) if ablate else ():
-        rows.append(_row(case, truth, WITHOUT + part.name, size, part.name))
+    for feature in ABLATED if ablate else ():
+        rows.append(_row(case, truth, WITHOUT + feature, size, feature))
     if case.name == PAPER:
         rows.append(_row(case, truth, EXCESS, excess_atoms))
         jadl = JADL(size, max_shift=case.reach, n_init=1, max_iter=n_iter, tol=0, random_state=0)
@@ -69,7 +66,7 @@ def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: 
 def run_null(out: Path, *, cases: list[Case]) -> None:
     rows = []
     for case in cases:
-        model, seconds = _fit(case, case.draw(), "auto")
+        model, seconds = _fit(case, draw_case(case), "auto")
         found = model.n_components_
         rows.append(case.row(AUTO, K=found, right_K=int(found == 0), seconds=seconds))
     write_table(out, pd.DataFrame(rows))
@@ -79,9 +76,13 @@ def run_recording(data: Path, out: Path, *, n_atoms: int, max_shift: float, seed
     """Count the atoms that hold the LFP's artefact alone."""
     epochs, rows = Epochs.read(data), []
     runs: list[tuple[str, Any, str]] = [(AUTO, "auto", ""), (GIVEN, n_atoms, "")]
-    runs += [(WITHOUT + part.name, n_atoms, part.name) for part in fields(Parts)]
+    runs += [(WITHOUT + feature, n_atoms, feature) for feature in ABLATED]
     for method, size, without in runs:
         model = _model(size, without, max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed)
         atoms = describe(model.fit(epochs.trials).components_, epochs)
         rows.append({"method": method, "artefacts": atoms["artefact"].sum()})
     write_table(out, pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    run_job(run_case, run_null, run_recording)

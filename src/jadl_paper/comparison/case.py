@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..config.settings import Scenario, Synthetic
-from ..simulation.generator import TrialSet, generate
-from .scenarios import draw
 
 PAPER = "paper"
+EEG_FILE = "eeglab_data.set"
 T = TypeVar("T")
 
 
@@ -22,11 +21,6 @@ class Case:
     synthetic: Synthetic
     max_shift: float
     eeg: Path | None
-
-    def draw(self) -> TrialSet:
-        if self.scenario is None:
-            return generate(self.synthetic, self.seed)
-        return draw(self.scenario, self.synthetic, self.seed, self.eeg)
 
     @property
     def reach(self) -> int:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from jadl._util.types import Floats
+from jadl.metrics import coverage, latency_errors, match_atoms, relative_errors
 
+from ..common.types import Floats
 from ..simulation.generator import TrialSet
-from ..simulation.metrics import Decomposition, match, relative_errors
+from ..simulation.metrics import Decomposition
 
 
 def measure(
@@ -15,27 +16,20 @@ def measure(
     interval: tuple[Floats, Floats] | None = None,
 ) -> dict[str, float]:
     """Score one fit. An atom's position is arbitrary, so latencies lose their median offset."""
-    partners, rho = np.full(len(truth.atoms), -1), np.zeros(len(truth.atoms))
-    if len(found.atoms):
-        partners, rho = match(truth.atoms, found.atoms, reach)
-    errors, covered = [], []
-    for k, partner in enumerate(partners):
-        present = ~np.isnan(truth.latencies[:, k])
-        actual = truth.latencies[present, k]
+    partners, rho = match_atoms(truth.atoms, found.atoms, reach)
+    errors, shares, counts = [], [], []
+    for actual, partner in zip(truth.latencies.T, partners, strict=True):
         ours = np.full(len(actual), np.nan)
         if partner >= 0 and found.latencies is not None:
-            ours = found.latencies[present, partner]
-        given = ~np.isnan(ours)
-        offset = np.median((ours - actual)[given]) if given.any() else 0.0
-        # Where a method gives no latency, it counts as having guessed the typical one.
-        errors.append(np.abs(np.where(given, ours - offset, np.median(actual)) - actual))
-        if interval and given.any():
-            low, high = (bound[present, partner][given] - offset for bound in interval)
-            covered.append((low <= actual[given]) & (actual[given] <= high))
+            ours = found.latencies[:, partner]
+        errors.append(latency_errors(ours, actual))
+        if interval and (count := np.isfinite(ours - actual).sum()):
+            shares.append(coverage(ours, interval[0][:, partner], interval[1][:, partner], actual))
+            counts.append(count)
     holding = truth.clean.any(axis=1)
     return {
         "rho": float(rho.mean()),
         "epsilon": float(relative_errors(found.denoised[holding], truth.clean[holding]).mean()),
-        "latency_error_ms": 1000 * float(np.concatenate(errors).mean()),
-        "coverage": float(np.concatenate(covered).mean()) if covered else np.nan,
+        "latency_error_ms": 1000 * float(np.nanmean(errors)),
+        "coverage": float(np.average(shares, weights=counts)) if shares else np.nan,
     }

@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 
 from ..common.files import write_table
+from ..common.job import run_job
 from ..config.settings import Baseline, Solver
 from ..simulation.fit_baselines import dictionary_learning, pca
 from ..simulation.fit_jadl import jadl
 from .case import Case, timed
 from .classic import average, peak_picking, woody
 from .measures import measure
+from .scenarios import draw_case
 
 
 def run_case(
     out: Path, *, case: Case, lambdas: list[float], lowpass: float, solver: Solver, dl: Baseline
 ) -> None:
-    truth = case.draw()
+    truth = draw_case(case)
     trials, sfreq, size = truth.trials, truth.sfreq, len(truth.atoms)
     solver = solver.model_copy(update={"max_shift": case.max_shift})
     calls: list[tuple] = [
@@ -37,3 +39,7 @@ def run_case(
         scores = measure(found, truth, case.reach)
         rows.append(case.row(method, **{"lambda": alpha}, **scores, seconds=seconds))
     write_table(out, pd.DataFrame(rows))
+
+
+if __name__ == "__main__":
+    run_job(run_case)

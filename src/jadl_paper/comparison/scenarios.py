@@ -1,28 +1,19 @@
 """Trials with a known truth, of other kinds than the paper's."""
 
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 from scipy import fft, signal
 
-from jadl._util.types import Floats
+from jadl.simulate import Wave
 
+from ..common.types import Floats
 from ..config.settings import Scenario, Synthetic
-from ..simulation.generator import TrialSet, burst
+from ..simulation.generator import TrialSet, generate
+from .case import EEG_FILE, Case
 
-EEG_FILE = "eeglab_data.set"
 EEG_CHANNELS = ("Pz", "Cz", "P3", "P4", "CP1", "CP2", "POz")
-
-SHAPES: dict[str, Callable[[Floats, float, float], Floats]] = {
-    "burst": burst,
-    "biphasic": lambda t, width, _: -t / width * burst(t, width, 0),
-    # The frequency passes its nominal value at the centre, and changes by a quarter per width.
-    "chirp": lambda t, width, f: (
-        burst(t, width, 0) * np.cos(2 * np.pi * f * t * (1 + t / width / 8))
-    ),
-}
 
 
 @cache
@@ -67,9 +58,8 @@ def draw(scenario: Scenario, synthetic: Synthetic, seed: int, eeg: Path | None =
 
     atoms, clean = np.zeros((size[1], len(times))), np.zeros((size[0], len(times)))
     for k, atom in enumerate(scenario.atoms):
-        shape = SHAPES[atom.shape]
-        waveform = shape(times - atom.centre, atom.width, atom.frequency)
-        shifted = shape(times - atom.centre - latencies[:, [k]], atom.width, atom.frequency)
+        wave = Wave(atom.centre, atom.width, atom.frequency, atom.shape)
+        waveform, shifted = wave.waveform(times), wave.waveform(times - latencies[:, [k]])
         atoms[k] = waveform / np.linalg.norm(waveform)
         clean += amplitudes[:, [k]] * shifted / np.linalg.norm(waveform)
 
@@ -85,3 +75,9 @@ def draw(scenario: Scenario, synthetic: Synthetic, seed: int, eeg: Path | None =
     noise *= (np.linalg.norm(clean) or 1.0) / np.linalg.norm(noise) / np.sqrt(scenario.snr)
     latencies[amplitudes == 0] = np.nan
     return TrialSet(sfreq, atoms, amplitudes, latencies, clean, 0 * clean, noise)
+
+
+def draw_case(case: Case) -> TrialSet:
+    if case.scenario is None:
+        return generate(case.synthetic, case.seed)
+    return draw(case.scenario, case.synthetic, case.seed, case.eeg)

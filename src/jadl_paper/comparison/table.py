@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..common.claim import Claim, check, write_checks
 from ..common.files import markdown, write_table, write_text
+from ..common.job import run_job
 from .case import PAPER
 from .methods import AUTO, EXCESS, GIVEN, WHOLE, WITHOUT, YARDSTICK
 
@@ -127,3 +128,7 @@ def write_tables(
     write_text(md, _overview(table))
     write_text(ablation, _ablation(table, artefacts))
     write_checks(list(targets(table, artefacts)), targets_csv, targets_md)
+
+
+if __name__ == "__main__":
+    run_job(write_tables)

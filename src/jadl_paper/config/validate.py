@@ -45,12 +45,13 @@ def varied(synthetic: Synthetic, parameter: str, value: float) -> Synthetic:
     return Synthetic(**settings)
 
 
-def validate(config: Mapping[str, Any]) -> Study:
+def validate(config: Mapping[str, Any], jobs_run_here: bool = True) -> Study:
+    """Check the config; with ``jobs_run_here``, also that this environment can run it."""
     try:
         study = Study.model_validate(config)
     except ValidationError as error:
         raise ConfigError(_explain(error)) from None
-    if problems := list(dict.fromkeys(_conflicts(study))):
+    if problems := list(dict.fromkeys(_conflicts(study, jobs_run_here))):
         raise ConfigError(problems)
     return study
 
@@ -83,7 +84,7 @@ def _explain(error: ValidationError, prefix: str = "") -> list[str]:
     return problems
 
 
-def _conflicts(study: Study) -> Iterator[str]:
+def _conflicts(study: Study, jobs_run_here: bool) -> Iterator[str]:
     generators = [study.synthetic]
     numbers = list(leaves(study.synthetic.model_dump()))
     for parameter, values in study.sweep.generator.items():
@@ -116,7 +117,7 @@ def _conflicts(study: Study) -> Iterator[str]:
             yield f"datasets.{i}.name is {dataset.name!r}: should be unique."
         if not Path(dataset.path).expanduser().is_file():
             yield f"datasets.{i}.path is {dataset.path!r}: there is no such file."
-    if study.dl.backend == "spams" and find_spec("spams") is None:
+    if jobs_run_here and study.dl.backend == "spams" and find_spec("spams") is None:
         yield (
             "dl.backend is 'spams', but SPAMS is not installed; it has wheels only for Linux "
             "x86-64, Windows and macOS 15 on arm64. Set dl.backend to 'sklearn'."

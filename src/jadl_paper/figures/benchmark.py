@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..common.job import run_job
 from .style import colour, logarithmic, new_figure, save
 
 TITLES = {"threads": "Many trials", "alphacsc": "Default fit", "scaling": "Ten times the data"}
@@ -28,3 +29,7 @@ def races(path: Path, pdf: Path, png: Path) -> None:
         ax.set_title(TITLES.get(work, f"All iterations, {work}"), loc="left", pad=2)
     axes[-1].set_xlabel("Time (s): median and range of the repeats")
     save(figure, pdf, png)
+
+
+if __name__ == "__main__":
+    run_job(races)

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from ..common.job import run_job
 from ..simulation.grid import n_originals, seed_means
 from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
@@ -78,3 +79,7 @@ def sweep(table: Path, pdf: Path, png: Path) -> None:
     title = "Each method at its best K and λ"
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, title=title)
     save(figure, pdf, png)
+
+
+if __name__ == "__main__":
+    run_job(against_paper, sensitivity, sweep)

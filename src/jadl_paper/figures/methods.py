@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..common.job import run_job
 from ..comparison.methods import AUTO, WHOLE, WITHOUT
 from .style import METRIC_LABELS, colour, logarithmic, marker, new_figure, save
 
@@ -51,3 +52,7 @@ def comparison(path: Path, pdf: Path, png: Path) -> None:
         logarithmic(ax)
     below.suptitle("Ablation: one point per scenario", fontsize=8)
     save(figure, pdf, png)
+
+
+if __name__ == "__main__":
+    run_job(comparison)

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import SubFigure
 
 from ..common.files import read_arrays
+from ..common.job import run_job
 from ..recordings.epochs import Epochs
 from .style import TRUTH, colour, new_figure, save
 
@@ -107,3 +108,7 @@ def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path
     ax.set_ylabel(f"Time for {table['iterations'].iloc[0]} iterations, one thread (s)")
     ax.legend(reverse=True)
     save(figure, pdf, png, Epochs.read(data).stamp)
+
+
+if __name__ == "__main__":
+    run_job(epochs, dictionaries, code, closest_to_paper, code_and_timing)

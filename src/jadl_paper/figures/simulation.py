@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jadl._operators.similarity import cross_correlations
+from jadl.metrics import match_atoms
 
+from ..common.job import run_job
 from ..simulation.generator import TrialSet
 from ..simulation.grid import best_size, read_fit
-from ..simulation.metrics import match
 from ..simulation.scoring import example_trials
 from .style import TRUTH, colour, new_figure, save
 
@@ -47,10 +47,10 @@ def dictionaries(
 
     for row, cell in best_size(pd.read_csv(grid), "rho").iterrows():
         fit, shade = read_fit(folders, seed, cell), colour(cell["method"])
-        partners, rho = match(truth.atoms, fit["atoms"], reach)
-        lags = cross_correlations(truth.atoms, fit["atoms"], reach)
+        partners, rho = match_atoms(truth.atoms, fit["atoms"], reach)
         for k in np.flatnonzero(partners >= 0):
-            sign = np.sign(max(lags[k, partners[k]], key=abs))
+            lags = np.correlate(np.pad(fit["atoms"][partners[k]], reach), truth.atoms[k])
+            sign = np.sign(max(lags, key=abs))
             axes[row + 1, k].plot(times, sign * fit["atoms"][partners[k]], color=shade)
         axes[row + 1, 0].set_ylabel(_label(cell))
         similarity.bar(places + 0.2 * (row - 1), rho, 0.19, color=shade)
@@ -99,3 +99,7 @@ def denoising(
         last.set(xlabel="Time (s)", xlim=(0, len(times) / truth.sfreq))
     figure.supylabel("Amplitude (a.u.)", fontsize=8)
     save(figure, pdf, png)
+
+
+if __name__ == "__main__":
+    run_job(dictionaries, denoising)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from jadl._util.atomic import atomic
+from ..common.files import atomic
 
 PAGE_WIDTH = 7.0  # inches
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.

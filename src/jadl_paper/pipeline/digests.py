@@ -3,13 +3,14 @@
 import ast
 import hashlib
 import json
-from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from importlib.util import resolve_name
 from pathlib import Path
 
 from pydantic_core import to_jsonable_python
+
+from ..common.checksum import checksum
 
 SOURCE_ROOT = Path(__file__).parents[2]
 # Packages whose version can change a result, by the name under which they are imported.
@@ -26,37 +27,53 @@ def digest(*values: object) -> str:
     return hashlib.sha256(to_json(values).encode()).hexdigest()[:12]
 
 
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def settings_json(**settings: object) -> str:
+    return to_json(settings)
 
 
-def _file(module: str) -> Path:
-    return SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
+def _file(module: str) -> Path | None:
+    stem = SOURCE_ROOT.joinpath(*module.split("."))
+    if not stem.name.islower():
+        return None  # on a disk that ignores case, the class Code would pass for code.py
+    return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
-def _imports(module: str) -> Iterator[str]:
-    for node in ast.walk(ast.parse(_file(module).read_bytes())):
+@cache
+def _imports(module: str, file: Path) -> list[tuple[str, str]]:
+    """Return each name that a module imports, with the dotted name that it stands for."""
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    found = []
+    for node in ast.walk(ast.parse(file.read_bytes())):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            found += [(alias.name, alias.name) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
-            yield base
-            yield from (f"{base}.{alias.name}" for alias in node.names)
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            found += [(alias.name, f"{base}.{alias.name}") for alias in node.names]
+    return found
 
 
 @cache
 def source_digest(module: str) -> str:
-    """Cover a module, this project's modules that it imports, and the libraries' versions."""
-    parts: dict[str, object] = {}
+    """Cover a module, this project's modules that it imports, and the libraries' versions.
+
+    A name from a package leads to the module that defines it, not to all of the package.
+    """
+    covered: dict[str, object] = {}
     pending = [module]
     while pending:
         name = pending.pop()
-        top = name.partition(".")[0]
-        if top in LIBRARIES and top not in parts:
-            parts[top] = [found.version for found in metadata.distributions(name=LIBRARIES[top])]
-        elif top in ("jadl", "jadl_paper") and name not in parts and _file(name).is_file():
-            files = [_file(name), _file(name).with_suffix(".yaml")]
-            parts[name] = [checksum(file) for file in files if file.is_file()]
-            pending += _imports(name)
-    return digest(parts)
+        top, (parent, _, member) = name.partition(".")[0], name.rpartition(".")
+        if top in LIBRARIES and top not in covered:
+            covered[top] = [found.version for found in metadata.distributions(name=LIBRARIES[top])]
+        if top not in ("jadl", "jadl_paper") or name in covered:
+            continue
+        if file := _file(name):
+            companions = file, file.with_suffix(".yaml")
+            covered[name] = [checksum(path) for path in companions if path.is_file()]
+            pending += [dotted for _, dotted in _imports(name, file)]
+        elif file := _file(parent):
+            imported = dict(_imports(parent, file)) if file.stem == "__init__" else {}
+            pending.append(imported.get(member, parent))
+    if module not in covered:
+        raise ValueError(f"There is no module {module}.")
+    return digest(covered)

@@ -1,15 +1,16 @@
-"""What ./run does once its environment exists: start Snakemake, and pick up after a killed run."""
+"""What ./run does once its environment exists: start Snakemake, and tell how it went."""
 
 import argparse
-import os
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
-import psutil
 import yaml
+from snakemake.cli import get_argument_parser
+
+from .console import supervise
+from .locks import clear_dead_lock
+from .summary import committed_tables, summary
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 SHARED_BUT_SOFTWARE = [
@@ -36,50 +37,43 @@ def read_config(path: Path) -> dict[str, Any]:
     return content
 
 
-def output_dir(arguments: list[str]) -> Path:
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--configfile", "--configfiles", nargs="+", default=[])
-    parser.add_argument("--config", "-C", nargs="*", default=[])
-    options = parser.parse_known_args(arguments)[0]
-    layers = [read_config(Path(name)) for name in ["config.yaml", *options.configfile]]
-    layers += [dict([item.split("=", 1)]) for item in options.config if "=" in item]
+def _output_dir(options: argparse.Namespace) -> Path:
+    layers = [read_config(Path(name)) for name in ["config.yaml", *(options.configfile or [])]]
+    layers += [dict([item.split("=", 1)]) for item in options.config or [] if "=" in item]
     folders = [layer["output_dir"] for layer in layers if "output_dir" in layer]
     return Path(str(folders[-1]) if folders else ".").expanduser()
 
 
-def clear_dead_lock() -> None:
-    """Remove the lock of a killed run: one whose Snakemake no longer runs in this folder."""
-    locks = Path(".snakemake/locks")
-    if not any(locks.glob("*")):
-        return
-    for process in psutil.process_iter(["cmdline", "cwd"]):
-        names = [Path(word).name for word in process.info["cmdline"] or []]
-        if "snakemake" in names[:3] and process.info["cwd"] == os.getcwd():
-            return
-    print("Removing the lock of a run that was killed.", flush=True)
-    shutil.rmtree(locks)
-
-
-def main(arguments: list[str]) -> None:
-    wants_report = arguments[:1] == ["report"]
-    arguments = arguments[wants_report:]
-    report = output_dir(arguments) / "report.html"
-    clear_dead_lock()
+def _command(remote: bool) -> list[str]:
     # On a cluster, --cores would limit all jobs together to the cores of this machine.
-    remote = any(word.split("=")[0] in ("--profile", "--executor", "-e") for word in arguments)
     command = [*SNAKEMAKE, *([] if remote else ["--cores", "all"])]
     if remote and " " in sys.executable:
         # Snakemake writes its interpreter's path unquoted into job scripts. Told that software
         # is not shared, it takes `python` from PATH, where the workflow puts this one.
         command += ["--shared-fs-usage", *SHARED_BUT_SOFTWARE]
     # The default scheduler solves an integer program before every job, which takes from the fits.
-    command += ["--scheduler", "greedy"]
-    command += ["--rerun-incomplete", "--show-failed-logs", *arguments]
+    return [*command, "--scheduler", "greedy", "--rerun-incomplete", "--show-failed-logs"]
+
+
+def main(arguments: list[str]) -> None:
+    full_log = "--full-log" in arguments
+    arguments = [word for word in arguments if word != "--full-log"]
+    wants_report = arguments[:1] == ["report"]
+    arguments = arguments[wants_report:]
+    # An executor's own flags may be unknown to this parser.
+    options = get_argument_parser().parse_known_args(arguments)[0]
+    root, committed = _output_dir(options), committed_tables()
+    if not options.unlock and (message := clear_dead_lock()):
+        print(message, flush=True)
+
+    command = [*_command(remote=bool(options.profile or options.executor)), *arguments]
+    up_to_date = supervise(command, full_log)
     if wants_report:
-        if status := subprocess.call(command):
-            sys.exit(status)
-        command += ["--report", str(report)]
-    os.execv(sys.executable, command)
+        supervise([*command, "--report", str(root / "report.html")], full_log)
+    partial = options.dryrun or options.until or options.omit_from or options.immediate_submit
+    if up_to_date and not partial:
+        for line in summary(root, list(options.targets or []), committed):
+            print(line)
 
 
 if __name__ == "__main__":

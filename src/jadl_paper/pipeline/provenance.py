@@ -2,24 +2,15 @@
 
 import json
 import platform
-import subprocess
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from jadl._util.atomic import atomic
-
-from .digests import checksum
-
-
-def git(folder: Path | str, *arguments: str) -> str | None:
-    """Return git's answer, or None outside a checkout."""
-    try:
-        answer = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return answer.stdout.decode(errors="replace").rstrip()
+from ..common.checksum import checksum
+from ..common.files import write_text
+from ..common.job import run_job
+from .git import git
 
 
 def record(
@@ -43,5 +34,8 @@ def record(
         "input_sha256": {str(path): checksum(path) for path in inputs},
         "output_sha256": {str(path): checksum(path) for path in products},
     }
-    with atomic(out) as temporary:
-        temporary.write_text(json.dumps(content, indent=2) + "\n")
+    write_text(out, json.dumps(content, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    run_job(record)

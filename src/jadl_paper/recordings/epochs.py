@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat
 
-from jadl._util.types import Floats
-
 from ..common.files import read_arrays, write_arrays
+from ..common.job import run_job
+from ..common.types import Floats
 
 
 @dataclass(frozen=True)
@@ -51,3 +51,7 @@ def write_simulated(out: Path, *, seed: int) -> None:
         background = 0.002 * (artefact - artefact.mean() + rng.standard_normal(len(times)))
         trials.append((1 - 0.7 * progress) * spike / np.linalg.norm(spike) + background)
     write_epochs(out, np.array(trials), times, "simulated")
+
+
+if __name__ == "__main__":
+    run_job(write_lfp, write_simulated)

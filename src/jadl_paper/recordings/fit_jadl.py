@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jadl._models.sparse import JADL
+from jadl import JADL
 
 from ..common.files import write_arrays, write_table
+from ..common.job import run_job
 from ..config.settings import Analysis, Timing
 from ..simulation.fit_jadl import decompose
 from .epochs import Epochs
@@ -53,3 +54,7 @@ def time_fits(data: Path, out: Path, *, timing: Timing, alpha: float, seed: int)
         rows.append((n_atoms, n_shifts, timing.n_iter, time.process_time() - start))
     table = pd.DataFrame(rows, columns=["K", "S", "iterations", "seconds"])
     write_table(out, table.groupby(["K", "S"], as_index=False).min())
+
+
+if __name__ == "__main__":
+    run_job(fit_starts, time_fits)

@@ -5,11 +5,9 @@ from pathlib import Path
 import numpy as np
 from sklearn.decomposition import MiniBatchDictionaryLearning, TruncatedSVD, sparse_encode
 
-from jadl._util.types import Floats
-
-from ..common.files import write_arrays
+from ..common.job import run_job
+from ..common.types import Floats
 from ..config.settings import Baseline
-from ..recordings.epochs import Epochs
 from .generator import TrialSet
 from .metrics import Decomposition
 from .scoring import write_fits
@@ -91,14 +89,5 @@ def fit_set(
     write_fits(out, fits, truth, seed, similarity_max_shift)
 
 
-def fit_recording(
-    data: Path, out: Path, *, n_atoms: int, alpha: float, seed: int, dl: Baseline
-) -> None:
-    trials = Epochs.read(data).trials
-    fits = [pca(trials, n_atoms), dictionary_learning(trials, n_atoms, alpha, dl, seed)]
-    write_arrays(
-        out,
-        methods=["PCA", dl.label],
-        atoms=[fit.atoms for fit in fits],
-        amplitudes=[fit.amplitudes for fit in fits],
-    )
+if __name__ == "__main__":
+    run_job(fit_set)

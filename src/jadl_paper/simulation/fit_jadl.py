@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jadl._models.sparse import JADL, AlphaTooLargeError
-from jadl._util.types import Floats
+from jadl import JADL, AlphaTooLargeError
 
+from ..common.job import run_job
+from ..common.types import Floats
 from ..config.settings import Solver
 from .generator import TrialSet
 from .metrics import Decomposition
@@ -51,3 +52,7 @@ def fit_set(
         for alpha in lambdas
     ]
     write_fits(out, fits, truth, seed, similarity_max_shift)
+
+
+if __name__ == "__main__":
+    run_job(fit_set)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from jadl._util.types import Floats
-
 from ..common.files import read_arrays, write_arrays
+from ..common.job import run_job
+from ..common.types import Floats
 from ..config.settings import Events, Synthetic
 
 
@@ -70,3 +70,7 @@ def _events(times: Floats, settings: Events, rng: np.random.Generator) -> Floats
 
 def write_set(out: Path, *, settings: Synthetic, seed: int) -> None:
     write_arrays(out, **vars(generate(settings, seed)))
+
+
+if __name__ == "__main__":
+    run_job(write_set)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.files import fit_name, read_arrays, write_table
+from ..common.job import run_job
 
 SYMBOLS = {"rho": "ρ", "epsilon": "ε"}
 
@@ -56,3 +57,7 @@ def best_lambda(grid: pd.DataFrame, metric: str) -> pd.DataFrame:
 def best_size(grid: pd.DataFrame, metric: str) -> pd.DataFrame:
     """Return a row per method, at its best K and λ."""
     return _best(best_lambda(grid, metric), metric, ["method"])
+
+
+if __name__ == "__main__":
+    run_job(gather)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from jadl._operators.similarity import similarities
-from jadl._util.types import Floats, Ints
+from jadl.metrics import match_atoms, relative_errors, similarities
 
+from ..common.types import Floats
 from .generator import TrialSet
 
 
@@ -25,22 +24,8 @@ class Decomposition:
         return np.mean(self.amplitudes**2, axis=0)
 
 
-def relative_errors(denoised: Floats, clean: Floats) -> Floats:
-    """Return ‖x̂ − x‖² / ‖x‖² for each trial."""
-    return np.sum((denoised - clean) ** 2, axis=1) / np.sum(clean**2, axis=1)
-
-
-def match(originals: Floats, atoms: Floats, reach: int) -> tuple[Ints, Floats]:
-    """Pair originals and atoms one to one: each original's atom and ρ, or -1 and 0."""
-    rho = similarities(originals, atoms, reach)
-    rows, columns = linear_sum_assignment(rho, maximize=True)
-    partners, scores = np.full(len(originals), -1), np.zeros(len(originals))
-    partners[rows], scores[rows] = columns, rho[rows, columns]
-    return partners, scores
-
-
 def score(found: Decomposition, truth: TrialSet, reach: int) -> dict[str, float]:
-    partners, rho = match(truth.atoms, found.atoms, reach)
+    partners, rho = match_atoms(truth.atoms, found.atoms, reach)
     pairs = similarities(truth.atoms, found.atoms, reach)
     errors = relative_errors(found.denoised, truth.clean)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..common.files import markdown, write_table, write_text
+from ..common.job import run_job
 from . import paper
 from .grid import SYMBOLS, best_lambda, best_size
 
@@ -77,3 +78,7 @@ def write_sweep(out: Path, *, parameter: str, grids: list[tuple[float, Path]]) -
             )
             parts.append(labels.join(part))
     write_table(out, pd.concat(parts))
+
+
+if __name__ == "__main__":
+    run_job(write_paper_table, publish, write_sweep)

@@ -1,4 +1,6 @@
-"""BayesianJADL against planted truths, and its posterior against numerical integration."""
+"""BayesianJADL against planted truths."""
+
+import pickle
 
 import numpy as np
 import pytest
@@ -6,10 +8,7 @@ from scipy import signal, stats
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from jadl import BayesianJADL, Code
-from jadl._bayes.cuts import halves
-from jadl._bayes.posterior import Prior, infer
-from jadl._kernels.fft import frequencies, powers
-from jadl._operators.soft_shifts import SoftShifts
+from jadl._bayes.cuts import split_waveform
 
 pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated waveform")
 TIMES = np.arange(200.0)
@@ -48,72 +47,9 @@ def fitted():
     return fit(trials), trials, clean, delays
 
 
-def test_posterior_equals_numerical_integration():
-    rng = np.random.default_rng(0)
-    copies = rng.normal(size=(5, 12)) * 0.4
-    trials, precisions = rng.normal(size=(3, 12)) + copies[[0, 2, 4]], np.array([0.5, 1.0, 2.0])
-    prior = Prior(0.7, 1.0, 0.4, rng.dirichlet(np.ones(5)))
-    found = infer(trials @ copies.T, np.sum(copies**2, axis=1)[None], precisions, prior)
-
-    sizes, step = np.linspace(-4, 6, 4001, retstep=True)
-    for j, (trial, precision) in enumerate(zip(trials, precisions, strict=True)):
-        misfit = np.sum((trial - sizes[:, None, None] * copies) ** 2, axis=2) - trial @ trial
-        joint = np.exp(-precision * misfit / 2) * prior.latency
-        joint *= step * stats.norm.pdf(sizes, prior.mean, prior.sd)[:, None]
-        ratio = joint.sum()
-        np.testing.assert_allclose(found.latency[j], joint.sum(axis=0) / ratio)
-        np.testing.assert_allclose(found.first[j], sizes @ joint / ratio)
-        np.testing.assert_allclose(found.second[j], sizes**2 @ joint / ratio)
-        assert found.presence[j] == pytest.approx(0.7 * ratio / (0.7 * ratio + 0.3))
-
-
-@pytest.mark.parametrize("fineness", [1, 3, 8])
-def test_grid_interpolates_a_smooth_signal_and_has_an_adjoint(fineness):
-    shifts, rng = SoftShifts(50, 7), np.random.default_rng(0)
-    fine = shifts.to_grid(np.sin(0.7 * shifts.shifts)[None], fineness)
-    np.testing.assert_allclose(fine[0], np.sin(0.7 * shifts.grid(fineness)), atol=3e-3)
-    values, weights = rng.normal(size=(2, len(shifts.shifts))), rng.normal(size=(2, fine.shape[1]))
-    forward = np.vdot(shifts.to_grid(values, fineness), weights)
-    assert forward == pytest.approx(np.vdot(values, shifts.from_grid(weights, fineness)))
-
-
-@pytest.mark.parametrize("fineness", [1, 4])
-@pytest.mark.parametrize("gaps", [False, True])
-def test_norms_are_those_of_the_shifted_atom(fineness, gaps):
-    shifts, rng = SoftShifts(50, 7), np.random.default_rng(0)
-    atom = rng.normal(size=(2, shifts.n_support))
-    observed = 1.0 * (rng.uniform(size=(1, 1, 50)) > 0.3 * gaps)
-    weights = shifts.from_grid(np.eye(len(shifts.grid(fineness))), fineness)
-    copies = observed * shifts.blend(shifts.transform(weights), atom)
-    norms = shifts.norms(atom, fineness, observed if gaps else None)
-    np.testing.assert_allclose(norms[0], np.sum(copies**2, axis=(1, 2)), rtol=1e-4)
-
-
-@pytest.mark.parametrize("n_times", [50, 230, 231])
-def test_weighted_shifts_equal_their_definition(n_times):
-    shifts, rng = SoftShifts(n_times, 7), np.random.default_rng(0)
-    atom, trials = rng.normal(size=(2, shifts.n_support)), rng.normal(size=(3, 2, n_times))
-    weights, scales = rng.normal(size=(3, len(shifts.shifts))), rng.normal(size=3)
-    windows = np.array([np.eye(n_times, shifts.n_support, s) for s in range(len(shifts.shifts))])
-    copies = np.einsum("stu,cu->sct", windows, atom)
-    found = shifts.correlate_all(shifts.transform(trials), atom)
-    np.testing.assert_allclose(found, np.einsum("sct,jct->js", copies, trials), atol=1e-4)
-    found = shifts.blend(shifts.transform(weights), atom)
-    np.testing.assert_allclose(found, np.einsum("js,sct->jct", weights, copies), atol=1e-4)
-    found = shifts.collect(scales, shifts.transform(weights), shifts.transform(trials))
-    expected = np.einsum("j,js,stu,jct->cu", scales, weights, windows, trials, optimize=True)
-    np.testing.assert_allclose(found, expected, atol=1e-4)
-
-
-def test_powers_are_those_of_the_fourier_transform():
-    shifts, wave = SoftShifts(200, 7), np.random.default_rng(0).normal(size=200)
-    exact = np.exp(-2j * np.pi * np.outer(frequencies(shifts.n_fft), np.arange(200))) @ wave
-    np.testing.assert_allclose(powers(shifts.transform(wave)), np.abs(exact) ** 2, atol=1e-2)
-
-
 def test_two_waves_are_cut_apart_and_one_is_left_whole():
-    assert halves(wave([0])) == []
-    first, second = halves(wave([0]) + wave([60]))[0]
+    assert split_waveform(wave([0])) == []
+    first, second = split_waveform(wave([0]) + wave([60]))[0]
     np.testing.assert_allclose([first, second], [wave([0]), wave([60])], atol=1e-3)
 
 
@@ -274,3 +210,15 @@ def test_bad_input_names_its_cause(trials, cause):
 @parametrize_with_checks([BayesianJADL(1, max_iter=5, n_init=1)])
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
+
+
+def test_the_jitter_test_leaves_the_model_as_it_was(fitted):
+    model, trials, *_ = fitted
+    before = pickle.dumps(model)
+    model.jitter_gain(trials)
+    assert pickle.dumps(model) == before
+
+
+def test_an_ablation_turns_its_feature_off(fitted):
+    assert max(prior["fineness"] for prior in fitted[0].priors_) > 1
+    assert {prior["fineness"] for prior in fit(fitted[1], without=["subsample"]).priors_} == {1}

@@ -15,9 +15,10 @@ from jadl._kernels.scratch import Scratch
 from jadl._operators import shifts as _shifts
 from jadl._operators.base import MIN_COVERAGE
 from jadl._operators.matrices import Matrices
+from jadl._operators.projections import normalise
 from jadl._operators.shifts import CircularShifts, Shifts
 from jadl._sparse.coding import Encoder, Problem, make_chunks, sparse_code
-from jadl._sparse.update import normalise, update_atoms
+from jadl._sparse.update import update_atoms
 from jadl._util.parallel import CHUNK_TRIALS, serial
 
 seeds = st.integers(0, 2**31)

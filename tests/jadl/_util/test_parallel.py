@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jadl._kernels.scratch import CACHE_LINE, Scratch
-from jadl._util.parallel import CHUNK_TRIALS, taper, workers
+from jadl._util.parallel import CHUNK_TRIALS, tapered_chunks, workers
 
 
 @given(st.integers(1, 5000))
 def test_chunks_hold_every_trial_once(n_trials):
-    chunks = [range(n_trials)[rows] for rows in taper(n_trials)]
+    chunks = [range(n_trials)[rows] for rows in tapered_chunks(n_trials)]
     assert [trial for chunk in chunks for trial in chunk] == [*range(n_trials)]
     assert all(0 < len(chunk) <= CHUNK_TRIALS for chunk in chunks)
 

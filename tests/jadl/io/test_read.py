@@ -7,17 +7,16 @@ import pandas as pd
 import pytest
 from scipy.io import savemat
 
-from jadl.io._read import read
-from jadl.io._recording import InputError, Options
+from jadl.io import InputError, read
 
 DATA = np.random.default_rng(0).normal(size=(6, 3, 40))
 TIMES = np.arange(-10, 30) / 100
 NAMES = ["Cz", "Pz", "Oz"]
-AS_IS = Options(detrend=False)
+AS_IS = dict(detrend=False)
 
 
 def assert_read(path, expected=DATA, options=AS_IS):
-    recording = read(path, options)
+    recording = read(path, **options)
     np.testing.assert_allclose(recording.trials, expected, rtol=1e-6)
     np.testing.assert_allclose(recording.times, TIMES, atol=1e-9)
     return recording
@@ -40,7 +39,7 @@ def epochs():
 
 def test_numpy_files(tmp_path):
     np.save(tmp_path / "a.npy", DATA)
-    assert_read(tmp_path / "a.npy", options=Options(sfreq=100, start=-0.1))
+    assert_read(tmp_path / "a.npy", options=dict(sfreq=100, start=-0.1))
     np.savez(tmp_path / "a.npz", X=DATA, times=TIMES, ch_names=NAMES, rt=np.arange(6))
     recording = assert_read(tmp_path / "a.npz")
     assert recording.channels == NAMES and list(recording.metadata["rt"]) == list(range(6))
@@ -83,7 +82,7 @@ def test_fieldtrip(tmp_path, n_channels):
 def test_fif_epochs_bring_channels_events_and_metadata(tmp_path):
     epochs().save(path := tmp_path / "a-epo.fif")
     assert assert_read(path).channels == NAMES
-    chosen = Options(detrend=False, event="right", channels=("Oz", "Cz"))
+    chosen = dict(detrend=False, event="right", channels=("Oz", "Cz"))
     recording = assert_read(path, DATA[1::2, [2, 0]], chosen)
     assert recording.metadata["rt"].to_dict() == {1: 0.1, 3: 0.3, 5: 0.5}
 
@@ -92,11 +91,11 @@ def test_a_continuous_fif_is_cut_at_its_events(tmp_path):
     raw = mne.io.RawArray(np.hstack(DATA), mne.create_info(NAMES, 100, "eeg"), verbose="error")
     raw.set_annotations(mne.Annotations(0.1 + 0.4 * np.arange(6), 0, "tone"))
     raw.save(path := tmp_path / "a_raw.fif")
-    assert_read(path, options=Options(event="tone", tmin=-0.1, tmax=0.29, detrend=False))
+    assert_read(path, options=dict(event="tone", tmin=-0.1, tmax=0.29, detrend=False))
     with pytest.raises(InputError, match=r"no event 'beep'.*'tone' \(6\)"):
-        read(path, Options(event="beep"))
+        read(path, event="beep")
     with pytest.raises(InputError, match="--tmin and --tmax"):
-        read(path, Options(event="tone"))
+        read(path, event="tone")
 
 
 def test_a_bdf_is_cut_at_its_status_channel(tmp_path):
@@ -113,8 +112,8 @@ def test_a_bdf_is_cut_at_its_status_channel(tmp_path):
     header += "".join(f"{value:<{width}}" for width, *values in fields for value in values)
     body = samples.reshape(-1, 1).view(np.uint8)[:, :3].tobytes()
     (path := tmp_path / "a.bdf").write_bytes(b"\xff" + header.encode() + body)
-    options = Options(event="7", tmin=-0.1, tmax=0.29, detrend=False)
-    np.testing.assert_allclose(read(path, options).data.ravel(), 1e-6 * samples[0], atol=1e-12)
+    options = dict(event="7", tmin=-0.1, tmax=0.29, detrend=False)
+    np.testing.assert_allclose(read(path, **options).data.ravel(), 1e-6 * samples[0], atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -127,26 +126,26 @@ def test_a_bdf_is_cut_at_its_status_channel(tmp_path):
     ],
 )
 def test_real_files(recordings, name, event, summary):
-    options = Options(event=event, tmin=0, tmax=0.5) if event else Options()
-    assert read(recordings / name, options).summary.startswith(summary)
+    options = dict(event=event, tmin=0, tmax=0.5) if event else dict()
+    assert read(recordings / name, **options).summary.startswith(summary)
 
 
 def test_a_real_file_without_events_says_so(recordings):
     with pytest.raises(InputError, match="no events"):
-        read(recordings / "test.edf", Options())
+        read(recordings / "test.edf")
 
 
 def test_band_baseline_and_window(tmp_path):
     times = np.arange(-200, 400) / 200
     slow = np.sin(2 * np.pi * 3 * times)
     np.savez(path := tmp_path / "a.npz", X=[5 + slow + np.sin(2 * np.pi * 60 * times)] * 2, t=times)
-    options = Options(band=(0, 20), baseline=(-1, -0.005), tmin=0, tmax=1, detrend=False)
-    np.testing.assert_allclose(read(path, options).trials[0], slow[200:401], atol=0.01)
+    options = dict(band=(0, 20), baseline=(-1, -0.005), tmin=0, tmax=1, detrend=False)
+    np.testing.assert_allclose(read(path, **options).trials[0], slow[200:401], atol=0.01)
 
 
 def test_a_large_drift_is_removed_by_default(tmp_path):
     np.savez(path := tmp_path / "a.npz", X=DATA + 100 + 300 * TIMES, t=TIMES)
-    recording = read(path, Options())
+    recording = read(path)
     assert np.abs(recording.data - DATA).max() < 1.5 and "trend" in recording.notes[0]
 
 
@@ -160,7 +159,7 @@ def test_nothing_is_unpickled(tmp_path, suffix):
     save = np.save if suffix == "npy" else np.savez
     save(path := tmp_path / f"a.{suffix}", np.array([[Trap()] * 2] * 2))
     with pytest.raises(InputError, match="pickled"):
-        read(path, Options(sfreq=1))
+        read(path, sfreq=1)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +169,7 @@ def test_nothing_is_unpickled(tmp_path, suffix):
 def test_an_ambiguous_file_names_the_flag(tmp_path, variables, flag):
     savemat(path := tmp_path / "a.mat", variables)
     with pytest.raises(InputError, match=flag):
-        read(path, Options())
+        read(path)
 
 
 @pytest.mark.parametrize("name", ["a.npy", "a.npz", "a.mat", "a-epo.fif"])
@@ -179,11 +178,11 @@ def test_a_truncated_file_is_refused(tmp_path, name):
     writers.get(name[-3:], lambda p, _: epochs().save(p))(path := tmp_path / name, DATA)
     path.write_bytes(path.read_bytes()[:-2000])
     with pytest.raises(InputError, match="truncated"):
-        read(path, Options(sfreq=100))
+        read(path, sfreq=100)
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (path := tmp_path / "a.npy").open("wb") as file:
         file.truncate(3 * 10**9)
     with pytest.raises(InputError, match="over the limit of 2 GB"):
-        read(path, Options())
+        read(path)

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jadl.io._read import read
-from jadl.io._recording import InputError, Options
+from jadl.io import InputError, read
 
 TRIALS = np.random.default_rng(0).normal(size=(9, 20)).round(4)
 TIMES = np.arange(-5, 15) / 100
@@ -18,7 +17,7 @@ BY_COLUMN = pd.DataFrame(TRIALS.T, pd.Index(TIMES, name="time")).add_prefix("tri
 def opened(tmp_path, content, **options):
     path = tmp_path / "trials.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read(path, Options(**options))
+    return read(path, **options)
 
 
 WITHOUT_TIMES = {

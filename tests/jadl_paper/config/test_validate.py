@@ -2,7 +2,6 @@
 
 import copy
 import re
-from dataclasses import fields
 
 import pytest
 import yaml
@@ -10,12 +9,12 @@ from project import ROOT
 from snakemake.utils import update_config
 
 from jadl import JADL
-from jadl.io._recording import Options
 from jadl_paper.config import validate as validation
 from jadl_paper.config.settings import Study
 from jadl_paper.config.validate import ConfigError, keys_of, validate
 from jadl_paper.pipeline.launch import read_config
 from jadl_paper.pipeline.plan import Plan
+from jadl_paper.recordings.datasets import READING
 
 TEXT = (ROOT / "config.yaml").read_text(encoding="utf-8")
 DEFAULT = yaml.safe_load(TEXT)
@@ -93,7 +92,7 @@ def test_a_broken_file_gets_one_line(tmp_path, content, cause):
     ],
 )
 def test_the_papers_values_are_shown_only_for_its_settings(overlay, methods):
-    assert Plan(study(overlay), None).comparable == methods
+    assert Plan(study(overlay)).comparable == methods
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -113,6 +112,6 @@ def test_each_key_is_used():
         if path.name not in ("settings.py", "validate.py")
     )
     # Sections that are passed on whole, as keyword arguments.
-    passed_on = {*JADL().get_params(), *(field.name for field in fields(Options))}
+    passed_on = {*JADL().get_params(), *READING}
     names = {key.rpartition(".")[2] for key in KEYS}
     assert not [n for n in names - passed_on if not re.search(rf"""[."]{n}\b""", code)]

@@ -14,8 +14,8 @@ from browser import rendered
 from planted import planted
 from project import ROOT, SMALL, Project, rules_run
 
-from jadl_paper.check import against_paper
-from jadl_paper.pipeline.digests import checksum
+from jadl_paper.common.checksum import checksum
+from jadl_paper.pipeline.checks import against_paper
 
 TABLES = ["out/results/table1_similarity.csv", "out/results/table2_error.csv"]
 
@@ -199,3 +199,46 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
     assert "\nrule fit_jadl:" in log  # and not localrule
     assert "table2_error.csv" in project.products("local")
     assert project.products("cluster") == project.products("local")
+
+
+def test_a_run_speaks_briefly_and_ends_with_its_tables(finished, again):
+    (again.folder / "results").mkdir()
+    for name in TABLES:
+        shutil.copy(finished.folder / name, again.folder / "results")
+    (again.folder / "out/results/claims_simulated.csv").unlink()
+    said = again.run(full_log=False)
+    assert len(said.splitlines()) < 40 and not rules_run(said)
+    assert "claims" in rules_run(
+        (again.folder / re.search(r"The log is (\S+);", said)[1]).read_text()
+    )
+    mean = pd.read_csv(again.folder / TABLES[1])["mean"][2]
+    assert re.search(rf"JADL +{mean:.3f}\n  paper +0.214\n", said)
+    for words in "Both agree", "claims of the paper's text", "SIMULATED", "out/figures":
+        assert words in said
+
+    committed = again.folder / "results/table2_error.csv"
+    pd.read_csv(committed).eval("mean = mean + 0.1").to_csv(committed, index=False)
+    said = again.run(full_log=False)
+    assert "Nothing to be done" in said and "DIFFER" in said
+
+
+def test_dry_runs_and_errors_stay_visible(fresh):
+    said = fresh.run("--dry-run", full_log=False)
+    assert "fit_jadl" in rules_run(said) and "Table 1" not in said
+    assert "Did you mean" in fresh.run(synthetic={"srn": 1}, succeeds=False, full_log=False)
+    (fresh.folder / "empty.npy").touch()
+    target, dataset = "out/figures/datasets/a/fig3_epochs.png", {"name": "a", "path": "empty.npy"}
+    said = fresh.run(target, datasets=[dataset], succeeds=False, full_log=False)
+    assert "Error in rule read_dataset" in said and "the file is empty" in said
+
+
+def test_a_lock_from_another_machine_is_left_until_the_user_removes_it(again):
+    locks = again.folder / ".snakemake/locks"
+    locks.mkdir(exist_ok=True)
+    (locks / "0.output.lock").write_text(TABLES[0])
+    (locks / "login2.example.host").touch()
+    (again.folder / TABLES[0]).unlink()
+    assert "locked by a run on login2.example" in again.run(TABLES[0], succeeds=False)
+    assert (locks / "0.output.lock").exists()
+    again.run("--unlock")
+    assert "table1" in rules_run(again.run(TABLES[0]))

@@ -7,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from jadl_paper.config.settings import Source
+from jadl_paper.recordings import download
 from jadl_paper.recordings.download import locate
 
 CONTENT = b"epochs" * 1000
@@ -15,7 +16,8 @@ CONTENT = b"epochs" * 1000
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        self.send_response(self.server.status)
+        busy = self.server.requests <= self.server.failures
+        self.send_response(503 if busy else self.server.status)
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
         self.wfile.write(self.server.body)
@@ -30,6 +32,8 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.body, server.status, server.requests = CONTENT, 200, 0
+        server.failures, server.pauses = 0, []
+        monkeypatch.setattr(download, "sleep", server.pauses.append)
         server.source = Source(
             download=True,
             url=f"http://127.0.0.1:{server.server_port}/lfp.mat",
@@ -75,3 +79,15 @@ def test_the_data_folder_comes_first_and_is_verified(server, tmp_path, monkeypat
     with pytest.raises(ValueError, match="damaged or another file"):
         locate(server.source, True, pytest.fail)
     assert server.requests == 0
+
+
+def test_a_busy_server_is_asked_again_after_longer_pauses(server):
+    server.failures = 2
+    assert locate(server.source, True, pytest.fail).read_bytes() == CONTENT
+    assert server.pauses[0] < server.pauses[1] < server.pauses[2]
+
+
+def test_a_missing_file_is_asked_for_once(server):
+    server.status, said = 404, []
+    assert locate(server.source, True, said.append) is None
+    assert server.requests == 1 and "HTTP 404" in said[0]

@@ -8,15 +8,12 @@ import pytest
 import yaml
 from project import ROOT
 
-from jadl_paper.claims.recording import three_runs
-from jadl_paper.comparison.classic import peak_picking, woody
-from jadl_paper.comparison.measures import measure
-from jadl_paper.comparison.scenarios import draw
+from jadl.metrics import match_atoms
 from jadl_paper.config.validate import validate, varied
 from jadl_paper.simulation.fit_baselines import dictionary_learning, pca
 from jadl_paper.simulation.generator import generate
 from jadl_paper.simulation.grid import best_lambda
-from jadl_paper.simulation.metrics import Decomposition, match, score
+from jadl_paper.simulation.metrics import Decomposition, score
 
 STUDY = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes()))
 TRUTH = generate(STUDY.synthetic, 100)
@@ -40,7 +37,7 @@ def test_sweeping_the_noise_leaves_the_signal_alone():
 
 def test_rho_ignores_sign_shift_and_order_but_not_copies():
     found = -np.roll(TRUTH.atoms[::-1], 20, axis=1)
-    partners, rho = match(TRUTH.atoms, found, 77)
+    partners, rho = match_atoms(TRUTH.atoms, found, 77)
     assert list(partners) == [2, 1, 0] and rho == pytest.approx(1)
     copies = score(replace(PERFECT, atoms=TRUTH.atoms[[1, 1, 1]]), TRUTH, 77)
     assert copies["rho"] < 0.5 and copies["rho_three_best"] == pytest.approx(1)
@@ -64,21 +61,3 @@ def test_pca_is_the_uncentred_svd_and_dl_without_penalty_comes_close():
     learned = dictionary_learning(TRUTH.trials, 4, 1e-4, STUDY.dl, 0).denoised
     misfits = [np.sum((TRUTH.trials - fit) ** 2) for fit in (learned, projected)]
     assert misfits[0] == pytest.approx(misfits[1], rel=0.01)
-
-
-def test_latency_error_and_coverage_ignore_a_common_offset():
-    late = TRUTH.latencies + 0.1 + np.resize([-0.002, 0, 0.002, 0], (3, 200)).T
-    scores = measure(replace(PERFECT, latencies=late), TRUTH, 77, (late - 0.001, late + 0.001))
-    assert (scores["latency_error_ms"], scores["coverage"]) == pytest.approx((1.0, 0.5))
-
-
-@pytest.mark.parametrize("method", [peak_picking, woody])
-def test_classic_methods_find_a_clear_bump(method):
-    clear = STUDY.comparison.scenarios["p300"].model_copy(update={"noise": "white", "snr": 50})
-    truth = draw(clear, STUDY.synthetic, 100)
-    assert measure(method(truth.trials, truth.sfreq, 0.25, 4), truth, 32)["latency_error_ms"] < 5
-
-
-def test_three_runs_are_told_from_a_mixture():
-    assert three_runs(np.repeat([1, 0, 2], [20, 30, 40])) == (1.0, 20)
-    assert three_runs(np.arange(90) % 3)[0] < 0.4

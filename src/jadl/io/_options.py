@@ -1,18 +1,31 @@
-"""What every reader takes and returns."""
+"""What every reader takes, and how it refuses."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .._util.types import Floats, Ints
+from .._models.recording import Recording
 
 MAX_BYTES = 2 * 10**9
+CHOICES = {
+    "trials_in": ("rows", "columns"),
+    "time_unit": ("s", "ms"),
+    "decimal": ("point", "comma"),
+}
 
 
 class InputError(ValueError):
-    """A file cannot be used as it is. The message names the cause and the way out."""
+    """A file cannot be used as it is. The message names the cause and the way out.
+
+    Examples
+    --------
+    >>> try:
+    ...     jadl.io.read("missing.mat")
+    ... except jadl.io.InputError as error:
+    ...     print(error)
+    missing.mat: there is no such file.
+    """
 
 
 @dataclass(frozen=True)
@@ -35,40 +48,16 @@ class Options:
     drop_nan: bool = False
     keep_nan: bool = False
 
-
-@dataclass(frozen=True)
-class Recording:
-    data: Floats  # (n_trials, n_channels, n_times)
-    sfreq: float  # NaN until it is known
-    start: float  # the time of the first sample
-    channels: list[str]
-    metadata: pd.DataFrame  # indexed by the trials' numbers in the file
-    flat: bool = False  # the file has no channel axis
-    epochs: Any = None  # the mne.Epochs behind EEG input
-    filtered: bool = False
-    detrended: bool = False
-    notes: tuple[str, ...] = field(default=())
-
-    @property
-    def times(self) -> Floats:
-        return self.start + np.arange(self.data.shape[-1]) / self.sfreq
-
-    @property
-    def trials(self) -> Floats:
-        return self.data[:, 0] if self.flat else self.data
-
-    @property
-    def summary(self) -> str:
-        counts = zip(self.data.shape, ("trial", "channel", "sample"), strict=True)
-        shape = " × ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts)
-        return f"{shape} at {self.sfreq:g} Hz, {self.times[0]:.4g} to {self.times[-1]:.4g} s"
-
-    def noting(self, note: str, **changes: Any) -> "Recording":
-        return replace(self, notes=(*self.notes, note), **changes)
-
-    def keeping(self, rows: Ints) -> "Recording":
-        epochs = None if self.epochs is None else self.epochs[rows]
-        return replace(self, data=self.data[rows], metadata=self.metadata.iloc[rows], epochs=epochs)
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name) not in (None, *allowed):
+                raise InputError(f"{name} must be one of {allowed}; got {getattr(self, name)!r}.")
+        if self.sfreq is not None and not 0 < self.sfreq < np.inf:
+            raise InputError(f"sfreq must be above 0 Hz; got {self.sfreq}.")
+        if isinstance(self.channels, str):
+            object.__setattr__(self, "channels", (self.channels,))
+        if self.event is not None:
+            object.__setattr__(self, "event", str(self.event))
 
 
 def check_size(n_bytes: float, limit: int = MAX_BYTES) -> None:

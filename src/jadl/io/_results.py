@@ -1,6 +1,8 @@
-"""The files of a results folder. They appear together, once all have been written."""
+"""Results as tables, and the files of a results folder."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +11,13 @@ import pandas as pd
 
 from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
+from .._models.code import Code
+from .._models.recording import Recording
 from .._models.summary import peak, with_channels
 from .._util.types import Floats
-from ..io._recording import Recording
-from ._page import render
-from ._result import INTERVAL_LEVEL, Result
+from ._read import as_recording
 
+INTERVAL_LEVEL = 0.9
 NAMES = ("trials.csv", "atoms.csv", "denoised.npy", "denoised-epo.fif", "model.npz", "report.html")
 
 
@@ -38,8 +41,32 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
     table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
 
 
-def trials_table(result: Result) -> pd.DataFrame:
-    model, recording, code = result.model, result.recording, result.code
+def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame:
+    """Return the table that ``jadl fit`` writes as ``trials.csv``.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted, with a sampling rate.
+    X : Recording, mne.Epochs or array
+        The trials. Epochs and arrays first get the model's preparation.
+    code : Code, optional
+        Their ``model.encode``, if it is at hand.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each trial and atom: ``trial``, ``atom``, ``amplitude``, ``latency_s`` and
+        ``peak_time_s``; from `BayesianJADL` also the 90% interval and ``presence``; then the
+        trials' metadata. Times are in seconds.
+
+    Examples
+    --------
+    >>> list(jadl.io.trials_table(model, trials).columns[:5])
+    ['trial', 'atom', 'amplitude', 'latency_s', 'peak_time_s']
+    """
+    recording = as_recording(X, model)
+    code = code or model.encode(recording)
     n_trials, n_atoms = code.amplitudes.shape
     peaks = recording.times[[peak(model, k)[1] for k in range(n_atoms)]]
     columns = {
@@ -95,16 +122,19 @@ def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> Non
     epochs.save(folder / "denoised-epo.fif", verbose="error")
 
 
-def write_results(out: Path, result: Result) -> None:
-    model, recording, page = result.model, result.recording, render(result)
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """Yield a folder whose files replace the results in ``out``, once all have been written."""
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
-        stage = Path(temporary)
-        _write_csv(trials_table(result), stage / "trials.csv")
-        _write_csv(atoms_table(model, recording), stage / "atoms.csv")
-        _write_denoised(model.reconstruct(result.code), recording, stage)
-        model.save(stage / "model.npz")
-        (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")
+        yield (stage := Path(temporary))
         written = {path.replace(out / path.name).name for path in list(stage.iterdir())}
     for leftover in set(NAMES) - written:
         (out / leftover).unlink(missing_ok=True)
+
+
+def write_results(folder: Path, model: Model, recording: Recording, code: Code) -> None:
+    _write_csv(trials_table(model, recording, code), folder / "trials.csv")
+    _write_csv(atoms_table(model, recording), folder / "atoms.csv")
+    _write_denoised(model.reconstruct(code), recording, folder)
+    model.save(folder / "model.npz")

@@ -1,0 +1,83 @@
+"""Trials with all that is known about them."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._util.types import Floats, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """Prepared trials, as `jadl.io.read` and `jadl.io.prepare` return them.
+
+    The estimators take a recording wherever they take ``X``. Fitting one stores its
+    preparation in the model, so that other trials can be prepared alike.
+
+    Attributes
+    ----------
+    data : ndarray of shape (n_trials, n_channels, n_times)
+        In the units of the source: volts and teslas for MNE's formats.
+    sfreq : float
+        The sampling rate in Hz.
+    start : float
+        The time of the first sample, in seconds.
+    times : ndarray of shape (n_times,)
+        In seconds.
+    channels : list of str
+        Their numbers, where the source has no names.
+    metadata : pandas.DataFrame
+        A row for each trial, indexed by its number in the source.
+    notes : tuple of str
+        What was left out, changed or assumed.
+
+    Examples
+    --------
+    >>> jadl.io.prepare(np.ones((40, 3, 50)), sfreq=100, start=-0.1)
+    <Recording: 40 trials × 3 channels × 50 samples at 100 Hz, -0.1 to 0.39 s>
+    """
+
+    data: Floats
+    sfreq: float  # NaN until it is known
+    start: float
+    channels: list[str]
+    metadata: "pd.DataFrame"
+    name: str = "Trials"
+    flat: bool = False  # the source has no channel axis
+    epochs: Any = None  # the mne.Epochs behind EEG input
+    filtered: bool = False
+    notes: tuple[str, ...] = ()
+    preparation: dict[str, Any] = field(default_factory=dict)  # options that would repeat it
+
+    def __repr__(self) -> str:
+        return f"<Recording: {self.summary}>"
+
+    @property
+    def times(self) -> Floats:
+        return self.start + np.arange(self.data.shape[-1]) / self.sfreq
+
+    @property
+    def trials(self) -> Floats:
+        return self.data[:, 0] if self.flat else self.data
+
+    @property
+    def names(self) -> list[str] | None:
+        """The channels, unless they are only numbered."""
+        return None if all(channel.isdigit() for channel in self.channels) else self.channels
+
+    @property
+    def summary(self) -> str:
+        counts = zip(self.data.shape, ("trial", "channel", "sample"), strict=True)
+        shape = " × ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts)
+        return f"{shape} at {self.sfreq:g} Hz, {self.times[0]:.4g} to {self.times[-1]:.4g} s"
+
+    def noting(self, note: str, **changes: Any) -> "Recording":
+        return replace(self, notes=(*self.notes, note), **changes)
+
+    def keeping(self, rows: Ints) -> "Recording":
+        epochs = None if self.epochs is None else self.epochs[rows]
+        return replace(self, data=self.data[rows], metadata=self.metadata.iloc[rows], epochs=epochs)

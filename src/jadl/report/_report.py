@@ -1,0 +1,87 @@
+"""What the command prints and writes."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from .._models.base import Model
+from .._util.atomic import atomic
+from ..io._read import as_recording
+from ..io._results import check_folder, staged, write_results
+from ._findings import cautions, findings
+from ._page import render
+from ._result import Result
+
+
+class Report:
+    """What a model finds in some trials, and what should make its reader careful.
+
+    Printing it gives the lines that ``jadl fit`` prints.
+
+    Parameters
+    ----------
+    model : JADL or BayesianJADL
+        Fitted, with a sampling rate.
+    X : Recording, mne.Epochs or array
+        The trials. Epochs and arrays first get the model's preparation.
+    applied : bool
+        The model was fitted to other trials, so the fit itself is not judged.
+    command : str, optional
+        How the results were made, for the end of the page.
+
+    Attributes
+    ----------
+    findings, warnings : list of str
+
+    Examples
+    --------
+    >>> print(jadl.report.Report(model, trials))
+    Atom 0: peak at 0.5... s, in 60 of 60 trials, ...
+    """
+
+    def __init__(
+        self, model: Model, X: Any, *, applied: bool = False, command: str | None = None
+    ) -> None:
+        self._result = Result.of(model, as_recording(X, model), applied)
+        self._command = command
+        self.findings, self.warnings = list(findings(self._result)), list(cautions(self._result))
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the report as one page that needs no other file and no network.
+
+        Parameters
+        ----------
+        path : path-like
+            An ``.html`` file. It is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> jadl.report.Report(model, trials).write("report.html")
+        """
+        page = render(self._result, self._command)
+        with atomic(path) as temporary:
+            temporary.write_text(page, encoding="utf-8", errors="replace")
+
+    def write_folder(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write all that ``jadl fit`` does: tables, denoised trials, the model and the page.
+
+        Parameters
+        ----------
+        out : path-like
+            The folder. Its files appear together, once all have been written.
+        overwrite : bool
+            Replace earlier results there.
+
+        Examples
+        --------
+        >>> jadl.report.Report(model, trials).write_folder("my-fit")
+        >>> jadl.load("my-fit/model.npz").n_components_
+        1
+        """
+        check_folder(Path(out), overwrite)
+        with staged(Path(out)) as stage:
+            write_results(stage, self._result.model, self._result.recording, self._result.code)
+            self.write(stage / "report.html")
