@@ -4,7 +4,6 @@
 name: jadl
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - click>=8.2

@@ -42,7 +42,7 @@ def test_the_conda_environments_ask_for_what_the_paper_needs(name):
     needed = {line.partition(";")[0] for line in PROJECT["dependencies"] + EXTRAS["paper"]}
     for_jobs = {line for line in needed if not line.startswith("snakemake")}
     assert listed == (needed if name == "environment.yml" else for_jobs)
-    assert content["channels"] == ["conda-forge", "nodefaults"]
+    assert content["channels"] == ["conda-forge"]
 
 
 @pytest.mark.parametrize(

@@ -114,8 +114,9 @@ def scalp_map(model: Model, atom: int, info: Any, *, ax: Axes | None = None) -> 
     Examples
     --------
     >>> import mne
-    >>> info = mne.create_info(["Fz", "C3", "C4", "Pz"], 100, "eeg").set_montage("biosemi64")
-    >>> X = trials.data * np.array([-1, 0.5, 0.5, 2])[:, None]
+    >>> info = mne.create_info(["Fz", "C3", "C4", "Pz", "Cz"], 100, "eeg")
+    >>> info = info.set_montage("biosemi64")
+    >>> X = trials.data * np.array([-1, 0.5, 0.5, 2, 1])[:, None]
     >>> ax = jadl.plot.scalp_map(jadl.JADL(1, random_state=0).fit(X), 0, info)
     """
     import mne

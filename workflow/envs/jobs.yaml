@@ -2,7 +2,6 @@
 # project. Snakemake works on a copy of this file, so it cannot name the project by its path.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - click>=8.2

@@ -1,7 +1,6 @@
 # What the Snakefile imports, for snakemake --sdm conda. Snakemake adds its own Python version.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - pooch>=1.8
   - pydantic>=2.9

@@ -10,7 +10,6 @@ from pathlib import Path
 # The project needs no installing, here or in an environment that --sdm conda makes for the jobs.
 SOURCE = os.path.join(workflow.basedir, "src")
 sys.path.insert(0, SOURCE)
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [SOURCE, os.getenv("PYTHONPATH")])))
 
 from snakemake.settings.types import DeploymentMethod
 
@@ -26,6 +25,8 @@ JOBS_RUN_HERE = DeploymentMethod.CONDA not in workflow.deployment_settings.deplo
 if JOBS_RUN_HERE:
     # `script:` fails when the interpreter's path holds a space, so jobs find it through PATH.
     os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
+# Set in the job's shell, since Snakemake removes PYTHONPATH on its way into a conda environment.
+shell.prefix("set -euo pipefail; export PYTHONPATH={SOURCE:q}; ")
 
 
 def note(text):

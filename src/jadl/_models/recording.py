@@ -75,9 +75,12 @@ class Recording:
         shape = " × ".join(f"{n} {word}{'s' * (n != 1)}" for n, word in counts)
         return f"{shape} at {self.sfreq:g} Hz, {self.times[0]:.4g} to {self.times[-1]:.4g} s"
 
-    def noting(self, note: str, **changes: Any) -> "Recording":
-        return replace(self, notes=(*self.notes, note), **changes)
 
-    def keeping(self, rows: Ints) -> "Recording":
-        epochs = None if self.epochs is None else self.epochs[rows]
-        return replace(self, data=self.data[rows], metadata=self.metadata.iloc[rows], epochs=epochs)
+def with_note(recording: Recording, note: str) -> Recording:
+    return replace(recording, notes=(*recording.notes, note))
+
+
+def only_trials(recording: Recording, rows: Ints) -> Recording:
+    epochs = None if recording.epochs is None else recording.epochs[rows]
+    data, metadata = recording.data[rows], recording.metadata.iloc[rows]
+    return replace(recording, data=data, metadata=metadata, epochs=epochs)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording
+from .._models.recording import Recording, only_trials, with_note
 from .._util.checks import data_channels, is_epochs, listing
 from ._options import InputError, Options, check_size
 from ._prepare import bandpass, choose
@@ -193,7 +193,7 @@ def _cut(raw: Any, options: Options) -> Recording:
         note = (
             f"Left out trial(s) {listing(lost)}: beyond the recording, repeated, or marked as bad."
         )
-        recording = recording.noting(note)
+        recording = with_note(recording, note)
     return replace(recording, filtered=True, notes=(*notes, *recording.notes))
 
 
@@ -229,5 +229,5 @@ def _from_epochs(epochs: Any, metadata: pd.DataFrame, options: Options) -> Recor
         notes=notes,
     )
     if options.event:
-        recording = recording.keeping(np.flatnonzero(_matching(options.event, events)))
+        recording = only_trials(recording, np.flatnonzero(_matching(options.event, events)))
     return recording

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._models.recording import Recording
+from .._models.recording import Recording, only_trials, with_note
 from .._util.checks import listing
 from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
@@ -68,8 +68,8 @@ def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recor
             f"NaN or inf in trial(s) {numbers}, counted from 0. "
             "Drop them with --drop-nan, or fit around NaN with --keep-nan."
         )
-    return recording.keeping(np.flatnonzero(~bad)).noting(
-        f"Dropped trial(s) {numbers}: NaN or inf."
+    return with_note(
+        only_trials(recording, np.flatnonzero(~bad)), f"Dropped trial(s) {numbers}: NaN or inf."
     )
 
 
@@ -87,8 +87,9 @@ def apply_options(recording: Recording, options: Options) -> Recording:
     data = np.where(np.isinf(recording.data), np.nan, recording.data)
     if options.band:
         data = data if recording.filtered else bandpass(data, recording.sfreq, options.band)
-        recording = recording.noting(
-            f"Filtered to {options.band[0]:g} to {options.band[1] or recording.sfreq / 2:g} Hz."
+        recording = with_note(
+            recording,
+            f"Filtered to {options.band[0]:g} to {options.band[1] or recording.sfreq / 2:g} Hz.",
         )
     detrended = False
     if options.detrend is not False:
@@ -97,12 +98,12 @@ def apply_options(recording: Recording, options: Options) -> Recording:
         if options.detrend or recording.epochs is not None or drifts:
             data = data - trends
             note = "Removed each trial's offset and linear trend (see --no-detrend)."
-            recording, detrended = recording.noting(note), True
+            recording, detrended = with_note(recording, note), True
     if options.baseline:
         span = _span(recording, *options.baseline, "--baseline")
         data = data - interpolate_gaps(data)[..., span].mean(axis=-1, keepdims=True)
-        recording = recording.noting(
-            "Subtracted the mean of {:g} to {:g} s.".format(*options.baseline)
+        recording = with_note(
+            recording, "Subtracted the mean of {:g} to {:g} s.".format(*options.baseline)
         )
     start, end = map(float, recording.times[window][[0, -1]])
     steps = {"channels": recording.channels, "tmin": start, "tmax": end, "detrend": detrended}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording
+from .._models.recording import Recording, with_note
 from .._util.types import Floats
 from ._cells import Cells, read_cells
 from ._options import InputError, Options, check_size, from_array
@@ -70,8 +70,8 @@ def read_table(path: Path, options: Options) -> Recording:
     if trials_in == "columns":
         named = n_headers and cells.is_word[n_headers - 1, samples].any()
         metadata = pd.DataFrame({"label": [names[c] for c in samples]}) if named else None
-        return from_array(body[:, samples].T, sfreq, start, metadata).noting(
-            "Trials are in columns."
+        return with_note(
+            from_array(body[:, samples].T, sfreq, start, metadata), "Trials are in columns."
         )
     metadata = pd.DataFrame(index=range(len(body)))
     for c in sorted(set(range(len(names))) - set(samples)):
@@ -80,7 +80,7 @@ def read_table(path: Path, options: Options) -> Recording:
             values = cells.text[n_headers:, c] if words[:, c].any() else body[:, c]
             metadata[f"{name}_{c}" if name in metadata else name] = values
     recording = from_array(body[:, samples], sfreq, start, metadata.convert_dtypes())
-    return recording if axis else recording.noting("Trials are in rows (see --trials-in).")
+    return recording if axis else with_note(recording, "Trials are in rows (see --trials-in).")
 
 
 def _count_headers(cells: Cells) -> int:
