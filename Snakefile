@@ -15,6 +15,7 @@ include: "workflow/rules/recordings.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/provenance.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/validation.smk"
 include: "workflow/rules/benchmark.smk"
 
 

@@ -1,12 +1,14 @@
 """The report's plots.
 
-With several channels, waveforms are shown at the one where the atom is strongest.
+With several channels, waveforms are shown at the one where the atom is strongest. Ticks
+are in ms, and in µV or fT where the model knows its channels' types.
 """
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ._models import summary as _summary
@@ -42,8 +44,21 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _unit(model: Model) -> str:
-    return "s" if model.sfreq_ else "samples"
+def _scaled(axis: Axis, factor: float) -> None:
+    """Label the ticks in another unit. The data stay in those of the model."""
+    if factor != 1:
+        axis.set_major_formatter(lambda value, _: f"{round(factor * value, 9):g}".replace("-", "−"))
+
+
+def _time_axis(ax: Axes, model: Model, quantity: str) -> None:
+    _scaled(ax.xaxis, 1000 if model.sfreq_ else 1)
+    ax.set_xlabel(f"{quantity} ({'ms' if model.sfreq_ else 'samples'})")
+
+
+def _signal_axis(axis: Axis, model: Model, channel: int, quantity: str) -> None:
+    factor, unit = _summary.unit_of(model, channel)
+    _scaled(axis, factor)
+    axis.set_label_text(f"{quantity} ({unit})" if unit else quantity, parse_math=False)
 
 
 def _times(model: Model, tmin: float, X: Any = None) -> Floats:
@@ -52,17 +67,28 @@ def _times(model: Model, tmin: float, X: Any = None) -> Floats:
     return tmin + np.arange(model.n_features_in_) / (model.sfreq_ or 1.0)
 
 
-def _label(ax: Axes, model: Model, channel: int, quantity: str = "Signal") -> None:
+def _label(
+    ax: Axes, model: Model, channel: int, quantity: str = "Signal", in_units: bool = True
+) -> None:
     if model.ch_names_:
         quantity += f" at {model.ch_names_[channel]}"
     elif model.atoms_.shape[1] > 1:
         quantity += f" at channel {channel}"
-    ax.set_xlabel(f"Time ({_unit(model)})")
+    _time_axis(ax, model, "Time")
     ax.set_ylabel(quantity, parse_math=False)
+    if in_units:
+        _signal_axis(ax.yaxis, model, channel, quantity)
     ax.margins(x=0)
 
 
-def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = None) -> Axes:
+def waveform(
+    model: Model,
+    atom: int,
+    *,
+    tmin: float = 0.0,
+    amplitude: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw an atom at latency zero, with its other channels in grey.
 
     Parameters
@@ -73,6 +99,8 @@ def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = No
         Counted from 0.
     tmin : float
         The time of the first sample, in seconds, where the trials bring none.
+    amplitude : float, optional
+        Draw it at this amplitude, in the units of the signal. By default at unit norm.
     ax : matplotlib.axes.Axes, optional
         By default those of a new figure.
 
@@ -85,11 +113,13 @@ def waveform(model: Model, atom: int, *, tmin: float = 0.0, ax: Axes | None = No
     >>> ax = jadl.plot.waveform(model, 0)
     """
     ax, times = _axes(ax), _times(model, tmin)
-    channels = _summary.with_channels(model.components_)[atom]
+    channels = _summary.with_channels(model.components_)[atom] * (
+        1 if amplitude is None else amplitude
+    )
     channel, _ = _summary.peak(model, atom)
     ax.plot(times, channels.T, color="0.82", linewidth=0.6)
     ax.plot(times, channels[channel], color=_BLUE)
-    _label(ax, model, channel, "Atom")
+    _label(ax, model, channel, "Atom", in_units=amplitude is not None)
     return ax
 
 
@@ -187,10 +217,13 @@ def latencies(model: Model, code: Code, atom: int, *, ax: Axes | None = None) ->
     values = code.latencies[:, atom]
     rate = model.sfreq_ or 1.0
     reach = round(model.max_shift_ * rate, 6)
+    if isinstance(code, BayesianCode) and atom < len(code._posteriors):
+        reach = np.ceil(np.abs(code._posteriors[atom].latencies).max() * rate - 1e-6)
     width = np.ceil((2 * reach + 1) / 31)  # whole samples, or the bins would beat with them
     edges = np.arange(-reach - 0.5, reach + width + 0.5, width) / rate
     ax.hist(values[~np.isnan(values)], edges.tolist(), color=_BLUE)
-    ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trials")
+    _time_axis(ax, model, "Latency")
+    ax.set_ylabel("Trials")
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     return ax
 
@@ -226,7 +259,8 @@ def intervals(
     low, high = (bound[order, atom] for bound in code.latency_interval(level))
     ax.hlines(range(len(order)), low, high, color=_GREY, linewidth=0.7)
     ax.plot(values[order], range(len(order)), ".", color=_BLUE, markersize=2.5)
-    ax.set(xlabel=f"Latency ({_unit(model)})", ylabel="Trial, by latency")
+    _time_axis(ax, model, "Latency")
+    ax.set_ylabel("Trial, by latency")
     return ax
 
 
@@ -267,8 +301,9 @@ def sorted_trials(
     shown = ax.imshow(image, "RdBu_r", aspect="auto", origin="lower", extent=extent)
     shown.set_clim(-limit, limit)
     ax.plot(times[sample] + code.latencies[order, atom], range(len(order)), "k", linewidth=0.8)
-    ax.set(xlim=extent[:2], xlabel=f"Time ({_unit(model)})", ylabel="Trial, by latency")
-    ax.figure.colorbar(shown, ax=ax, label="Signal", pad=0.02)
+    ax.set(xlim=extent[:2], ylabel="Trial, by latency")
+    _time_axis(ax, model, "Time")
+    _signal_axis(ax.figure.colorbar(shown, ax=ax, pad=0.02).ax.yaxis, model, channel, "Signal")
     return ax
 
 

@@ -22,9 +22,9 @@ rule install_alphacsc:
         mem_mb=1000,
         runtime=15,
     params:
-        source=source_digest("jadl_paper.benchmark.environment"),
+        source=source_digest("jadl_paper.common.environment"),
     shell:
-        "python -m jadl_paper.benchmark.environment install" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.common.environment install" " {input:q} {output:q} >{log:q} 2>&1"
 
 
 rule run_benchmark:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._operators.soft_shifts import SoftShifts
-from .._util.parallel import split
 from .._util.types import Floats
 from .atom import Atom, ObservationModel
 from .noise import Noise
+from .posterior import AtomCode
 from .search import FINAL_RESOLUTION
 from .state import State
 
@@ -41,8 +41,8 @@ class Dictionary:
         state.settle(ENCODING_SWEEPS)
         return state
 
-    def evidence(self, trials: Floats) -> Floats:
-        return np.concatenate([self.infer(trials[rows]).evidence() for rows in split(len(trials))])
+    def encode(self, trials: Floats) -> list[AtomCode]:
+        return codes_of(self.infer(trials))
 
     def converged(self, state: State, max_rounds: int, tol: float) -> tuple["Dictionary", bool]:
         """Run the last rounds of EM. Return the atoms by descending energy, and if they settled."""
@@ -51,9 +51,10 @@ class Dictionary:
         atoms = tuple(state.atoms[k] for k in np.argsort(-state.energies(), kind="stable"))
         return replace(self, noise=state.observation.noise, atoms=atoms), settled
 
-    def without_shifts(self) -> "Dictionary":
-        kept = slice(self.shifts.limit, self.shifts.n_support - self.shifts.limit)
-        atoms = (
-            Atom(a.waveform[:, kept], replace(a.prior, latency=np.ones(1))) for a in self.atoms
-        )
-        return replace(self, shifts=SoftShifts(self.shifts.n_times, 0), atoms=tuple(atoms))
+
+def codes_of(state: State) -> list[AtomCode]:
+    grids = (state.observation.shifts.grid(atom.fineness)[::-1] for atom in state.atoms)
+    return [
+        AtomCode(grid, p.presence, p.latency[:, ::-1], p.first[:, ::-1])
+        for grid, p in zip(grids, state.posteriors, strict=True)
+    ]

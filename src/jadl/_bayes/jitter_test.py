@@ -1,19 +1,24 @@
-"""Whether shifts help to predict trials that the model has not seen."""
+"""Whether an atom's shifts help to predict trials that it has not seen."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._util.gaps import filled_around
 from .._util.types import Floats
 from .dictionary import Dictionary
-from .standardise import Standardiser
+from .joint import starts
+from .joint.chain import Chain
+from .joint.draws import Draws
+from .joint.growth import empty_chain
+from .joint.question import Question
+from .motion import seed_of
 
-MIN_TRIALS = 10
-ROUNDS = 8
 OUTLIERS = 0.02  # share of the trials, at each end
-REAL_JITTER = 3.5  # standard errors
-SMALLEST_GAIN = 0.05  # nats per trial; two fits of one model can differ by this much
+REAL_JITTER = 1.65  # standard errors; without jitter the expected gain is below zero
+SMALLEST_GAIN = 0.05  # nats per trial
+FIRST_SWEEPS = 4
 
 
 @dataclass(frozen=True)
@@ -23,32 +28,43 @@ class JitterGain:
     gain: float
     standard_error: float
 
+    @classmethod
+    def of(cls, gains: Floats) -> "JitterGain":
+        # A few trials with artefacts can gain or lose more than all others together.
+        gains = gains.clip(*np.quantile(gains, [OUTLIERS, 1 - OUTLIERS]))
+        return cls(float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains))))
+
     @property
     def is_real(self) -> bool:
         return self.gain > max(REAL_JITTER * self.standard_error, SMALLEST_GAIN)
 
 
-def _continued(dictionary: Dictionary, trials: Floats) -> Dictionary:
-    state = dictionary.place_in(trials)
-    state.cautious = False  # that floor moves with the atoms, and would decide the comparison
-    state.refit_precisions()
-    return dictionary.converged(state, ROUNDS, tol=0)[0]
+def chain_of_draws(
+    draws: Draws, trials: Floats, design: Floats, known: Sequence[Floats | None]
+) -> Chain:
+    whole, observed = filled_around(trials, draws.average)
+    space, rng = draws.space, np.random.default_rng(0)
+    chain = Chain(space, whole, design, observed, rng)
+    for atom, code, times in zip(
+        draws.atoms, draws.encode(trials, design, known), known, strict=True
+    ):
+        chain.add(atom.resume(chain, code, times))
+    for _ in range(FIRST_SWEEPS):
+        for k in range(len(chain.movers)):
+            chain.draw_trials(k, adapt=True)
+        chain.refit_noise()
+    return chain
 
 
-def held_out_gain(
-    trials: Floats, fit: Callable[[Floats], tuple[Standardiser, Dictionary]]
-) -> JitterGain:
-    """Fit every other trial, with and without shifts, and score the rest; then change places."""
-    if len(trials) < MIN_TRIALS:
-        raise ValueError(f"The test needs at least {MIN_TRIALS} trials.")
-    gains = []
-    for train, test in (trials[::2], trials[1::2]), (trials[1::2], trials[::2]):
-        standardiser, dictionary = fit(train)
-        train, test = standardiser.apply(train), standardiser.apply(test)
-        # Both go on for as long, so that they differ in the shifts alone.
-        free, rigid = (_continued(d, train) for d in (dictionary, dictionary.without_shifts()))
-        gains.append(free.evidence(test) - rigid.evidence(test))
-    # A few trials with artefacts can gain or lose more than all others together.
-    both = np.concatenate(gains)
-    both = both.clip(*np.quantile(both, [OUTLIERS, 1 - OUTLIERS]))
-    return JitterGain(float(both.mean()), float(both.std(ddof=1) / np.sqrt(len(both))))
+def chain_of_dictionary(dictionary: Dictionary, trials: Floats) -> Chain:
+    state, reach = dictionary.infer(trials), dictionary.shifts.limit
+    seeds = [seed_of(state, k) for k in range(len(state.atoms))]
+    plain = Question(np.ones((len(trials), 1)), (), (), np.eye(1), None, reach, False)
+    space, chain = empty_chain(trials, plain, seeds, np.random.default_rng(0))
+    for seed in seeds:
+        chain.add(starts.from_seed(chain, space, seed, reach, dictionary.rank_one))
+    chain.refit_noise()
+    for k in [*range(len(seeds))] * FIRST_SWEEPS:
+        chain.step(k, adapt=True)
+    chain.refit_noise()
+    return chain

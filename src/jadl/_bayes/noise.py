@@ -27,6 +27,10 @@ def dct(signals: Floats) -> Floats:
     return fft.dct(signals, norm="ortho")
 
 
+def idct(spectra: Floats) -> Floats:
+    return fft.idct(spectra, norm="ortho")
+
+
 def edge_width(n_times: int) -> int:
     return min(n_times // 16, MAX_EDGE)
 

@@ -1,6 +1,7 @@
 """One atom in every trial: the posterior of its presence, latency and amplitude, and the prior."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -39,6 +40,15 @@ class Posterior:
     log_ratio: Floats  # log p(trial | present) − log p(trial | absent)
     presence: Floats
     gain: Floats  # log p(trial) − log p(trial | absent)
+
+
+class AtomCode(NamedTuple):
+    """What is reported of one atom, in some trials."""
+
+    grid: Floats  # latencies in samples, ascending
+    presence: Floats  # (n_trials,)
+    probabilities: Floats  # (n_trials, n_grid), given that the atom is present
+    first: Floats  # those × the mean amplitude at that latency
 
 
 def infer(correlations: Floats, norms: Floats, precisions: Floats, prior: Prior) -> Posterior:

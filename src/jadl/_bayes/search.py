@@ -1,6 +1,6 @@
 """Choosing the atoms: one is added while the trials support it, and dropped if they cease to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from .._util.progress import OnIteration
 from .._util.types import Floats
 from .atom import Atom, place
 from .proposals import RandomStarts, best_addition, best_split, cap_largest
+from .rhythms import fills_the_trial, is_ongoing
 from .state import State
 
 ROUNDS = 6
@@ -50,9 +51,8 @@ def _background_gain(state: State, atom: Atom) -> float:
 
     An atom that fills the trial is the whole rhythm, and has no other time to go to.
     """
-    shifts, power = state.observation.shifts, np.sum(atom.waveform**2, axis=0)
-    first, last = np.searchsorted(np.cumsum(power), [0.1, 0.9])
-    if last - first > shifts.n_times / 2:
+    shifts = state.observation.shifts
+    if fills_the_trial(atom, shifts.n_times):
         return 0.0
     target, inside = shifts.transform(state.residual), shifts.at_origin(atom.waveform[None])
     gains = []
@@ -69,6 +69,8 @@ def support(smaller: State, larger: State) -> float:
     by well more than it would at other times.
     """
     newest = larger.placements[-1]
+    if is_ongoing(larger):
+        return 0.0
     background = ABOVE_BACKGROUND * _background_gain(larger, newest.atom)
     return min(
         _standard_errors(larger.evidence() - smaller.evidence(), larger.cost - smaller.cost),
@@ -82,8 +84,12 @@ def search(
     starts: RandomStarts,
     run: Map,
     report: OnIteration,
+    stop: Callable[[State], bool],
 ) -> tuple[State, Atom | None]:
-    """Add atoms while each gets the support ``needed``. Return the model and the refused atom."""
+    """Add atoms while each gets the support ``needed``. Return the model and the refused atom.
+
+    ``stop`` may end the search after any atom.
+    """
     state.refine(3, 0.0)
     base = state
     while len(state.atoms) < len(needed):
@@ -94,6 +100,8 @@ def search(
         if atom.support >= needed[len(state.atoms)]:
             larger.placements[-1] = replace(newest, atom=atom)
             base = state = larger
+            if stop(state):
+                break
         elif base.cautious and base.observation.noise.level < BINDING:
             base = state.fork()
             base.cautious = False

@@ -89,7 +89,7 @@ _fitting = _stack(
     _number(
         "--max-shift",
         "S",
-        "Largest latency either way. Default: a tenth of the window.",
+        "Largest latency either way. Default: a tenth of the window; bayes widens it as needed.",
         click.FloatRange(0),
     ),
     _number(
@@ -115,6 +115,24 @@ _fitting = _stack(
         "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Threads. Default: 1."
     ),
 )
+_asking = _stack(
+    click.option(
+        "--component",
+        type=(str, float, float),
+        multiple=True,
+        metavar="NAME FROM TO",
+        help="An atom that peaks in this window, in s. NAME@+Pz or NAME@- adds polarity and site.",
+    ),
+    click.option(
+        "--locked", multiple=True, metavar="COLUMN", help="An atom at the times in this column."
+    ),
+    click.option(
+        "--by",
+        multiple=True,
+        metavar="COLUMN",
+        help="A column on which latency, jitter and amplitude may depend.",
+    ),
+)
 
 
 def _run(name: str, arguments: dict[str, Any]) -> None:
@@ -134,7 +152,7 @@ def main() -> None:
 
 @main.command()
 @click.argument("file", type=_PATH)
-@_stack(_writing, _fitting, _preparing, _reading)
+@_stack(_writing, _asking, _fitting, _preparing, _reading)
 def fit(**arguments: Any) -> None:
     """Learn atoms from the trials in FILE.
 

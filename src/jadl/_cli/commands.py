@@ -13,13 +13,20 @@ from .._models.bayesian import BayesianJADL
 from .._models.loading import load
 from .._models.sparse import JADL
 from ..io import InputError, Recording, read
-from ..io._results import check_folder
+from ..io._folder import check_folder
 from ..report import Report
 from .demo import demo_recording
 
 PAPER_ATOMS = 3
 PAPER_STARTS = 10
 DEMO_MAX_SHIFT = 0.2
+
+
+def _component(text: str, first: float, last: float) -> tuple[Any, ...]:
+    """Read NAME, NAME@SITE, NAME@+SITE or NAME@-."""
+    name, _, place = text.partition("@")
+    polarity = place[0] if place.startswith(("+", "-")) else None
+    return name, first, last, place[bool(polarity) :] or None, polarity
 
 
 @dataclass(frozen=True)
@@ -34,12 +41,17 @@ class Method:
     starts: int | None
     seed: int
     jobs: int
+    component: tuple[tuple[str, float, float], ...] = ()
+    locked: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.method == "paper" and self.atoms == "auto":
             raise ValueError("--atoms auto needs --method bayes; --method paper takes a number.")
         if self.method == "bayes" and (self.alpha is not None or self.signed):
             raise ValueError("--alpha and --signed need --method paper.")
+        if self.method == "paper" and (self.component or self.locked or self.by):
+            raise ValueError("--component, --locked and --by need --method bayes.")
 
     def estimator(self, recording: Recording) -> Model:
         shared: dict[str, Any] = {
@@ -52,6 +64,9 @@ class Method:
         }
         if self.method == "bayes":
             shared |= {"n_init": self.starts} if self.starts else {}
+            components = [_component(*given) for given in self.component]
+            shared |= {"components": components, "locked": self.locked, "by": self.by}
+            shared |= {"whiten": self.whiten and "auto"}
             return BayesianJADL(self.atoms or "auto", rank_one=bool(self.rank_one), **shared)
         return JADL(
             self.atoms or PAPER_ATOMS,

@@ -33,6 +33,15 @@ from .storage import save_model
 DEFAULT_SHIFT_SHARE = 0.1
 
 
+def _start_and_types(X: Any) -> tuple[float, dict[str, str]]:
+    """Return the time of the first sample, and MNE's type of each channel, where they are known."""
+    epochs = X.epochs if isinstance(X, Recording) else X
+    if not is_epochs(epochs):
+        return X.start if isinstance(X, Recording) else 0.0, {}
+    types = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
+    return X.start if isinstance(X, Recording) else float(X.tmin), types
+
+
 class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
     """Trials as sums of shifted atoms."""
 
@@ -154,6 +163,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             self.params_ = self.get_params()
             self.sfreq_ = self.sfreq
             self.ch_names_: list[str] | None = None
+            self.start_, self.ch_types_ = _start_and_types(X)
         else:
             check_is_fitted(self)
         if is_epochs(X):
@@ -217,7 +227,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         return epochs.get_data(picks=[epochs.ch_names.index(name) for name in names])
 
     def _reach(self) -> int:
-        """Return ``max_shift`` in samples."""
+        """Return ``max_shift``, or else its default, in samples."""
         n_times, max_shift = self.n_features_in_, self.params_["max_shift"]
         if max_shift is None:
             return int(DEFAULT_SHIFT_SHARE * n_times)

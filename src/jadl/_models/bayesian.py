@@ -1,57 +1,67 @@
 """The Bayesian model as a scikit-learn estimator."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import clone
 from sklearn.utils import Tags, check_random_state
 
-from .._bayes.atom import FEATURES, Atom
-from .._bayes.dictionary import Dictionary
-from .._bayes.jitter_test import JitterGain, held_out_gain
-from .._bayes.noise import Noise
-from .._bayes.posterior import Prior
+from .._bayes.atom import FEATURES
+from .._bayes.fit import MAX_AUTO_ATOMS, MIN_TIMES, MIN_TRIALS, Effort, fit
+from .._bayes.jitter_test import JitterGain
+from .._bayes.joint.question import Question
 from .._bayes.proposals import RandomStarts
-from .._bayes.search import SUPPORT_GIVEN, prune, search, support_to_be_found
 from .._bayes.standardise import Standardiser
-from .._bayes.state import State
-from .._operators.soft_shifts import SoftShifts, sinc_weights
+from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._sparse.learn import single_atom_learner
-from .._util.checks import check_memory, root_mean_square
-from .._util.parallel import split, workers
-from .._util.parameters import Allowed, integer, list_of, one_of
+from .._util.checks import are_counts, check_memory, root_mean_square
+from .._util.parallel import workers
+from .._util.parameters import Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless
 from .._util.types import Floats
 from .base import Model
-from .bayesian_code import BayesianCode, LatencyPosterior
+from .bayesian_code import BayesianCode
+from .bayesian_fit import FittedBayes, fitted_attributes
 from .code import Code
-
-MAX_AUTO_ATOMS = 8
-MAX_TESTED_ATOMS = 4
+from .conditions import design_matrix, fit_codings
+from .named_atoms import COMPONENT, known_latencies, read_component, read_event
 
 
 class BayesianJADL(Model):
-    """JADL's model with posteriors in place of a penalty.
+    """JADL's model with posteriors in place of a penalty, for real recordings.
 
-    Each atom occurs at most once in a trial. Its presence, amplitude and latency have priors,
-    and the noise has a spectrum, all learned from the trials. ``X`` is as for `JADL`, and may
-    hold NaN for missing samples. ``encode`` returns a `BayesianCode`.
+    Each atom occurs at most once in a trial, beside a part that is locked to time zero where the
+    trials hold one. Presence, amplitude and latency have priors, and the noise has a spectrum,
+    all learned from the trials. ``X`` is as for `JADL`, and may hold NaN for missing samples.
+    ``encode`` returns a `BayesianCode`.
 
     Parameters
     ----------
     n_components : int or "auto"
-        "auto" adds atoms, up to 8, while the evidence supports them; it may find none. With a
-        number, atoms beyond those that the trials support come last and are absent everywhere.
-    max_shift, sfreq, n_jobs, verbose, random_state
+        "auto" adds atoms while the evidence supports them; it may find none. A number includes
+        the atoms of ``components`` and ``locked``. Atoms beyond those that the trials support
+        come last, and have a low ``support_``.
+    components : list of (name, from, to[, site[, polarity]])
+        Atoms with one peak, on average within this window in seconds. The site is a channel or
+        None, and the polarity "+" or "-".
+    locked : list of str
+        Columns of the metadata with the time of an event in each trial, such as the response.
+        Each gets an atom. Seconds and milliseconds are told apart; "rt@ms" says which.
+    by : list of str
+        Columns of the metadata, of levels or of numbers, on which the atoms' latency, jitter
+        and amplitude may depend. See `jadl.io.effects_table`.
+    max_shift : float, optional
+        The largest latency either way, in seconds (samples without a rate). By default it
+        starts at a tenth of the trial, and widens while latencies press against it.
+    sfreq, n_jobs, verbose, random_state
         As for `JADL`.
     rank_one : bool
         Make each atom one spatial pattern times one waveform. Otherwise the data set its rank.
     whiten : bool or "auto"
-        Whiten across channels; "auto" does.
+        Whiten across channels; "auto" does, unless the trials are spike counts.
     n_init : int
         The number of random guesses for each new atom, beside those read from the residual.
     max_iter : int
@@ -66,13 +76,18 @@ class BayesianJADL(Model):
     ----------
     n_components_ : int
     components_ : ndarray of shape (n_components_, [n_channels,] n_times)
-        The atoms at latency zero, by descending energy.
+        The atoms at latency zero: the components, those at known times, and then the others by
+        descending energy.
+    names_ : list of str
+        Each atom's name, or its column of known times; empty for the others.
+    locked_ : ndarray of shape ([n_channels,] n_times)
+        The part that is locked to time zero, in the units of ``X``; zeros if there is none.
     support_ : ndarray of shape (n_components_,)
-        The gain in evidence when each atom was added, in standard errors.
+        The evidence for each atom, in standard errors.
     presence_ : ndarray of shape (n_components_,)
         The share of trials that hold each atom.
     objective_history_ : ndarray
-        The negative bound on the evidence after each round.
+        The negative bound on the evidence after each round of EM.
     max_shift_ : float
         The largest latency that a code can hold.
     n_iter_ : int
@@ -87,8 +102,17 @@ class BayesianJADL(Model):
 
     _allowed: ClassVar[dict[str, list[Allowed]]] = Model._allowed | {
         "n_components": [integer(1), one_of("auto")],
+        "components": [list_of(COMPONENT)],
+        "locked": [list_of(instance(str)), instance(str)],
+        "by": [list_of(instance(str)), instance(str)],
         "without": [list_of(one_of(*FEATURES))],
     }
+    n_components_: int
+    names_: list[str]
+    locked_: Floats
+    support_: Floats
+    mains_: Floats
+    reach_: int
 
     def __init__(
         self,
@@ -104,6 +128,9 @@ class BayesianJADL(Model):
         n_jobs: int | None = None,
         verbose: int = 0,
         random_state: int | np.random.RandomState | None = None,
+        components: Sequence[Sequence[Any]] = (),
+        locked: Sequence[str] = (),
+        by: Sequence[str] = (),
         without: Sequence[str] = (),
     ) -> None:
         self.n_components = n_components
@@ -117,6 +144,9 @@ class BayesianJADL(Model):
         self.n_jobs = n_jobs
         self.verbose = verbose
         self.random_state = random_state
+        self.components = components
+        self.locked = locked
+        self.by = by
         self.without = without
 
     def __sklearn_tags__(self) -> Tags:
@@ -130,7 +160,7 @@ class BayesianJADL(Model):
         Parameters
         ----------
         X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
-            The trials, in any units.
+            The trials, in any units. ``locked`` and ``by`` need their metadata.
         y : ignored
 
         Returns
@@ -142,35 +172,29 @@ class BayesianJADL(Model):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        auto = isinstance(self.n_components, str)
-        at_most = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
-        trials = self._read(X, reset=True, allow_nan=True)
-        self._check_trials(trials, at_most)
-        whitener = self._fit_whitener(trials, by_default=True)
+        trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
+        self._check_trials(trials)
+        counts = are_counts(trials)
+        whitener = self._fit_whitener(trials, by_default=not counts)
         standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
         self.mains_, self.scale_ = standardiser.mains, standardiser.scale
         # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
-        standard = standard[np.nan_to_num(standard).any(axis=(1, 2))]
-        empty = self._dictionary_of(Noise.white(np.nan_to_num(standard)), ())
-
-        needed = [-np.inf, *[SUPPORT_GIVEN] * (at_most - 1)]
-        if auto:
-            needed = [support_to_be_found(standard.shape[1])] * at_most
-        starts = RandomStarts(
-            self.n_init, check_random_state(self.random_state), single_atom_learner
+        used = np.nan_to_num(standard).any(axis=(1, 2))
+        question = self._question(
+            standard[used], None if metadata is None else metadata[used], counts
         )
+
+        rng = check_random_state(self.random_state)
+        starts = RandomStarts(self.n_init, rng, single_atom_learner)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
-            state, refused = search(empty.place_in(standard), needed, starts, run, report)
-            state, dropped = prune(state, starts, run)
-            before = len(state.history)
-            dictionary, self.converged_ = empty.converged(state, self.max_iter, self.tol)
-        self.n_iter_, self.objective_history_ = len(state.history) - before, np.array(state.history)
-        spare = None if auto else refused or dropped
-        self._adopt(dictionary, [spare] * (at_most - len(dictionary.atoms)) if spare else [])
+            effort = Effort(starts, self.max_iter, self.tol, frozenset(self.without), run, report)
+            found = fit(standard[used], question, self._reach(), effort)
+        self.__dict__.update(fitted_attributes(self, found))
 
         warn_unless(self.converged_, self.max_iter, self.tol)
         if self.n_components_ == 0:
-            warnings.warn("The trials hold no repeated waveform: no atom was found.", stacklevel=2)
+            what = "waveform that moves" if self.locked_.any() else "waveform"
+            warnings.warn(f"The trials hold no repeated {what}: no atom was found.", stacklevel=2)
         return self
 
     def encode(self, X: Any) -> BayesianCode:
@@ -191,28 +215,7 @@ class BayesianJADL(Model):
         >>> model.encode(trials).latencies.shape
         (60, 1)
         """
-        trials = self._read(X, reset=False, allow_nan=True)
-        parts = [
-            [(p.presence, p.latency[:, ::-1], p.first[:, ::-1]) for p in state.posteriors]
-            for state in self._infer(trials)
-        ]
-        amplitudes, presence, latencies = np.zeros((3, len(trials), self.n_components_))
-        posteriors = []
-        for k, pieces in enumerate(zip(*parts, strict=True)):
-            presence[:, k], probabilities, first = map(np.concatenate, zip(*pieces, strict=True))
-            mean = first.sum(axis=1, keepdims=True)
-            grid = self._operators().grid(self.priors_[k]["fineness"])[::-1] / self._rate
-            shares = np.divide(first, mean, out=probabilities.copy(), where=mean != 0)
-            posteriors.append(LatencyPosterior(grid, probabilities, shares))
-            amplitudes[:, k] = self.scale_ * self.priors_[k]["norm"] * presence[:, k] * mean[:, 0]
-            latencies[:, k] = posteriors[k].quantile(0.5)
-        used = presence >= 0.5
-        return BayesianCode(
-            np.where(used, amplitudes, 0.0),
-            np.where(used, latencies, np.nan),
-            presence,
-            tuple(posteriors),
-        )
+        return FittedBayes(self).encode(*self._given(X))
 
     def reconstruct(self, code: Code) -> Floats:
         """Return the trials that a code describes.
@@ -226,7 +229,7 @@ class BayesianJADL(Model):
         Returns
         -------
         ndarray of shape (n_trials, [n_channels,] n_times)
-            In the units of the fitted trials.
+            In the units of the fitted trials, with the part that is locked to time zero.
 
         Examples
         --------
@@ -234,20 +237,7 @@ class BayesianJADL(Model):
         (60, 100)
         """
         amplitudes, delays = self._read_code(code)
-        shifts = self._operators()
-        if np.abs(delays).max(initial=0) > shifts.limit + 1e-6:
-            raise ValueError("The code holds latencies outside the model's range of shifts.")
-        trials = np.zeros((len(amplitudes), self.atoms_.shape[1], shifts.n_times))
-        for k, atom in enumerate(self.atoms_):
-            weights = sinc_weights(shifts.shifts - delays[:, [k]])
-            if isinstance(code, BayesianCode) and k < len(self.priors_):
-                posterior = code._posteriors[k]
-                own = posterior.quantile(0.5) == code.latencies[:, k]
-                fineness = self.priors_[k]["fineness"]
-                weights[own] = shifts.from_grid(posterior.shares[own, ::-1], fineness)
-            sizes = amplitudes[:, k, None, None]
-            trials += sizes * shifts.blend(shifts.transform(weights), atom)
-        return self._as_input(trials)
+        return self._as_input(FittedBayes(self).reconstruct(code, amplitudes, delays))
 
     def score_samples(self, X: Any) -> Floats:
         """Return a lower bound on each trial's log density.
@@ -267,10 +257,7 @@ class BayesianJADL(Model):
         >>> model.score_samples(trials).shape
         (60,)
         """
-        states = self._infer(self._read(X, reset=False, allow_nan=True))
-        matrix = np.eye(1) if self.whitener_ is None else self.whitener_
-        per_sample = np.linalg.slogdet(matrix)[1] / len(matrix) - np.log(self.scale_)
-        return np.concatenate([state.evidence() + per_sample * state.counts for state in states])
+        return FittedBayes(self).log_densities(*self._given(X))
 
     def score(self, X: Any, y: object = None) -> float:
         """Return the mean of ``score_samples``, for scikit-learn's model selection.
@@ -293,16 +280,18 @@ class BayesianJADL(Model):
         """
         return float(self.score_samples(X).mean())
 
-    def jitter_gain(self, X: Any) -> JitterGain:
+    def jitter_gain(self, X: Any, atom: int | None = None) -> JitterGain:
         """Test whether the jitter is real.
 
-        Models of this size, or of 4 atoms at most, are fitted afresh to every other trial, with
-        and without shifts, and scored on the rest; then the halves change places.
+        The atom is learned again from four fifths of the trials. The rest is then predicted with
+        and without shifts, beyond those that ``by`` accounts for; and so on for each fifth.
 
         Parameters
         ----------
         X : array, mne.Epochs or Recording
             The trials that the model was fitted to; at least 10.
+        atom : int, optional
+            The atom to test. By default the gains of all are added.
 
         Returns
         -------
@@ -311,72 +300,68 @@ class BayesianJADL(Model):
 
         Examples
         --------
-        >>> model.jitter_gain(trials).is_real
+        >>> model.jitter_gain(trials, atom=0).is_real
         True
         """
-        trials = self._read(X, reset=False, allow_nan=True)
-        size = int(np.clip(len(self.priors_), 1, MAX_TESTED_ATOMS))
-        twin = clone(self).set_params(n_components=size, sfreq=self.sfreq_, verbose=0, tol=0.02)
-
-        def fit(half: Floats) -> tuple[Standardiser, Dictionary]:
-            with warnings.catch_warnings(action="ignore"):
-                twin.fit(half)
-            return twin._standardiser(), twin._dictionary()
-
-        return held_out_gain(trials, fit)
+        given = self._given(X)
+        atoms = range(self.n_components_) if atom is None else [range(self.n_components_)[atom]]
+        return JitterGain.of(FittedBayes(self).jitter_gains(*given, atoms).sum(axis=0))
 
     @property
     def max_shift_(self) -> float:
-        return self._reach() / self._rate
+        return self.reach_ / self._rate
 
     def _operators(self) -> SoftShifts:
-        return SoftShifts(self.n_features_in_, self._reach())
+        return SoftShifts(self.n_features_in_, self.reach_)
 
-    def _check_trials(self, trials: NDArray[Any], n_atoms: int) -> None:
+    def _given(self, X: Any) -> tuple[NDArray[Any], Any]:
+        return self._read(X, reset=False, allow_nan=True), getattr(X, "metadata", None)
+
+    def _check_trials(self, trials: NDArray[Any]) -> None:
         if len(trials) < 2:
             raise ValueError("X has one sample, that is one trial; a repeated waveform needs more.")
         if np.isnan(trials).all():
             raise ValueError("X is all NaN: there is no waveform to learn.")
-        shifts = self._operators()
+        shifts = SoftShifts(self.n_features_in_, self._reach())
         # Several candidate models are alive at once, each with a signal and a posterior per atom.
         per_trial = 4 * trials.shape[1] * shifts.n_fft + 8 * 3 * 4 * len(shifts.shifts)
+        n_atoms = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
         advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
         check_memory((3 * n_atoms + 12) * len(trials) * per_trial, advice)
         root_mean_square(Whitener().apply(trials))
 
-    def _adopt(self, dictionary: Dictionary, spare: list[Atom]) -> None:
-        """Keep the dictionary as the fitted attributes, from which `_dictionary` restores it."""
-        noise, used = dictionary.noise, list(dictionary.atoms)
-        waveforms = np.zeros((len(used + spare), len(noise.spectrum), dictionary.shifts.n_support))
-        for k, atom in enumerate(used + spare):
-            waveforms[k] = noise.colour(atom.waveform)
-        norms = np.linalg.norm(waveforms, axis=(1, 2))
-        self.atoms_ = waveforms / norms[:, None, None]
-        self.priors_ = [
-            {**vars(atom.prior), "fineness": atom.fineness, "norm": float(norm)}
-            for atom, norm in zip(used, norms, strict=False)
-        ]
-        self.unmixing_, self.noise_spectrum_ = noise.unmixing, noise.spectrum
-        self.noise_level_ = noise.level
-        self.support_ = np.array([atom.support for atom in used + spare])
-        self.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(spare))
-        self.n_components_ = len(self.atoms_)
-        self.components_ = self._as_input(dictionary.shifts.at_origin(self.atoms_))
-
-    def _standardiser(self) -> Standardiser:
-        return Standardiser(Whitener(self.whitener_), self.mains_, self.sfreq_, self.scale_)
-
-    def _dictionary_of(self, noise: Noise, atoms: tuple[Atom, ...]) -> Dictionary:
-        without = frozenset(self.params_["without"])
-        return Dictionary(self._operators(), noise, atoms, self.params_["rank_one"], without)
-
-    def _dictionary(self) -> Dictionary:
-        noise, atoms = Noise(self.unmixing_, self.noise_spectrum_, self.noise_level_), []
-        for waveform, stored in zip(self.atoms_, self.priors_, strict=False):
-            prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
-            atoms.append(Atom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
-        return self._dictionary_of(noise, tuple(atoms))
-
-    def _infer(self, trials: NDArray[Any]) -> Iterator[State]:
-        standardiser, dictionary = self._standardiser(), self._dictionary()
-        return (dictionary.infer(standardiser.apply(trials[rows])) for rows in split(len(trials)))
+    def _question(self, trials: Floats, metadata: Any, counts: bool) -> Question:
+        """Read ``components``, ``locked`` and ``by``, and store what other trials will need."""
+        n_trials, n_channels, n_times = trials.shape
+        times = self.start_ + np.arange(n_times) / self._rate
+        locked, by = ([v] if isinstance(v, str) else v for v in (self.locked, self.by))
+        reach = None if self.max_shift is None else self._reach()
+        if (self.components or locked or by) and (
+            n_trials < MIN_TRIALS or n_times < MIN_TIMES or reach == 0
+        ):
+            raise ValueError(
+                f"Components, known times and conditions need at least {MIN_TRIALS} trials of "
+                f"{MIN_TIMES} samples, and a max_shift above 0."
+            )
+        channels = self.ch_names_ or list(map(str, range(n_channels)))
+        components = tuple(read_component(given, times, channels) for given in self.components)
+        self.events_ = [read_event(given, metadata, times) for given in locked]
+        self.codings_ = fit_codings(metadata, by)
+        self.names_ = [given[0] for given in self.components] + [e["name"] for e in self.events_]
+        if len(set(self.names_) - {""}) < len(self.names_):
+            raise ValueError(f"Each atom needs a name of its own; got {self.names_}.")
+        n_atoms = None if isinstance(self.n_components, str) else self.n_components
+        if n_atoms and n_atoms < len(self.names_):
+            raise ValueError(
+                f"{n_atoms} atom(s) are too few for {len(self.names_)} that are named."
+            )
+        events = tuple(
+            (known_latencies(event, metadata, n_trials) + event["median"] - self.start_)
+            * self._rate
+            for event in self.events_
+        )
+        design = design_matrix(self.codings_, metadata, n_trials)
+        to_channels = Whitener(self.whitener_).undo(np.eye(n_channels))
+        return Question(
+            design, components, events, to_channels, n_atoms, reach, self.rank_one, counts
+        )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._util.types import Floats
+from .._util.types import Bools, Floats
 from .code import Code
 
 
@@ -15,6 +15,7 @@ class LatencyPosterior:
     latencies: Floats  # the grid, ascending
     probabilities: Floats  # (n_trials, n_grid)
     shares: Floats  # (n_trials, n_grid): of the amplitude, at each latency
+    known: Floats  # (n_trials,): NaN unless the latency was given
 
     def quantile(self, level: float) -> Floats:
         """Interpolate, with each probability spread evenly over its cell of the grid."""
@@ -24,7 +25,14 @@ class LatencyPosterior:
         rows = np.arange(len(cell))
         beyond = (below[rows, cell] - level) / np.maximum(self.probabilities[rows, cell], 1e-300)
         value = self.latencies[cell] + step * (0.5 - beyond)
-        return value.clip(self.latencies[0], self.latencies[-1])
+        value = value.clip(self.latencies[0], self.latencies[-1])
+        return np.where(np.isnan(self.known), value, self.known)
+
+    def variances(self, rows: Bools) -> tuple[float, float]:
+        """Return the variance between these trials' posterior means, and that within them."""
+        means = self.probabilities[rows] @ self.latencies
+        within = np.maximum(self.probabilities[rows] @ self.latencies**2 - means**2, 0)
+        return (float(means.var()), float(within.mean())) if len(means) else (np.nan, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,9 @@ class BayesianCode(Code):
         The posterior median; NaN where the atom is more probably absent.
     presence : ndarray of shape (n_trials, n_components)
         The probability that the atom occurs in the trial.
+    reliability : ndarray of shape (n_components,)
+        The share of the true latencies' variance that these trials resolve, from 0 to 1. If the
+        model is right, it is the squared correlation of the latencies with the true ones.
 
     Examples
     --------
@@ -48,6 +59,15 @@ class BayesianCode(Code):
 
     presence: Floats
     _posteriors: tuple[LatencyPosterior, ...] = field(repr=False)
+    _design: Floats | None = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def reliability(self) -> Floats:
+        shares = np.full(self.presence.shape[1], np.nan)
+        for k, posterior in enumerate(self._posteriors):
+            between, within = posterior.variances(self.presence[:, k] >= 0.5)
+            shares[k] = between / (between + within) if between + within else np.nan
+        return shares
 
     def latency_interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
         """Return the central credible interval of every latency.

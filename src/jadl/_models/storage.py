@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._bayes.joint.draws import AtomDraws, Draws
+from .._bayes.joint.shape import Shape
+from .._bayes.joint.space import Space
 from .._operators.matrices import Matrices, OperatorFamily
 from .._sparse.update import BatchSums
 from .._util.atomic import atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+RECORDS = {kind.__name__: kind for kind in (AtomDraws, Draws, Shape, Space)}
 
 
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
@@ -28,6 +32,8 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
             return None
         if isinstance(value, BatchSums):
             return {"$memory": [value.n_batches, list(value.sums.items())]}
+        if type(value) in RECORDS.values():
+            return {"$record": [type(value).__name__, vars(value)]}
         if isinstance(value, OperatorFamily):
             m = Matrices(value)
             csr = [m.stacked.data, m.stacked.indices, m.stacked.indptr]
@@ -64,6 +70,8 @@ def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
         match value:
             case {"$array": name}:
                 return archive[name]
+            case {"$record": [kind, fields]}:
+                return RECORDS[kind](**fields)
             case {"$names": names}:
                 return np.array(names, dtype=object)
             case {"$memory": [n_batches, sums]}:
@@ -81,7 +89,25 @@ def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
         raise ValueError(f"unknown estimator {header['estimator']!r}")
     model = estimators[header["estimator"]](**header["fitted"]["params_"])
     vars(model).update(header["fitted"], params_=model.get_params(), _cache_={})
+    if int(archive["format_version"]) == 1:
+        _upgrade_from_1(model)
     # The kernels do not check bounds.
     if model.atoms_.shape[-1] != model._operators().n_support:
         raise ValueError("the atoms do not fit the shifts")
     return model
+
+
+def _upgrade_from_1(model: Any) -> None:
+    """Add what version 2 brought: the time axis, named atoms and the locked part."""
+    start = getattr(model, "preprocessing_", {}).get("tmin", 0.0)
+    vars(model).update(start_=start, ch_types_={})
+    if hasattr(model, "priors_"):
+        vars(model).update(
+            reach_=model._reach(),
+            names_=[""] * model.n_components_,
+            events_=[],
+            codings_=[],
+            draws_=None,
+            locked_terms_=None,
+            locked_=np.zeros(model.trial_shape_),
+        )

@@ -10,6 +10,9 @@ from .._util.types import Floats
 from .base import Model
 from .code import Code
 
+UNITS = dict.fromkeys(["eeg", "eog", "ecog", "seeg", "dbs", "emg", "ecg"], (1e6, "µV"))
+UNITS |= {"mag": (1e15, "fT"), "grad": (1e13, "fT/cm")}
+
 
 def with_channels(signals: Floats) -> Floats:
     return signals[:, None] if signals.ndim == 2 else signals
@@ -46,3 +49,9 @@ def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
 def trials_of(model: Model, X: Any) -> Floats:
     """Return the model's channels of ``X``, which may hold NaN, with a channel axis."""
     return np.asarray(model._read(X, reset=False, allow_nan=True), dtype=float)
+
+
+def unit_of(model: Model, channel: int) -> tuple[float, str]:
+    """Return the factor to the unit in which readers think of a channel, and that unit."""
+    kind = model.ch_types_.get(model.ch_names_[channel]) if model.ch_names_ else None
+    return UNITS.get(kind or "", (1.0, ""))

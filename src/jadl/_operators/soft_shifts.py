@@ -46,6 +46,11 @@ class SoftShifts(Shifts):
         correlate_blocks(weights[:, None], channels, 1, *self._tools(), blended)
         return blended
 
+    def place(self, atom: Floats, latencies: Floats, weights: Floats) -> Floats:
+        """Return Σₛ wₛ δₛ d for every trial, given its weights on any latencies in the range."""
+        on_positions = weights @ sinc_weights(self.shifts - latencies[:, None])
+        return self.blend(self.transform(on_positions), atom)
+
     def collect(self, scales: Floats, weights: Floats, trials: Floats) -> Floats:
         """Return Σⱼ scaleⱼ Σₛ wⱼₛ δₛᵗ xⱼ from spectra: the adjoint of ``blend``."""
         total = np.empty((trials.shape[1], self.n_support))

@@ -13,6 +13,7 @@ from .types import Floats
 
 # Squares of squares of the data must neither overflow nor vanish.
 SMALLEST_SCALE, LARGEST_SCALE = 1e-60, 1e60
+LEAST_EMPTY_BINS = 0.02
 
 
 def is_epochs(data: object) -> bool:
@@ -66,3 +67,13 @@ def data_channels(epochs: Any) -> list[str]:
     good = [name for name, kind in kinds.items() if name not in epochs.info["bads"]]
     brain = {"eeg", "mag", "grad", "csd", "seeg", "ecog", "dbs", "hbo", "hbr"}
     return [n for n in good if kinds[n] in brain] or [n for n in good if kinds[n] != "stim"]
+
+
+def are_counts(trials: NDArray[Any]) -> bool:
+    """Recognise binned spikes, also as rates: small multiples of one value, many of them zero."""
+    values = np.asarray(trials[:: max(len(trials) // 100, 1)], dtype=float)
+    values = values[~np.isnan(values)]
+    if not values.any() or values.min() < 0 or np.mean(values == 0) < LEAST_EMPTY_BINS:
+        return False
+    multiples = values / values[values > 0].min()
+    return bool(multiples.max() < 1000 and np.allclose(multiples, np.rint(multiples), atol=1e-2))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._models.recording import Recording, only_trials, with_note
-from .._util.checks import listing
+from .._util.checks import are_counts, listing
 from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
 from ._options import InputError, Options
@@ -95,7 +95,7 @@ def apply_options(recording: Recording, options: Options) -> Recording:
     if options.detrend is not False:
         trends = _trends(data)
         drifts = np.sum(trends**2) > DRIFT_SHARE * np.nansum(data**2)
-        if options.detrend or recording.epochs is not None or drifts:
+        if options.detrend or ((recording.epochs is not None or drifts) and not are_counts(data)):
             data = data - trends
             note = "Removed each trial's offset and linear trend (see --no-detrend)."
             recording, detrended = with_note(recording, note), True

@@ -1,44 +1,20 @@
-"""Results as tables, and the files of a results folder."""
+"""Results as tables."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._models.base import Model
+from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
+from .._models.bayesian_fit import FittedBayes
 from .._models.code import Code
 from .._models.recording import Recording
-from .._models.summary import peak, with_channels
-from .._util.types import Floats
+from .._models.summary import peak
 from ._read import as_recording
 
 INTERVAL_LEVEL = 0.9
-NAMES = ("trials.csv", "atoms.csv", "denoised.npy", "denoised-epo.fif", "model.npz", "report.html")
-
-
-def check_folder(out: Path, overwrite: bool) -> None:
-    nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
-    if not nearest.is_dir():
-        raise ValueError(f"{nearest} is a file, but --out needs a folder.")
-    if not overwrite and any((out / name).exists() for name in NAMES):
-        raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
-
-
-def _as_text(value: Any) -> Any:
-    """Keep a spreadsheet from running a user's text as a formula."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if risky else value
-
-
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    text = table.select_dtypes(exclude="number").astype(object).map(_as_text)
-    table = table.assign(**text).rename(columns=_as_text)
-    table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
 
 
 def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame:
@@ -58,7 +34,8 @@ def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame
     pandas.DataFrame
         A row for each trial and atom: ``trial``, ``atom``, ``amplitude``, ``latency_s`` and
         ``peak_time_s``; from `BayesianJADL` also the 90% interval and ``presence``; then the
-        trials' metadata. Times are in seconds.
+        trials' metadata, and the atom's name as ``component``. An atom at known times also has
+        ``event_time_s``, given or estimated, with its interval. Times are in seconds.
 
     Examples
     --------
@@ -91,50 +68,65 @@ def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame
         table = pd.concat(
             [table, values.repeat(n_atoms).rename(name).reset_index(drop=True)], axis=1
         )
+    for name, values in _named_columns(model, code).items():
+        # The metadata keep the names that they had before there were these columns.
+        while name in table:
+            name = f"jadl_{name}"
+        table[name] = np.broadcast_to(values, (n_trials, n_atoms)).ravel()
     return table
+
+
+def _named_columns(model: Model, code: Code) -> dict[str, Any]:
+    if not (isinstance(model, BayesianJADL) and isinstance(code, BayesianCode)):
+        return {"component": np.array("", object)}
+    columns: dict[str, Any] = {"component": np.array(model.names_, object)}
+    if medians := {event["name"]: event["median"] for event in model.events_}:
+        offsets = np.array([medians.get(name, np.nan) for name in model.names_])
+        low, high = code.latency_interval(INTERVAL_LEVEL)
+        times = {"event_time_s": code.latencies, "event_time_low_s": low, "event_time_high_s": high}
+        columns |= {name: offsets + values for name, values in times.items()}
+    return columns
+
+
+def effects_table(model: BayesianJADL) -> pd.DataFrame:
+    """Return the table that ``jadl fit --by`` writes as ``effects.csv``.
+
+    Parameters
+    ----------
+    model : BayesianJADL
+        Fitted with ``by``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``atom`` (with its name as ``component``), ``measure`` and ``term``, and
+        the term's column as ``by``. ``estimate`` has a 95% interval from ``low`` to ``high``.
+        Measures are ``latency_s`` and ``jitter_s`` in seconds, and ``amplitude`` in the units of
+        `trials_table`. A term ``b - a`` is a difference of levels; a slope is per unit.
+
+    Examples
+    --------
+    >>> late = np.arange(100) % 2
+    >>> wave = jadl.simulate.Wave(0.5, 0.04, delay=0.05 * late, jitter=0.02)
+    >>> X = jadl.simulate.make_trials([wave], noise=0.3).trials
+    >>> trials = jadl.io.prepare(X, sfreq=100, metadata={"task": np.where(late, "hard", "easy")})
+    >>> model = jadl.BayesianJADL(components=[("P3", 0.35, 0.65)], by=["task"], random_state=0)
+    >>> effect = jadl.io.effects_table(model.fit(trials)).iloc[0]
+    >>> print(effect["measure"], effect["term"], round(effect["estimate"], 2))
+    latency_s hard - easy 0.05
+    """
+    if not getattr(model, "codings_", None):
+        raise ValueError("The model has no effects. Fit a BayesianJADL with by=[...].")
+    rows = [
+        {"atom": k, "component": name} | effect._asdict()
+        for k, name in enumerate(model.names_)
+        for effect in FittedBayes(model).effects(k)
+    ]
+    names = ["atom", "component", "measure", "term", "estimate", "low", "high", "by"]
+    return pd.DataFrame(rows, columns=names)
 
 
 def atoms_table(model: Model, recording: Recording) -> pd.DataFrame:
     axes = [range(len(model.components_)), recording.channels, recording.times]
     index = pd.MultiIndex.from_product(axes, names=["atom", "channel", "time_s"])
     return pd.Series(model.components_.ravel(), index, name="value").reset_index()
-
-
-def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> None:
-    if recording.epochs is None:
-        np.save(folder / "denoised.npy", denoised.reshape(recording.trials.shape))
-        return
-    import mne
-
-    source = recording.epochs
-    present = {name: code for name, code in source.event_id.items() if code in source.events[:, 2]}
-    epochs = mne.EpochsArray(
-        with_channels(denoised),
-        source.info,
-        source.events,
-        recording.start,
-        present,
-        metadata=recording.metadata if recording.metadata.size else None,
-        proj=False,
-        selection=recording.metadata.index.to_numpy(),
-        verbose="error",
-    )
-    epochs.save(folder / "denoised-epo.fif", verbose="error")
-
-
-@contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    """Yield a folder whose files replace the results in ``out``, once all have been written."""
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
-        yield (stage := Path(temporary))
-        written = {path.replace(out / path.name).name for path in list(stage.iterdir())}
-    for leftover in set(NAMES) - written:
-        (out / leftover).unlink(missing_ok=True)
-
-
-def write_results(folder: Path, model: Model, recording: Recording, code: Code) -> None:
-    _write_csv(trials_table(model, recording, code), folder / "trials.csv")
-    _write_csv(atoms_table(model, recording), folder / "atoms.csv")
-    _write_denoised(model.reconstruct(code), recording, folder)
-    model.save(folder / "model.npz")

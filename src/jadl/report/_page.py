@@ -3,6 +3,8 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterator
+from dataclasses import replace
 from importlib import metadata
 
 import matplotlib
@@ -17,7 +19,10 @@ from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import comparable_channels
 from ..io._results import INTERVAL_LEVEL
-from ._findings import cautions, findings
+from . import _conditions
+from ._cautions import cautions
+from ._findings import findings
+from ._methods import methods_paragraph
 from ._result import Result
 
 STYLE = {
@@ -27,6 +32,7 @@ STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "lines.linewidth": 1.2,
+    "text.parse_math": False,
 }
 WIDTH = 11.0  # inches
 # Fixed, since an automatic layout takes longer than the drawing.
@@ -53,14 +59,46 @@ def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
         except (ValueError, RuntimeError):  # the file has no usable positions
             return _atom_figure(result, k, with_map=False)
     trials, tmin = recording.trials, recording.start
-    plot.waveform(model, k, tmin=tmin, ax=axes["atom"]).set_title("Waveform")
-    plot.amplitudes(code, k, ax=axes["amplitudes"]).set_title("Amplitudes")
+    size, unit = result.at_peak(k)
+    plot.waveform(model, k, tmin=tmin, amplitude=result.mean_amplitude(k), ax=axes["atom"])
+    axes["atom"].set_title("Waveform, at its mean size")
+    plot.amplitudes(replace(code, amplitudes=size * code.amplitudes), k, ax=axes["amplitudes"])
+    axes["amplitudes"].set(
+        title="Amplitudes", ylabel=f"At the peak ({unit})" if unit else "At the peak"
+    )
     plot.latencies(model, code, k, ax=axes["latencies"]).set_title("Latencies")
     if isinstance(code, BayesianCode):
         plot.intervals(model, code, k, level=INTERVAL_LEVEL, ax=axes["intervals"])
         axes["intervals"].set_title(f"{INTERVAL_LEVEL:.0%} intervals")
     plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
     plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
+    return _png(figure)
+
+
+def _condition_figures(result: Result, k: int) -> Iterator[str]:
+    """Yield a figure for each column of --by, and one for those of --locked."""
+    model, metadata = result.bayes, result.recording.metadata
+    if model is None:
+        return
+    for coding in (coding for coding in model.codings_ if coding["name"] in metadata):
+        figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
+        plain, corrected, single = figure.subplots(1, 3)
+        _conditions.condition_averages(result, k, coding, plain, corrected)
+        _conditions.latency_by(result, k, coding, single)
+        yield _png(figure)
+    if events := [e for e in model.events_ if e["name"] in metadata and e is not result.event(k)]:
+        figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
+        for i, event in enumerate(events):
+            ax = figure.add_subplot(1, max(len(events), 3), i + 1)
+            _conditions.latency_against_event(result, k, event, ax)
+        yield _png(figure)
+
+
+def _locked_figure(result: Result) -> str | None:
+    if result.bayes is None or not result.bayes.locked_.any():
+        return None
+    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
+    _conditions.locked_part(result, result.bayes.locked_, figure.subplots())
     return _png(figure)
 
 
@@ -88,7 +126,11 @@ def render(result: Result, command: str | None) -> str:
     model, fit = result.model, (result.model, result.recording, result.code)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
-        atoms = {k: _atom_figure(result, k) for k in result.used_atoms}
+        atoms = {
+            result.title(k): (_atom_figure(result, k), list(_condition_figures(result, k)))
+            for k in result.used_atoms
+        }
+        locked = _locked_figure(result)
         examples = atoms and _examples_figure(*fit)
         quality = atoms and _quality_figure(*fit)
     pages = Environment(
@@ -100,6 +142,8 @@ def render(result: Result, command: str | None) -> str:
         findings=findings(result),
         cautions=cautions(result),
         atoms=atoms,
+        locked=locked,
+        methods=methods_paragraph(result),
         examples=examples,
         quality=quality,
         command=command,

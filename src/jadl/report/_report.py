@@ -6,9 +6,10 @@ from typing import Any
 
 from .._models.base import Model
 from .._util.atomic import atomic
+from ..io._folder import check_folder, staged, write_results
 from ..io._read import as_recording
-from ..io._results import check_folder, staged, write_results
-from ._findings import cautions, findings
+from ._cautions import cautions
+from ._findings import findings
 from ._page import render
 from ._result import Result
 
@@ -36,7 +37,7 @@ class Report:
     Examples
     --------
     >>> print(jadl.report.Report(model, trials))
-    Atom 0: peak at 0.5... s, in 60 of 60 trials, ...
+    Atom 0: peak at 5... ms, ... in 60 of 60 trials, ...
     """
 
     def __init__(
@@ -83,5 +84,6 @@ class Report:
         """
         check_folder(Path(out), overwrite)
         with staged(Path(out)) as stage:
-            write_results(stage, self._result.model, self._result.recording, self._result.code)
+            result = self._result
+            write_results(stage, result.model, result.recording, result.code, result.applied)
             self.write(stage / "report.html")

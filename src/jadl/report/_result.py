@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
-from .._bayes.jitter_test import MIN_TRIALS, JitterGain
+import numpy as np
+
+from .._bayes.fit import MIN_TRIALS
+from .._bayes.jitter_test import JitterGain
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
+from .._models.bayesian_fit import FittedBayes
 from .._models.code import Code
 from .._models.recording import Recording
+from .._models.summary import peak, unit_of, with_channels
 
 
 @dataclass(frozen=True)
@@ -15,16 +20,44 @@ class Result:
     model: Model
     code: Code
     applied: bool  # the model was fitted to other trials
-    jitter: JitterGain | None
+    jitter: dict[int, JitterGain]  # of the atoms that were tested
 
     @classmethod
     def of(cls, model: Model, recording: Recording, applied: bool) -> "Result":
-        code, jitter = model.encode(recording), None
+        result = cls(recording, model, model.encode(recording), applied, {})
         testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
-        if isinstance(model, BayesianJADL) and model.n_components_ and testable and not applied:
-            jitter = model.jitter_gain(recording)
-        return cls(recording, model, code, applied, jitter)
+        if isinstance(model, BayesianJADL) and testable and not applied:
+            atoms = [k for k in result.used_atoms if result.event(k) is None]
+            gains = FittedBayes(model).jitter_gains(recording.data, recording.metadata, atoms)
+            result.jitter.update(zip(atoms, map(JitterGain.of, gains), strict=True))
+        return result
 
     @property
     def used_atoms(self) -> list[int]:
         return [k for k, column in enumerate(self.code.amplitudes.T) if column.any()]
+
+    @property
+    def bayes(self) -> BayesianJADL | None:
+        return self.model if isinstance(self.model, BayesianJADL) else None
+
+    def title(self, k: int) -> str:
+        name = self.bayes.names_[k] if self.bayes else ""
+        return f"Atom {k} ({name})" if name else f"Atom {k}"
+
+    def event(self, k: int) -> dict | None:
+        """Return what the model stores of an atom's column of known times, if it has one."""
+        model = self.bayes
+        return (
+            next((e for e in model.events_ if e["name"] == model.names_[k]), None)
+            if model
+            else None
+        )
+
+    def at_peak(self, k: int) -> tuple[float, str]:
+        """Return an amplitude of 1 at the atom's peak in the reader's unit, and that unit."""
+        channel, sample = peak(self.model, k)
+        factor, unit = unit_of(self.model, channel)
+        return float(factor * with_channels(self.model.components_)[k, channel, sample]), unit
+
+    def mean_amplitude(self, k: int) -> float:
+        return float(self.code.amplitudes[~np.isnan(self.code.latencies[:, k]), k].mean())

@@ -33,6 +33,12 @@ def check(claim: str, measure: str, value: float, relation: str, bound: float) -
     return Claim(claim, round(float(value), 3), criterion, bool(RELATIONS[relation](value, bound)))
 
 
+def within(claim: str, measure: str, value: float, low: float, high: float) -> Claim:
+    return Claim(
+        claim, round(float(value), 3), f"{low:g} ≤ {measure} ≤ {high:g}", bool(low <= value <= high)
+    )
+
+
 def as_markdown(claims: list[Claim]) -> str:
     rows = [
         [c.claim, f"{c.measured:g}", c.criterion, "yes" if c.holds else "**no**"] for c in claims

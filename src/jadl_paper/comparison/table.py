@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..common.claim import Claim, check, write_checks
+from ..common.claim import Claim, check, within, write_checks
 from ..common.files import markdown, write_table, write_text
 from ..common.job import run_job
 from .case import PAPER
@@ -59,7 +59,7 @@ def targets(table: pd.DataFrame, artefacts: dict[str, int]) -> Iterator[Claim]:
         ),
     ):
         claim = f"90% intervals cover 85 to 95% on {label}"
-        yield Claim(claim, round(coverage, 3), "0.85 ≤ coverage ≤ 0.95", 0.85 <= coverage <= 0.95)
+        yield within(claim, "coverage", coverage, 0.85, 0.95)
     for label, method, bound in ("at fixed K", GIVEN, 5), ("with auto", AUTO, 30):
         ratio = paper.at[method, "seconds"] / paper.at[YARDSTICK, "seconds"]
         yield check(

@@ -125,10 +125,13 @@ class Baseline(Section):
         return "DL" if self.backend == "spams" else "DL (scikit-learn)"
 
 
-class Source(Section):
-    download: bool
+class Origin(Section):
     url: Annotated[str, Field(pattern="^https?://")]
     sha256: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+
+
+class Source(Origin):
+    download: bool
     cache_dir: str | None
 
 
@@ -226,6 +229,62 @@ class Benchmark(Section):
     alphacsc: Alphacsc
 
 
+class PlantedWave(Section):
+    site: str
+    peak: Number
+    width: Positive
+    microvolts: Number
+
+
+class Planting(Section):
+    jitter_sd: Positive
+    amplitude_sd: NonNegative
+    delay: Positive
+    gain: Positive
+    half_window: Positive
+    max_shift: Positive
+    lowpass: Positive
+
+
+class Cuts(Section):
+    recording: str
+    per_seed: Natural
+    n_trials: Sorted[Count]
+    duration: Positive
+
+
+class Spikes(Section):
+    per_seed: Natural
+    n_trials: Count
+    n_units: Count
+    n_bins: Count
+    duration: Positive
+    jitter_sd: Positive
+    baseline_hz: Positive
+    response_hz: Sorted[Positive]
+
+
+FileName = Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
+
+
+class Validation(Section):
+    seeds: Listed[Natural]
+    files: dict[FileName, Origin]
+    recordings: Listed[FileName]
+    reaction_time: str
+    waves: dict[FileName, PlantedWave | None]
+    planting: Planting
+    peers: list[Literal["hmp", "affinewarp"]]
+    cuts: Cuts
+    spikes: Spikes
+
+    @model_validator(mode="after")
+    def _files_are_known(self) -> Self:
+        if unknown := {*self.recordings, self.cuts.recording} - set(self.files):
+            raise ValueError(f"files should list {', '.join(sorted(unknown))}")
+        return self
+
+
 class Study(Section):
     output_dir: Annotated[str, Field(pattern="^[^{}]+$")]
     seeds: Listed[Natural]
@@ -239,3 +298,4 @@ class Study(Section):
     datasets: list[Dataset]
     comparison: Comparison
     benchmark: Benchmark
+    validation: Validation | None = None  # a config of the first release has none

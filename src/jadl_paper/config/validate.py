@@ -78,6 +78,8 @@ def _explain(error: ValidationError, prefix: str = "") -> list[str]:
             problems.append(f"{key} is missing.")
         elif item["type"] == "model_type":
             problems.append(f"{key} is {item['input']!r}, but should be a section of keys.")
+        elif item["type"] == "value_error" and len(str(item["input"])) > 200:
+            problems.append(f"{key}: {item['msg'].removeprefix('Value error, ')}.")
         else:
             allowed = item["msg"].removeprefix("Value error, ")
             problems.append(f"{key} is {item['input']!r}: {allowed[0].lower()}{allowed[1:]}.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..common.claim import Claim, check
 from ..comparison.methods import AUTO
+from ..validation import names
 
 TABLES = {"ρ": "table1_similarity.csv", "ε": "table2_error.csv"}
 EPSILON_TOLERANCE = {"PCA": 0.02, "DL": 0.04, "JADL": 0.06}
@@ -17,6 +18,18 @@ SMALL_K = 6
 BETWEEN_MACHINES = {"PCA": 0.001, "DL": 0.01, "JADL": 0.025}
 # The mean of 3 of 10 seeds lies within 1.5 sd of the mean of all, whatever their values.
 SUBSET_SDS = 2.0
+# Rounding sends a sampler down another path, so it differs between machines as between seeds.
+VALIDATION_TOLERANCES = {
+    (names.DELAYED, names.ORACLE, "latency_error_ms"): 0.1,
+    (names.DELAYED, "Peak picking", "latency_error_ms"): 0.1,
+    (names.DELAYED, names.COMPONENT, "latency_error_ms"): 3,
+    (names.DELAYED, names.PLAIN, "latency_error_ms"): 3,
+    (names.DELAYED, names.COMPONENT, "coverage"): 0.1,
+    (names.DELAYED, names.BY, "effect_ms"): 8,
+    (names.REACTION, names.LOCKED, "spearman"): 0.12,
+    (names.SPIKES, names.PLAIN, "spearman"): 0.08,
+    (names.CUTS, names.PLAIN, "no_atom"): 0.25,
+}
 
 
 def _read(results: Path, symbol: str) -> pd.DataFrame:
@@ -72,3 +85,23 @@ def comparison(results: Path, committed: Path) -> Iterator[Claim]:
             yield check(f"{name} of {method}", measure, distance, "≤", SUBSET_SDS)
     right = ours.loc[AUTO, "right_K"].mean()
     yield check("auto finds the true K, or no atom in noise", "share of sets", right, "≥", 0.9)
+
+
+def validation(results: Path, committed: Path) -> Iterator[Claim]:
+    """Check a run of table 4 on some of its sets, against the same sets of the committed run."""
+    keys = ["test", "method", "recording", "wave", "seed"]
+    ours, theirs = (
+        pd.read_csv(folder / "table4_runs.csv").fillna({"wave": ""})
+        for folder in (results, committed)
+    )
+    pairs = ours.merge(theirs, "left", keys, suffixes=("", "_committed"))
+    for (test, method, measure), tolerance in VALIDATION_TOLERANCES.items():
+        rows = pairs[(pairs["test"] == test) & (pairs["method"] == method)]
+        distance = abs((rows[measure] - rows[f"{measure}_committed"]).mean(skipna=False))
+        yield check(
+            f"{measure} of {method}, {test}",
+            "distance from the committed mean",
+            distance,
+            "≤",
+            tolerance,
+        )

@@ -14,7 +14,11 @@ TITLES = {
     "ρ": "Table 1: similarity ρ of the atoms to the originals",
     "ε": "Table 2: error ε of the denoised trials",
 }
-TARGET_TABLES = {"comparison": "table3_targets.csv", "benchmark": "benchmark_targets.csv"}
+TARGET_TABLES = {
+    "comparison": "table3_targets.csv",
+    "validation": "table4_targets.csv",
+    "benchmark": "benchmark_targets.csv",
+}
 
 
 def committed_tables() -> dict[str, str]:

@@ -15,7 +15,7 @@ from planted import planted, relative_error
 
 import jadl
 from jadl._cli import main
-from jadl.io import _results
+from jadl.io import _folder
 
 TRIALS, CLEAN, ATOMS, SHIFTS = planted(noise=0.05)
 PAPER = ["--method", "paper", "--atoms", "2"]
@@ -76,7 +76,7 @@ def test_results_survive_a_refused_and_a_failed_run(fitted, monkeypatch):
     def full_disk(*arguments):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr(_results, "_write_denoised", full_disk)
+    monkeypatch.setattr(_folder, "_write_denoised", full_disk)
     run(*command, "--overwrite", "--method", "paper", "--atoms", "1", status=1)
     assert contents(folder / "out") == before
 

@@ -4,8 +4,8 @@ import subprocess
 import venv
 from pathlib import Path
 
-from ..common.files import write_text
-from ..common.job import run_job
+from .files import write_text
+from .job import run_job
 
 
 def install(pins: Path, stamp: Path) -> None:

@@ -1,0 +1,195 @@
+"""The whole fit: a search by EM, and then the joint model where the trials or the user need it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._operators.soft_shifts import SoftShifts
+from .._util.gaps import average_of, filled_around
+from .._util.parallel import Map
+from .._util.progress import OnIteration
+from .._util.types import Floats
+from . import motion
+from .atom import Atom
+from .counts import aligned_population
+from .dictionary import Dictionary
+from .joint.draws import Draws
+from .joint.growth import empty_chain, grow
+from .joint.question import Question, Seed
+from .locked_part import denoised, fit_locked_part
+from .noise import Noise
+from .posterior import Prior
+from .proposals import RandomStarts
+from .search import SUPPORT_GIVEN, prune, search, support_to_be_found
+from .state import State
+
+MAX_AUTO_ATOMS = 8
+# The least that the joint model needs.
+MIN_TRIALS, MIN_TIMES = 10, 16
+WIDEST_SHARE = 0.4  # of the trial, for a range of shifts that was not given
+
+
+@dataclass(frozen=True)
+class Effort:
+    starts: RandomStarts
+    max_iter: int
+    tol: float
+    without: frozenset[str]
+    run: Map
+    report: OnIteration
+
+
+@dataclass(frozen=True)
+class Fit:
+    dictionary: Dictionary
+    history: list[float]
+    n_iter: int
+    converged: bool
+    spare: list[Atom] = field(default_factory=list)  # asked for, but in no trial
+    draws: Draws | None = None
+    locked: Floats | None = None  # (n_columns, n_channels, n_times)
+
+
+@dataclass
+class _Search:
+    """The search by EM, from which the fit may go either way."""
+
+    trials: Floats
+    question: Question
+    effort: Effort
+    reach: int
+
+    def run(self, stop: Callable[[State, int], bool], adapt: bool = True) -> bool:
+        """Add atoms until one makes ``stop`` true, and tell whether one did.
+
+        A range that was not given is doubled, and the search begun again, while latencies press.
+        """
+        (_, n_channels, n_times), question, effort = self.trials.shape, self.question, self.effort
+        needed = [support_to_be_found(n_channels)] * MAX_AUTO_ATOMS
+        if question.n_atoms:
+            needed = [-np.inf, *[SUPPORT_GIVEN] * (question.n_atoms - 1)]
+        widest = int(WIDEST_SHARE * n_times) if adapt and question.reach is None else 0
+
+        def widen(state: State) -> bool:
+            return self.reach < widest and any(motion.presses(state, k) for k in _each(state))
+
+        def stopped(state: State) -> bool:
+            return any(stop(state, k) for k in _each(state))
+
+        noise = Noise.white(np.nan_to_num(self.trials))
+        while True:
+            shifts = SoftShifts(n_times, self.reach)
+            self.empty = Dictionary(shifts, noise, (), question.rank_one, effort.without)
+            self.state, self.refused = search(
+                self.empty.place_in(self.trials),
+                needed,
+                effort.starts,
+                effort.run,
+                effort.report,
+                lambda state: widen(state) or stopped(state),
+            )
+            if not widen(self.state):
+                return stopped(self.state)
+            self.reach = min(2 * self.reach, widest)
+
+    def finish(self) -> Fit:
+        effort, n_atoms = self.effort, self.question.n_atoms
+        self.state, dropped = prune(self.state, effort.starts, effort.run)
+        before = len(self.state.history)
+        dictionary, converged = self.empty.converged(self.state, effort.max_iter, effort.tol)
+        spare, history = self.refused or dropped, self.state.history
+        spares = [spare] * (n_atoms - len(dictionary.atoms)) if n_atoms and spare else []
+        return Fit(dictionary, history, len(history) - before, converged, spares)
+
+    def leaves_an_average(self) -> bool:
+        state = self.state
+        weights = state.observation.precisions
+        average = np.tensordot(weights, state.residual, 1) / weights.sum()
+        energy = sum(placement.energy.mean() for placement in state.placements)
+        return bool(denoised(average, weights.sum() ** -0.5, energy).any())
+
+    def seeds(self) -> list[Seed]:
+        state, unfit = self.state, (motion.stands_still, motion.is_rhythm)
+        return [
+            motion.seed_of(state, k) for k in _each(state) if not any(f(state, k) for f in unfit)
+        ]
+
+
+def _each(state: State) -> range:
+    return range(len(state.atoms))
+
+
+def _never(state: State, k: int) -> bool:
+    return False
+
+
+def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
+    """Fit standardised trials. ``reach`` is the first range of shifts.
+
+    Moving atoms alone are enough if none of them stands still and they leave nothing of the
+    average. Otherwise those that move become seeds of the joint model.
+    """
+    first = _Search(trials, question, effort, reach)
+    too_small = len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES
+    if too_small or question.reach == 0:
+        first.run(_never)
+        return first.finish()
+
+    if question.counts:
+        seed = aligned_population(trials, question.reach or int(WIDEST_SHARE * trials.shape[-1]))
+        return _fit_jointly(trials, question, [seed], effort, [])
+
+    if interrupted := first.run(motion.stands_still):
+        # That atom hides those that leave little in the average; they are sought without it.
+        free = replace(question, n_atoms=None)
+        rest = _Search(trials - average_of(trials), free, effort, first.reach)
+        rest.run(lambda state, k: not motion.seed_of(state, k).strong, adapt=False)
+        others = [replace(seed, strong=False) for seed in rest.seeds()]
+    else:
+        alone, others = first.finish(), []
+        if question.is_plain and not first.leaves_an_average():
+            return alone
+
+    joint = _fit_jointly(trials, question, first.seeds() + others, effort, first.state.history)
+    if not question.is_plain or (joint.locked is not None and joint.dictionary.atoms):
+        return joint
+    if interrupted:
+        first.run(_never)
+        alone = first.finish()
+    return joint if joint.locked is not None and first.leaves_an_average() else alone
+
+
+def _fit_jointly(
+    trials: Floats, question: Question, seeds: list[Seed], effort: Effort, history: list[float]
+) -> Fit:
+    rng, average = np.random.default_rng(effort.starts.rng.randint(2**31)), average_of(trials)
+    space, chain = empty_chain(trials, question, seeds, rng)
+    chain = grow(chain, space, question, seeds, effort.report)
+    n_times, named = trials.shape[-1], question.n_named
+    chain.movers[named:] = sorted(
+        chain.movers[named:],
+        key=lambda m: -np.sum((space.mixing @ m.waveform(np.arange(n_times * 1.0))) ** 2),
+    )
+    draws = Draws.sample(chain, space, average)
+
+    reach = max([question.reach or 0, *(np.abs(atom.grid).max() for atom in draws.atoms)])
+    shifts = SoftShifts(n_times, int(np.ceil(reach)))
+    times = np.arange(shifts.n_support, dtype=float) - shifts.reach
+    waveforms = np.array([space.mixing @ a.waveforms(times).mean(axis=0) for a in draws.atoms])
+    codes = draws.encode(trials, question.design, [mover.known for mover in chain.movers])
+    residual = filled_around(trials, average)[0].copy()
+    for waveform, code in zip(waveforms, codes, strict=True):
+        residual -= shifts.place(waveform, code.grid, code.presence[:, None] * code.first)
+    locked, noise = fit_locked_part(residual, question.design, waveforms)
+
+    # The same atoms in the terms of EM, which gives their score.
+    atoms = []
+    for drawn, code, waveform in zip(draws.atoms, codes, waveforms, strict=True):
+        whitened = noise.whiten(waveform)
+        size = float(np.linalg.norm(whitened))
+        latency = np.interp(shifts.grid(1), code.grid, code.probabilities.mean(axis=0), 0, 0) + 1e-9
+        prior = Prior(drawn.presence, size, size * drawn.spreads.mean(), latency / latency.sum())
+        atoms.append(Atom(whitened / size, prior, support=drawn.support))
+    dictionary = Dictionary(shifts, noise, tuple(atoms), question.rank_one, effort.without)
+    return Fit(dictionary, history, len(history), True, [], draws, locked if locked.any() else None)

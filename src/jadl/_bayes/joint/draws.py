@@ -1,0 +1,164 @@
+"""The posterior as a set of draws, and what it says about any trials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..._util.gaps import filled_around
+from ..._util.types import Floats
+from ..posterior import AtomCode
+from .chain import Chain, match
+from .evidence import support
+from .mover import Mover, covered, nearest, shifted_bumps
+from .noise import precisions, whiten
+from .shape import Shape
+from .space import Space
+from .starts import new_mover
+from .tuning import CYCLE
+from .variation import UNIFORM_SHARE, Variation
+
+N_DRAWS = 40
+THINNING, THINNING_FOR_EFFECTS = 5, 15
+FIRST_PASSES = 4
+
+
+@dataclass(frozen=True)
+class AtomDraws:
+    shape: Shape
+    grid: Floats
+    patterns: Floats  # (n_draws, n_terms, n_sources)
+    heights: Floats  # (n_draws, n_terms, n_bumps)
+    still: Floats  # (n_draws, n_frequencies, n_columns, n_terms): the locked part's pull
+    parameters: Floats  # (n_sweeps, 3, n_columns): of latency, log jitter and amplitude
+    spreads: Floats  # (n_draws,)
+    presence: float
+    known_prior: Floats | None  # on the grid: how known times lie around their condition's mean
+    support: float
+
+    def variation(self, draw: int) -> Variation:
+        latency, log_jitter, amplitude = self.parameters[
+            draw * len(self.parameters) // len(self.spreads)
+        ]
+        return Variation(latency, log_jitter, amplitude, self.spreads[draw], np.inf, self.presence)
+
+    def latency_prior(self, variation: Variation, design: Floats) -> Floats:
+        if self.known_prior is None:
+            return variation.latency_prior(design, self.grid)
+        around = self.grid - (design @ variation.latency)[:, None]
+        prior = np.interp(around, self.grid, self.known_prior)
+        return prior / prior.sum(axis=1, keepdims=True)
+
+    def waveforms(self, times: Floats) -> Floats:
+        """Return each draw at latency zero, ``(n_draws, n_sources, n_times)``."""
+        return self.patterns.swapaxes(1, 2) @ self.heights @ self.shape.basis(times).T
+
+    def resume(self, chain: Chain, code: AtomCode, known: Floats | None) -> Mover:
+        """Return the last draw as the state of a chain."""
+        variation, latencies = self.variation(len(self.spreads) - 1), code.probabilities @ self.grid
+        jitter = np.exp(variation.log_jitter[0])
+        mover = new_mover(
+            chain, self.shape, self.grid, self.patterns[-1], latencies, jitter, self.presence
+        )
+        mover.heights, mover.known = self.heights[-1], known
+        mover.scales = np.abs(self.heights).mean(axis=0).max(axis=1)
+        return mover
+
+
+def _known_prior(mover: Mover, design: Floats) -> Floats | None:
+    if mover.known is None:
+        return None
+    around = (mover.known - design @ mover.variation.latency)[~np.isnan(mover.known)]
+    counts = np.bincount(nearest(mover.grid, around), minlength=len(mover.grid))
+    width = 1.06 * mover.jitter * len(around) ** -0.2 / (mover.grid[1] - mover.grid[0])  # Silverman
+    return gaussian_filter1d(counts / counts.sum(), width) + UNIFORM_SHARE / len(counts)
+
+
+@dataclass(frozen=True)
+class Draws:
+    space: Space
+    whitening: Floats  # (n_frequencies, n_sources, n_sources)
+    locked: Floats  # (n_frequencies, n_columns, n_sources): what the atoms leave, not whitened
+    average: Floats  # (n_channels, n_times), of the trials
+    atoms: Sequence[AtomDraws]
+
+    @classmethod
+    def sample(cls, chain: Chain, space: Space, average: Floats) -> "Draws":
+        thinning = THINNING if chain.design.shape[1] == 1 else THINNING_FOR_EFFECTS
+        # Beside a component, the other atoms matter less, and take fewer steps.
+        asked = any(mover.window for mover in chain.movers)
+        periods = [thinning // THINNING if asked and not m.window else 1 for m in chain.movers]
+        kept: list[list[tuple]] = [[] for _ in chain.movers]
+        parameters: list[list[tuple]] = [[] for _ in chain.movers]
+        for sweep in range(N_DRAWS * thinning):
+            if sweep % CYCLE == 0:
+                chain.refit_locked()
+            for k, mover in enumerate(chain.movers):
+                if sweep % periods[k] == 0:
+                    still = chain.step(k, adapt=False)
+                v = mover.variation
+                parameters[k].append((v.latency, v.log_jitter, v.amplitude))
+                if sweep % thinning == 0:
+                    kept[k].append((mover.patterns, mover.heights, still, v.spread))
+        atoms = []
+        for k, mover in enumerate(chain.movers):
+            patterns, heights, still, spreads = map(np.array, zip(*kept[k], strict=True))
+            arrays = patterns, heights, still, np.array(parameters[k]), spreads
+            rest = mover.variation.presence, _known_prior(mover, chain.design), support(chain, k)
+            atoms.append(AtomDraws(mover.shape, mover.grid, *arrays, *rest))
+        locked = np.linalg.pinv(chain.design) @ chain.residual()
+        return cls(space, chain.whitening, locked, average, atoms)
+
+    def encode(
+        self, trials: Floats, design: Floats, known: Sequence[Floats | None]
+    ) -> list[AtomCode]:
+        """Average each trial's posterior over the draws. It does not depend on the other trials."""
+        if not self.atoms:
+            return []
+        whole, observed = filled_around(trials, self.average)
+        whitened = whiten(self.whitening, self.space.project(whole))
+        tables = [shifted_bumps(atom.shape, atom.grid, self.space.waves) for atom in self.atoms]
+        courses = [np.zeros((*whitened.shape[:2], atom.heights.shape[1])) for atom in self.atoms]
+        left = whitened - whiten(self.whitening, self.space.project(self.average[None]))
+        weights, totals = (
+            precisions(left, observed.mean(axis=1)),
+            [[np.zeros(1)] * 3 for _ in self.atoms],
+        )
+
+        def update(k: int, draw: int, patterns: list[Floats]) -> tuple[Floats, ...]:
+            atom, across = self.atoms[k], patterns[k].swapaxes(1, 2)
+            variation, spectra = atom.variation(draw), tables[k] @ atom.heights[draw].T
+            pulls = whitened @ across - design @ atom.still[draw]
+            for other in set(range(len(patterns))) - {k}:
+                pulls -= courses[other] @ (patterns[other] @ across)
+            seen = weights * covered(atom.shape, np.exp(variation.log_jitter[0]), observed)
+            logs, means, _ = variation.integrate(*match(pulls, seen, spectra, patterns[k]), design)
+            prior = atom.latency_prior(variation, design)
+            if (times := known[k]) is not None:
+                given = ~np.isnan(times)
+                prior[given] = np.eye(len(atom.grid))[nearest(atom.grid, times[given])]
+            with np.errstate(divide="ignore"):
+                logs += np.log(prior)
+            peaks = logs.max(axis=1, keepdims=True)
+            posterior = np.exp(logs - peaks)
+            total = posterior.sum(axis=1, keepdims=True)
+            absent = (1 / atom.presence - 1) * np.exp(np.minimum(-peaks, 300))
+            presence, posterior = total / (total + absent), posterior / total
+            courses[k] = (presence * posterior * means) @ spectra
+            return presence[:, 0], posterior, posterior * means
+
+        for draw in range(-FIRST_PASSES, len(self.atoms[0].spreads)):
+            patterns = [whiten(self.whitening, atom.patterns[max(draw, 0)]) for atom in self.atoms]
+            for _ in range(min(len(self.atoms), 2)):
+                found = [update(k, max(draw, 0), patterns) for k in range(len(self.atoms))]
+            if draw < 0:
+                left = whitened - design @ whiten(self.whitening, self.locked)
+                left -= sum(map(np.matmul, courses, patterns))
+                weights = precisions(left, observed.mean(axis=1))
+                continue
+            totals = [list(map(np.add, *pair)) for pair in zip(totals, found, strict=True)]
+        return [
+            AtomCode(atom.grid, *(np.divide(part, len(atom.spreads)) for part in total))
+            for atom, total in zip(self.atoms, totals, strict=True)
+        ]

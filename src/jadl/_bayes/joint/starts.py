@@ -1,0 +1,146 @@
+"""The first state of each kind of atom."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._util.types import Floats
+from .chain import Chain
+from .mover import Mover, make_grid, nearest, shifted_bumps
+from .question import Component, Question, Seed
+from .scan import Bump, scan
+from .shape import Shape
+from .space import Space
+from .variation import Variation
+
+COMPONENT_WIDTHS = (0.1, 0.15, 0.21)  # of the window
+OFF_CENTRE = 15.0  # nats for a peak a quarter of the window from its middle
+NARROW = 20.0  # nats for the narrowest width, with which a component would rather be a ripple
+SITE_SHARE = 0.6  # of a pattern's prior variance, along the site's usual pattern
+PROMINENT = 0.5  # a site holds at least this share of the pattern's largest value
+WIDTH_STEP = 1.55
+MAX_TERMS = 6
+SEED_ENERGY = 0.97
+
+
+def new_mover(
+    chain: Chain,
+    shape: Shape,
+    grid: Floats,
+    pattern: Floats,
+    latencies: Floats,
+    jitter: float,
+    presence: float = 1.0,
+) -> Mover:
+    """Return an atom with these patterns, ``(n_terms, n_sources)``, and no course yet."""
+    (n_trials, n_columns), table = chain.design.shape, shifted_bumps(shape, grid, chain.waves)
+    jitter = float(np.clip(jitter, (grid[1] - grid[0]) / 3, np.ptp(grid) / 2.5))
+    return Mover(
+        shape,
+        grid,
+        table,
+        Variation.start(n_columns, jitter, max(shape.extent, 1.5 * jitter), presence),
+        pattern,
+        np.zeros((len(pattern), table.shape[-1])),
+        np.ones(len(pattern)),
+        any_pattern(chain),
+        nearest(grid, latencies),
+        np.ones(n_trials),
+        np.outer([jitter / 4, 0.3], np.ones(n_columns)),
+    )
+
+
+def any_pattern(chain: Chain) -> Floats:
+    """Return the precision of a prior under which patterns are like those of the noise."""
+    return chain.raw.shape[-1] * np.eye(chain.raw.shape[-1])
+
+
+def narrowest(chain: Chain) -> float:
+    """Return the width of the sharpest bump that the frequencies can show."""
+    return 0.85 * chain.waves.shape[1] / len(chain.waves)
+
+
+def _from_bump(chain: Chain, bump: Bump, reach: int | None, single_peak: bool) -> Mover:
+    shape = Shape(bump.centre, bump.width, 0.7 * bump.width, single_peak=single_peak)
+    limit = min(3.5 * bump.width, chain.waves.shape[1] / 2) if reach is None else reach
+    grid = make_grid(-limit, limit, min(bump.width / 5, limit / 10))
+    size = np.linalg.norm(bump.pattern) + 1e-12
+    mover = new_mover(chain, shape, grid, bump.pattern[None] / size, bump.latencies, bump.jitter)
+    mover.heights[0, 0 if single_peak else mover.heights.shape[1] // 2] = size
+    return mover
+
+
+def free_bump(chain: Chain, reach: int | None) -> Mover:
+    """Start at the bump, anywhere in the trial, that explains most."""
+    n_times, least = chain.waves.shape[1], narrowest(chain)
+    count = max(round(np.log(n_times / 14 / least) / np.log(WIDTH_STEP)), 1) + 1
+    widths = np.minimum(least * WIDTH_STEP ** np.arange(count), n_times / 4)
+    places = np.array([(c, w) for w in widths for c in np.arange(1.5 * w, n_times - w, w)])
+    best = max(scan(chain, places, any_pattern(chain)), key=lambda bump: bump.score)
+    return _from_bump(chain, best, reach, single_peak=False)
+
+
+def component(
+    chains: list[Chain], space: Space, question: Question, wanted: Component
+) -> tuple[Chain, Mover]:
+    """Start at the best single peak in the window, in whichever of the chains has it.
+
+    One near the window's middle is more likely meant.
+    """
+    chain = chains[0]
+    (first, last), to_channels = wanted.window, question.to_channels @ space.mixing
+    length, precision = last - first, any_pattern(chain)
+    if wanted.site is not None:
+        usual = to_channels[wanted.site] / (np.linalg.norm(to_channels[wanted.site]) + 1e-30)
+        others = (1 - SITE_SHARE) * np.linalg.inv(precision)
+        precision = np.linalg.inv(others + SITE_SHARE * np.outer(usual, usual))
+
+    def rank(bump: Bump) -> tuple[bool, bool, float]:
+        values = to_channels @ bump.pattern
+        value = max(values, key=abs) if wanted.site is None else values[wanted.site]
+        signed = wanted.polarity is None or wanted.polarity * value > 0
+        cost = OFF_CENTRE * (4 * (bump.centre - first) / length - 2) ** 2
+        cost += NARROW * (bump.width == widths[0])
+        return signed, abs(value) >= PROMINENT * np.abs(values).max(), bump.score - cost
+
+    widths = length * np.array(COMPONENT_WIDTHS)
+    places = np.array([(c, w) for w in widths for c in np.arange(first + w / 2, last, 0.7 * w)])
+    found = [(chain, bump) for chain in chains for bump in scan(chain, places, precision)]
+    chain, best = max(found, key=lambda pair: rank(pair[1]))
+    mover = _from_bump(chain, best, question.reach, single_peak=True)
+    mover.window, mover.pattern_precision = wanted.window, precision
+    return chain, mover
+
+
+def at_known_times(chain: Chain, times: Floats) -> Mover:
+    """Start an atom whose latency zero is the median of the known times."""
+    n_times, centre = chain.waves.shape[1], float(np.nanmedian(times))
+    known = times - centre
+    jitter = float(np.subtract(*np.nanquantile(known, [0.84, 0.16]))) / 2
+    earliest = max(min(np.nanmin(known), -3 * jitter) - jitter, -centre - n_times / 4)
+    latest = min(max(np.nanmax(known), 3 * jitter) + jitter, 1.25 * n_times - centre)
+    grid = make_grid(earliest, latest, max(narrowest(chain) / 3, (latest - earliest) / 300))
+    shape = Shape(
+        centre, max(min(2.5 * jitter, n_times / 5), 2 * narrowest(chain)), narrowest(chain)
+    )
+    mover = new_mover(chain, shape, grid, np.empty((0, chain.raw.shape[-1])), known, jitter)
+    mover.known = known
+    return mover
+
+
+def from_seed(chain: Chain, space: Space, seed: Seed, reach: int | None, rank_one: bool) -> Mover:
+    n_times, sources = chain.waves.shape[1], space.unmixing @ seed.waveform
+    left, sizes, right = np.linalg.svd(sources, full_matrices=False)
+    needed = int(np.searchsorted(np.cumsum(sizes**2), SEED_ENERGY * np.sum(sizes**2))) + 1
+    rank = 1 if rank_one else min(needed, MAX_TERMS)
+    courses, offset = sizes[:rank, None] * right[:rank], seed.latencies.mean()
+    times = np.arange(sources.shape[1]) - (sources.shape[1] - n_times) / 2 + offset
+    shape, jitter = Shape.around(courses, times), float(seed.latencies.std())
+    shape = replace(shape, width=max(shape.width, narrowest(chain) / 2))
+    limit = min(4 * jitter + 2, n_times / 2) if reach is None else reach
+    grid = make_grid(-limit, limit, max(limit / 150, 0.3 / (shape.carrier + 1 / shape.width)))
+    presence = seed.presence if seed.presence < 0.9 else 1.0
+    mover = new_mover(chain, shape, grid, left.T[:rank], seed.latencies - offset, jitter, presence)
+    mover.heights = np.linalg.lstsq(shape.basis(times), courses.T, rcond=1e-3)[0].T
+    mover.amplitudes = seed.amplitudes
+    return mover

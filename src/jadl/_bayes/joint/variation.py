@@ -1,0 +1,118 @@
+"""How one atom's latency and amplitude vary between trials and with their conditions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._util.types import Floats
+
+# Prior standard deviations, for a step of 1 in a column of the design.
+LOG_JITTER_EFFECT, AMPLITUDE_EFFECT = 0.7, 1.0
+LATENCY_EFFECT = 1.5  # times the scale of the jitter's prior
+# Amplitudes vary by about this share of their mean, give or take a factor of two.
+TYPICAL_SPREAD = 0.3
+SPREADS = np.geomspace(0.03, 3, 40)
+SPREAD_OF_COUNTS = 0.15  # at most: a few spikes are too easily explained by scaling the atom away
+# Share of the latency prior that is uniform, so that no latency is ruled out.
+UNIFORM_SHARE = 0.002
+
+
+@dataclass(frozen=True)
+class Variation:
+    """Each vector has a value for each column of the design; the first column is constant."""
+
+    latency: Floats  # its first value is 0, which places the atom
+    log_jitter: Floats
+    amplitude: Floats  # its first value is 1, which scales the atom
+    spread: float  # of the amplitudes
+    jitter_scale: float  # of the half-normal prior on the jitter
+    presence: float = 1.0
+
+    @classmethod
+    def start(
+        cls, n_columns: int, jitter: float, scale: float, presence: float = 1.0
+    ) -> "Variation":
+        first = np.eye(n_columns)[0]
+        return cls(0 * first, np.log(jitter) * first, first, TYPICAL_SPREAD, scale, presence)
+
+    def latency_prior(self, design: Floats, grid: Floats) -> Floats:
+        """Return ``(n_trials, n_grid)`` probabilities."""
+        means, jitters = design @ self.latency, np.exp(design @ self.log_jitter)
+        exponents = -0.5 * ((grid - means[:, None]) / jitters[:, None]) ** 2
+        weights = np.exp(np.maximum(exponents - exponents.max(axis=1, keepdims=True), -60))
+        scale = (1 - UNIFORM_SHARE) / weights.sum(axis=1, keepdims=True)
+        return weights * scale + UNIFORM_SHARE / len(grid)
+
+    def integrate(self, matches: Floats, norms: Floats, design: Floats) -> tuple[Floats, ...]:
+        """Integrate the amplitude out, at each trial and latency.
+
+        Return the log likelihood ratio against absence, and the amplitude's mean and variance.
+        """
+        expected = (design @ self.amplitude)[:, None]
+        variances = 1 / (norms + self.spread**-2)
+        means = variances * (matches + expected / self.spread**2)
+        logs = means**2 / variances + np.log(variances / self.spread**2)
+        return (logs - (expected / self.spread) ** 2) / 2, means, variances
+
+
+def draw_timing(
+    variation: Variation,
+    likelihoods: Floats,
+    absent: Floats,
+    design: Floats,
+    grid: Floats,
+    steps: Floats,
+    rng: np.random.Generator,
+) -> tuple[Variation, Floats]:
+    """Take a Metropolis step in each parameter of the latencies, which are summed out.
+
+    ``steps`` and the returned flags of acceptance are ``(2, n_columns)``.
+    """
+    reach, finest = np.ptp(grid) / 2, (grid[1] - grid[0]) / 4
+
+    def log_density(v: Variation) -> float:
+        if not np.log(finest) < v.log_jitter[0] < np.log(reach):
+            return -np.inf
+        each = np.einsum("js,js->j", likelihoods, v.latency_prior(design, grid)) + absent
+        effects = np.sum((v.latency / v.jitter_scale / LATENCY_EFFECT) ** 2) + np.sum(
+            (v.log_jitter[1:] / LOG_JITTER_EFFECT) ** 2
+        )
+        effects += np.exp(2 * v.log_jitter[0]) / v.jitter_scale**2
+        return np.log(each).sum() + v.log_jitter[0] - effects / 2
+
+    current, accepted = log_density(variation), np.zeros(steps.shape)
+    for i, column in list(np.ndindex(steps.shape))[1:]:
+        vectors = np.array([variation.latency, variation.log_jitter])
+        vectors[i, column] += steps[i, column] * rng.standard_normal()
+        proposal = replace(variation, latency=vectors[0], log_jitter=vectors[1])
+        if (density := log_density(proposal)) > current - rng.exponential():
+            variation, current, accepted[i, column] = proposal, density, 1
+    return variation, accepted
+
+
+def draw_sizes(
+    variation: Variation,
+    matches: Floats,
+    norms: Floats,
+    design: Floats,
+    counts: bool,
+    rng: np.random.Generator,
+) -> Variation:
+    """Draw the parameters of the amplitudes, which are integrated out, at given latencies."""
+    norms = np.maximum(norms, 1e-9)
+    excess, terms = matches / norms - 1, design[:, 1:]
+    totals = SPREADS[:, None] ** 2 + 1 / norms
+    misfits = np.log(totals) + (excess - terms @ variation.amplitude[1:]) ** 2 / totals
+    costs = misfits.sum(axis=1) + np.log2(SPREADS / TYPICAL_SPREAD) ** 2
+    costs[counts & (SPREADS > SPREAD_OF_COUNTS)] = np.inf
+    chosen = np.argmax(rng.gumbel(size=len(SPREADS)) - costs / 2)
+    weighted = terms.T / totals[chosen]
+    precision = weighted @ terms + np.eye(len(weighted)) / AMPLITUDE_EFFECT**2
+    effects = draw_normal(precision, weighted @ excess, rng)
+    return replace(variation, amplitude=np.r_[1, effects], spread=float(SPREADS[chosen]))
+
+
+def draw_normal(precision: Floats, pull: Floats, rng: np.random.Generator) -> Floats:
+    """Draw from the normal distribution whose mean solves ``precision @ mean = pull``."""
+    noise = np.linalg.cholesky(precision) @ rng.standard_normal(len(pull))
+    return np.linalg.solve(precision, pull + noise).astype(float)

@@ -1,0 +1,59 @@
+"""How an atom of the search moves, which decides how the fit goes on."""
+
+import numpy as np
+
+from .dictionary import codes_of
+from .joint.question import Seed
+from .rhythms import fills_the_trial
+from .search import SUPPORT_GIVEN
+from .state import State
+
+# An atom stands still if what varies in it is both faint, in units of the noise's variance,
+# and a small share of its energy. With more than FAINT it is plain to see in single trials.
+FAINT, SMALL_SHARE = 15.0, 0.3
+EDGE, AT_THE_EDGE = 0.9, 0.05  # of the range; of the trials
+EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
+
+
+def _varying(state: State, k: int) -> tuple[float, float]:
+    """Return the whitened energy by which an atom differs from its average, and its share."""
+    energy = state.placements[k].energy.mean()
+    varying = energy - np.sum(state.contributions[k].mean(axis=0) ** 2)
+    return varying / state.observation.noise.level, varying / (energy + 1e-30)
+
+
+def stands_still(state: State, k: int) -> bool:
+    varying, share = _varying(state, k)
+    return varying < FAINT and share < SMALL_SHARE
+
+
+def _latencies(state: State, k: int) -> np.ndarray:
+    """Return them as shares of the largest shift, in the trials that hold the atom."""
+    code = codes_of(state)[k]
+    latencies = code.probabilities[code.presence >= 0.5] @ code.grid
+    return latencies / max(state.observation.shifts.limit, 1) if latencies.size else np.zeros(1)
+
+
+def presses(state: State, k: int) -> bool:
+    """Tell whether a wider range may help. An atom that fills the trial would fill any range."""
+    atom, shifts = state.atoms[k], state.observation.shifts
+    rhythm = fills_the_trial(atom, shifts.n_times) and _varying(state, k)[1] > 0.9
+    crowded = np.mean(np.abs(_latencies(state, k)) >= EDGE) > AT_THE_EDGE
+    return bool(crowded and not rhythm and atom.support > SUPPORT_GIVEN)
+
+
+def is_rhythm(state: State, k: int) -> bool:
+    """Tell whether an atom is faint and occurs anywhere in its range, as a burst of alpha does."""
+    return _varying(state, k)[0] < 2 * FAINT and _latencies(state, k).std() > EVEN
+
+
+def seed_of(state: State, k: int) -> Seed:
+    atom, code = state.atoms[k], codes_of(state)[k]
+    size = np.copysign(max(abs(atom.prior.mean), atom.prior.sd / 3), atom.prior.mean)
+    return Seed(
+        size * state.observation.noise.colour(atom.waveform),
+        code.grid[code.probabilities.argmax(axis=1)],
+        code.presence * code.first.sum(axis=1) / size,
+        atom.prior.presence,
+        strong=_varying(state, k)[0] > 2 * FAINT,
+    )

@@ -1,0 +1,206 @@
+"""The fitted attributes of a BayesianJADL: how they are made, and what follows from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._bayes.atom import Atom
+from .._bayes.dictionary import Dictionary
+from .._bayes.fit import MIN_TIMES, MIN_TRIALS, Fit
+from .._bayes.jitter_test import chain_of_dictionary, chain_of_draws
+from .._bayes.joint.evidence import held_out_gains
+from .._bayes.noise import Noise
+from .._bayes.posterior import AtomCode, Prior
+from .._bayes.standardise import Standardiser
+from .._operators.soft_shifts import SoftShifts, sinc_weights
+from .._operators.whitening import Whitener
+from .._util.parallel import split, workers
+from .._util.types import Floats
+from .bayesian_code import BayesianCode, LatencyPosterior
+from .code import Code
+from .conditions import Effect, design_matrix, effects_of
+from .named_atoms import known_latencies
+
+
+def fitted_attributes(model: Any, fit: Fit) -> dict[str, Any]:
+    noise, shifts, used = fit.dictionary.noise, fit.dictionary.shifts, list(fit.dictionary.atoms)
+    waveforms = np.zeros((len(used + fit.spare), len(noise.spectrum), shifts.n_support))
+    for k, atom in enumerate(used + fit.spare):
+        waveforms[k] = noise.colour(atom.waveform)
+    norms = np.linalg.norm(waveforms, axis=(1, 2))
+    atoms, undo = waveforms / norms[:, None, None], Whitener(model.whitener_).undo
+    locked = np.zeros((1, *noise.spectrum.shape)) if fit.locked is None else fit.locked
+    return {
+        "atoms_": atoms,
+        "components_": undo(shifts.at_origin(atoms)).reshape(len(atoms), *model.trial_shape_),
+        "n_components_": len(atoms),
+        "names_": model.names_ + [""] * (len(atoms) - len(model.names_)),
+        "priors_": [
+            {**vars(atom.prior), "fineness": atom.fineness, "norm": float(norm)}
+            for atom, norm in zip(used, norms, strict=False)
+        ],
+        "support_": np.array([atom.support for atom in used + fit.spare]),
+        "presence_": np.array([atom.prior.presence for atom in used] + [0.0] * len(fit.spare)),
+        "reach_": shifts.limit,
+        "unmixing_": noise.unmixing,
+        "noise_spectrum_": noise.spectrum,
+        "noise_level_": noise.level,
+        "draws_": fit.draws,
+        "locked_terms_": fit.locked,
+        "locked_": model.scale_ * undo(locked[0]).reshape(model.trial_shape_),
+        "objective_history_": np.array(fit.history),
+        "n_iter_": fit.n_iter,
+        "converged_": fit.converged,
+    }
+
+
+@dataclass(frozen=True)
+class FittedBayes:
+    """Trials are ``(n_trials, n_channels, n_times)``, as the model has checked them."""
+
+    model: Any
+
+    @property
+    def rate(self) -> float:
+        return self.model.sfreq_ or 1.0
+
+    @property
+    def shifts(self) -> SoftShifts:
+        return SoftShifts(self.model.n_features_in_, self.model.reach_)
+
+    def standardised(self, trials: NDArray[Any]) -> Floats:
+        m = self.model
+        return Standardiser(Whitener(m.whitener_), m.mains_, m.sfreq_, m.scale_).apply(trials)
+
+    def dictionary(self) -> Dictionary:
+        m, atoms = self.model, []
+        noise = Noise(m.unmixing_, m.noise_spectrum_, m.noise_level_)
+        for waveform, stored in zip(m.atoms_, m.priors_, strict=False):
+            prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
+            atoms.append(Atom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
+        without = frozenset(m.params_["without"])
+        return Dictionary(self.shifts, noise, tuple(atoms), m.params_["rank_one"], without)
+
+    def known(self, metadata: Any, n_trials: int) -> list[Floats | None]:
+        """Return each atom's known latencies in samples, or None if it has no column of them."""
+        events = {event["name"]: event for event in self.model.events_}
+        return [
+            known_latencies(events[name], metadata, n_trials) * self.rate
+            if name in events
+            else None
+            for name in self.model.names_[: len(self.model.priors_)]
+        ]
+
+    def _unit(self, k: int) -> float:
+        """Return the amplitude that 1 stands for in an atom's code."""
+        m, prior = self.model, self.model.priors_[k]
+        return m.scale_ * prior["norm"] * (1.0 if m.draws_ is None else prior["mean"])
+
+    def encode(self, trials: NDArray[Any], metadata: Any) -> BayesianCode:
+        m, dictionary = self.model, self.dictionary()
+        design, known = (
+            design_matrix(m.codings_, metadata, len(trials)),
+            self.known(metadata, len(trials)),
+        )
+
+        def encode_chunk(rows: slice) -> list[AtomCode]:
+            if m.draws_ is None:
+                return dictionary.encode(self.standardised(trials[rows]))
+            given = [None if times is None else times[rows] for times in known]
+            return m.draws_.encode(self.standardised(trials[rows]), design[rows], given)
+
+        with workers(m.n_jobs) as run:
+            chunks = run(encode_chunk, split(len(trials)))
+        amplitudes, presence, latencies = np.zeros((3, len(trials), m.n_components_))
+        posteriors = []
+        for k, pieces in enumerate(zip(*chunks, strict=True)):
+            grids, *by_trial = zip(*pieces, strict=True)
+            presence[:, k], probabilities, first = map(np.concatenate, by_trial)
+            mean = first.sum(axis=1, keepdims=True)
+            shares = np.divide(first, mean, out=probabilities.copy(), where=mean != 0)
+            times = np.full(len(trials), np.nan) if (given := known[k]) is None else given
+            posteriors.append(
+                LatencyPosterior(grids[0] / self.rate, probabilities, shares, times / self.rate)
+            )
+            amplitudes[:, k] = self._unit(k) * presence[:, k] * mean[:, 0]
+            latencies[:, k] = posteriors[k].quantile(0.5)
+        used = presence >= 0.5
+        amplitudes, latencies = np.where(used, amplitudes, 0.0), np.where(used, latencies, np.nan)
+        return BayesianCode(amplitudes, latencies, presence, tuple(posteriors), _design=design)
+
+    def locked(self, design: Floats | None, n_trials: int) -> Floats:
+        """Return the locked part of each standardised trial."""
+        terms = self.model.locked_terms_
+        if terms is None:
+            return np.zeros((n_trials, *self.model.noise_spectrum_.shape))
+        return terms[[0] * n_trials] if design is None else np.tensordot(design, terms, 1)
+
+    def reconstruct(self, code: Code, amplitudes: Floats, delays: Floats) -> Floats:
+        """Return whitened trials, given the code's amplitudes and its latencies in samples."""
+        shifts, ours = self.shifts, code if isinstance(code, BayesianCode) else None
+        trials = self.model.scale_ * self.locked(ours._design if ours else None, len(amplitudes))
+        for k, atom in enumerate(self.model.atoms_):
+            beyond = np.abs(delays[:, k]) > shifts.limit + 1e-6
+            weights = sinc_weights(shifts.shifts - np.where(beyond, 0, delays[:, k])[:, None])
+            if ours and k < len(ours._posteriors):
+                posterior = ours._posteriors[k]
+                own = posterior.quantile(0.5) == ours.latencies[:, k]
+                spread = own & np.isnan(posterior.known)
+                grid = self.rate * posterior.latencies[:, None]
+                weights[spread] = posterior.shares[spread] @ sinc_weights(shifts.shifts - grid)
+                # A known time can lie so far out that the trial shows nothing of the atom.
+                weights[own & beyond], beyond = 0.0, beyond & ~own
+            if beyond.any():
+                raise ValueError("The code holds latencies outside the model's range of shifts.")
+            trials += amplitudes[:, k, None, None] * shifts.blend(shifts.transform(weights), atom)
+        return trials
+
+    def log_densities(self, trials: NDArray[Any], metadata: Any) -> Floats:
+        m, dictionary, densities = self.model, self.dictionary(), []
+        design = design_matrix(m.codings_, metadata, len(trials))
+        matrix = np.eye(1) if m.whitener_ is None else m.whitener_
+        per_sample = np.linalg.slogdet(matrix)[1] / len(matrix) - np.log(m.scale_)
+        for rows in split(len(trials)):
+            locked = self.locked(design[rows], len(design[rows]))
+            state = dictionary.infer(self.standardised(trials[rows]) - locked)
+            densities.append(state.evidence() + per_sample * state.counts)
+        return np.concatenate(densities)
+
+    def jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
+        """Return each of these atoms' held-out gain in each trial; 0 for one that cannot move."""
+        if len(trials) < MIN_TRIALS:
+            raise ValueError(f"The test needs at least {MIN_TRIALS} trials.")
+        m, standard = self.model, self.standardised(trials)
+        gains = np.zeros((len(atoms), len(trials)))
+        if not (m.priors_ and m.reach_) or trials.shape[-1] < MIN_TIMES:
+            return gains
+        with workers(None):
+            if m.draws_ is None:
+                chain = chain_of_dictionary(self.dictionary(), standard)
+            else:
+                design = design_matrix(m.codings_, metadata, len(trials))
+                chain = chain_of_draws(
+                    m.draws_, standard, design, self.known(metadata, len(trials))
+                )
+            for i, k in enumerate(atoms):
+                if k < len(m.priors_):
+                    gains[i] = held_out_gains(chain, k)
+        return gains
+
+    def effects(self, k: int) -> list[Effect]:
+        m = self.model
+        if m.draws_ is None:
+            return []
+        drawn, times = m.draws_.atoms[k], np.arange(m.n_features_in_, dtype=float)
+        waveforms = m.draws_.space.mixing @ drawn.waveforms(times)
+        mean = waveforms.mean(axis=0)
+        sizes = self._unit(k) * np.tensordot(waveforms, mean, 2) / np.vdot(mean, mean)
+        sizes = sizes.repeat(len(drawn.parameters) // len(sizes))
+        return list(effects_of(m.codings_, drawn.parameters, sizes, self.rate))
+
+    def jitter(self, k: int, code: BayesianCode) -> float:
+        """Return the sd of an atom's latencies in seconds, which those of the code understate."""
+        return float(np.sqrt(sum(code._posteriors[k].variances(code.presence[:, k] >= 0.5))))

@@ -1,0 +1,121 @@
+"""From columns of the metadata to a design matrix, and from its draws to effects."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._util.checks import listing
+from .._util.types import Floats
+
+MAX_LEVELS = 12
+Z_95 = 1.96
+
+# What a model stores of one column: its name and each term's mean, with either its levels or the
+# step of its numbers that counts as 1.
+Coding = dict[str, Any]
+
+
+def column_of(metadata: Any, name: str) -> Any:
+    if metadata is None or name not in metadata:
+        known = "" if metadata is None else listing(metadata.columns, 60)
+        way_out = f"Choose from {known}." if known else "The trials have no metadata."
+        raise ValueError(f"There is no column {name!r}. {way_out}")
+    return metadata[name]
+
+
+def level_names(values: Any) -> Any:
+    """Return the values as text, with 2.0 as 2; missing ones stay missing."""
+    return values.astype(object).map(
+        lambda v: f"{v:.15g}" if isinstance(v, float) else str(v), na_action="ignore"
+    )
+
+
+def _terms(coding: Coding, values: Any) -> Floats:
+    """Return a column for each term, with NaN for a missing or an unknown value."""
+    import pandas as pd
+
+    if "levels" not in coding:
+        numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
+        return np.where(np.isfinite(numbers), numbers, np.nan)[:, None] / coding["step"]
+    matches = level_names(values).to_numpy(object, na_value=None)[:, None] == np.array(
+        coding["levels"], object
+    )
+    return np.where(matches.any(axis=1, keepdims=True), matches[:, 1:], np.nan)
+
+
+def fit_codings(metadata: Any, names: Sequence[str]) -> list[Coding]:
+    codings = []
+    for name in dict.fromkeys(names):
+        values = column_of(metadata, name)
+        given = values.replace([np.inf, -np.inf], np.nan).dropna()
+        if (count := level_names(given).nunique()) < 2:
+            raise ValueError(f"The column {name!r} does not vary, so it has no effect.")
+        coding: Coding = {"name": name}
+        if values.dtype.kind in "iuf":
+            coding["step"] = 2 * float(given.std(ddof=0))  # that between two equal groups
+        elif count > MAX_LEVELS:
+            raise ValueError(
+                f"The column {name!r} has {count} levels; at most {MAX_LEVELS} can be compared. "
+                "For a slope it must hold numbers alone."
+            )
+        else:
+            plain = given.astype(object)
+            order = sorted(set(plain), key=lambda v: (isinstance(v, str), v))
+            coding["levels"] = list(dict.fromkeys(level_names(type(given)(order, dtype=object))))
+        codings.append(coding | {"means": np.nanmean(_terms(coding, values), axis=0).tolist()})
+    design = design_matrix(codings, metadata, len(metadata)) if codings else np.ones((1, 1))
+    if np.linalg.matrix_rank(design, 1e-6) < design.shape[1]:
+        raise ValueError(
+            f"The columns {listing(names)} say the same, so their effects cannot be told apart."
+        )
+    return codings
+
+
+def design_matrix(codings: Sequence[Coding], metadata: Any, n_trials: int) -> Floats:
+    """Return a constant and centred terms. Where a value is lacking, a trial counts as average."""
+    columns = [np.ones((n_trials, 1))]
+    for coding in codings:
+        terms = np.zeros((n_trials, len(coding["means"])))
+        if metadata is not None and coding["name"] in metadata:
+            terms = np.nan_to_num(_terms(coding, metadata[coding["name"]]) - coding["means"])
+        columns.append(terms)
+    return np.hstack(columns)
+
+
+def n_lacking(coding: Coding, metadata: Any) -> int:
+    """Count the trials for which a column has no value that the model knows."""
+    if coding["name"] not in metadata:
+        return len(metadata)
+    return int(np.isnan(_terms(coding, metadata[coding["name"]])[:, 0]).sum())
+
+
+class Effect(NamedTuple):
+    by: str
+    measure: str
+    term: str
+    estimate: float
+    low: float
+    high: float
+
+
+def effects_of(
+    codings: Sequence[Coding], parameters: Floats, sizes: Floats, rate: float
+) -> Iterator[Effect]:
+    """Summarise an atom's draws, ``(n_sweeps, 3, n_columns)``, with its amplitude in each."""
+    latency, log_jitter, amplitude = parameters.swapaxes(0, 1)
+    first = 1
+    for coding in codings:
+        columns = slice(first, first := first + len(coding["means"]))
+        step, levels = coding.get("step", 1.0), coding.get("levels")
+        for i, column in enumerate(range(columns.start, columns.stop)):
+            jitter = np.exp(log_jitter[:, 0]) * log_jitter[:, column]
+            if levels:
+                reference = np.exp(log_jitter[:, 0] - log_jitter[:, columns] @ coding["means"])
+                jitter = reference * np.expm1(log_jitter[:, column])
+            term = f"{levels[i + 1]} - {levels[0]}" if levels else coding["name"]
+            measures = {"latency_s": latency[:, column] / rate, "jitter_s": jitter / rate}
+            for measure, draws in (measures | {"amplitude": sizes * amplitude[:, column]}).items():
+                # Of a short chain, the spread is steadier than the outer quantiles.
+                mean, half = draws.mean() / step, Z_95 * draws.std() / step
+                yield Effect(coding["name"], measure, term, mean, mean - half, mean + half)

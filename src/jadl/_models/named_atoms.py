@@ -1,0 +1,116 @@
+"""Atoms that the user asks for: components by their window, and atoms at known times."""
+
+import re
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._bayes.joint.question import Component
+from .._util.checks import listing
+from .._util.parameters import Allowed
+from .._util.types import Floats
+from .conditions import column_of
+
+MIN_WINDOW = 5  # samples
+MIN_KNOWN = 10
+PER_SECOND = {"s": 1.0, "ms": 1000.0}
+NO_VALUE = {"", "na", "n/a", "nan", "none", "null"}
+POLARITIES = {"+": 1, "-": -1, 1: 1, -1: -1, None: None}
+
+# What a model stores of a column of known times: its name, its unit, and its median in seconds.
+Event = dict[str, Any]
+
+COMPONENT = Allowed(
+    "(name, from, to), optionally followed by a site and by a polarity, '+' or '-'",
+    lambda v: (
+        isinstance(v, list | tuple)
+        and 3 <= len(v) <= 5
+        and isinstance(v[0], str)
+        and all(isinstance(edge, Real) for edge in v[1:3])
+        and all(sign in list(POLARITIES) for sign in v[4:])
+    ),
+)
+
+
+def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> Component:
+    (name, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
+    step = times[1] - times[0]
+    if not times[0] - step <= first < last <= times[-1] + step:
+        raise ValueError(
+            f"The window of {name}, {first:g} to {last:g} s, must rise and lie within the trials, "
+            f"{times[0]:.4g} to {times[-1]:.4g} s."
+        )
+    if last - first < MIN_WINDOW * step:
+        raise ValueError(f"The window of {name} must span at least {MIN_WINDOW} samples.")
+    if site is not None and str(site) not in channels:
+        raise ValueError(
+            f"There is no channel {site!r} for {name}. Choose from {listing(channels, 400)}."
+        )
+    window = float((first - times[0]) / step), float((last - times[0]) / step)
+    return Component(
+        window, None if site is None else channels.index(str(site)), POLARITIES[polarity]
+    )
+
+
+def _numbers(values: Any) -> Floats:
+    """Return a column's times. One number, 0 or below, among positive ones stands for no event."""
+    import pandas as pd
+
+    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
+    words = [
+        v for v in values[np.isnan(numbers)].dropna() if str(v).strip().lower() not in NO_VALUE
+    ]
+    if words:
+        raise ValueError(f"The column {values.name!r} holds {words[0]!r} where a time should be.")
+    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+    placeholder = len(set(numbers[numbers <= 0])) == 1 and np.any(numbers > 0)
+    return np.where(numbers > 0, numbers, np.nan) if placeholder else numbers
+
+
+def read_event(given: str, metadata: Any, times: Floats) -> Event:
+    """Work out a column's unit: from ``@s`` or ``@ms``, from its name, or from its values."""
+    stated = (
+        None if metadata is not None and given in metadata else re.fullmatch(r"(.+)@(m?s)", given)
+    )
+    name = stated[1] if stated else given
+    numbers = _numbers(column_of(metadata, name))
+    if np.isfinite(numbers).sum() < MIN_KNOWN:
+        raise ValueError(f"The column {name!r} needs a time in at least {MIN_KNOWN} trials.")
+    median, spread = float(np.nanmedian(numbers)), np.subtract(*np.nanquantile(numbers, [0.9, 0.1]))
+    fitting = [
+        unit
+        for unit, factor in PER_SECOND.items()
+        if times[0] <= median / factor <= times[-1] + np.ptp(times) / 10
+        and spread / factor >= times[1] - times[0]
+    ]
+    named = stated or re.search(r"(.)[\W_](m?s)(ecs?)?\W*$", name, re.IGNORECASE)
+    if named:
+        fitting = [unit for unit in fitting if unit == named[2].lower()]
+    if not fitting:
+        unit = f"as {named[2]}" if named else "as seconds or as milliseconds"
+        raise ValueError(
+            f"Read {unit}, the column {name!r} (median {median:g}) does not give times that vary "
+            f"within the trials, {times[0]:.4g} to {times[-1]:.4g} s."
+        )
+    if len(fitting) > 1:
+        raise ValueError(
+            f"The column {name!r} (median {median:g}) may be in seconds or in milliseconds. "
+            f"Say which, as {name}@s or {name}@ms."
+        )
+    return {"name": name, "unit": fitting[0], "median": median / PER_SECOND[fitting[0]]}
+
+
+def known_latencies(event: Event, metadata: Any, n_trials: int) -> Floats:
+    """Return each trial's time less the model's median, in seconds; NaN where none is given."""
+    if metadata is None or event["name"] not in metadata:
+        return np.full(n_trials, np.nan)
+    numbers = _numbers(metadata[event["name"]])
+    if np.isnan(numbers).all():
+        return numbers
+    # Another file may have the other unit.
+    factor = min(
+        PER_SECOND.values(), key=lambda f: abs(np.nanmedian(numbers) / f - event["median"])
+    )
+    return numbers / factor - event["median"]

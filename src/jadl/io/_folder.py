@@ -1,0 +1,92 @@
+"""The files of a results folder."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._models.base import Model
+from .._models.bayesian import BayesianJADL
+from .._models.code import Code
+from .._models.recording import Recording
+from .._models.summary import with_channels
+from .._util.types import Floats
+from ._results import atoms_table, effects_table, trials_table
+
+NAMES = (
+    "trials.csv",
+    "atoms.csv",
+    "effects.csv",
+    "denoised.npy",
+    "denoised-epo.fif",
+    "model.npz",
+    "report.html",
+)
+
+
+def check_folder(out: Path, overwrite: bool) -> None:
+    nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise ValueError(f"{nearest} is a file, but --out needs a folder.")
+    if not overwrite and any((out / name).exists() for name in NAMES):
+        raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
+
+
+def _as_text(value: Any) -> Any:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    text = table.select_dtypes(exclude="number").astype(object).map(_as_text)
+    table = table.assign(**text).rename(columns=_as_text)
+    table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> None:
+    if recording.epochs is None:
+        np.save(folder / "denoised.npy", denoised.reshape(recording.trials.shape))
+        return
+    import mne
+
+    source = recording.epochs
+    present = {name: code for name, code in source.event_id.items() if code in source.events[:, 2]}
+    epochs = mne.EpochsArray(
+        with_channels(denoised),
+        source.info,
+        source.events,
+        recording.start,
+        present,
+        metadata=recording.metadata if recording.metadata.size else None,
+        proj=False,
+        selection=recording.metadata.index.to_numpy(),
+        verbose="error",
+    )
+    epochs.save(folder / "denoised-epo.fif", verbose="error")
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """Yield a folder whose files replace the results in ``out``, once all have been written."""
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
+        yield (stage := Path(temporary))
+        written = {path.replace(out / path.name).name for path in list(stage.iterdir())}
+    for leftover in set(NAMES) - written:
+        (out / leftover).unlink(missing_ok=True)
+
+
+def write_results(
+    folder: Path, model: Model, recording: Recording, code: Code, applied: bool
+) -> None:
+    _write_csv(trials_table(model, recording, code), folder / "trials.csv")
+    _write_csv(atoms_table(model, recording), folder / "atoms.csv")
+    if isinstance(model, BayesianJADL) and model.codings_ and not applied:
+        _write_csv(effects_table(model), folder / "effects.csv")
+    _write_denoised(model.reconstruct(code), recording, folder)
+    model.save(folder / "model.npz")

@@ -1,0 +1,112 @@
+"""The report's figures of conditions, known times and the locked part."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from .._models.conditions import Coding, level_names
+from .._models.named_atoms import known_latencies
+from .._models.summary import comparable_channels, peak, unit_of, with_channels
+from .._operators.realign import realign
+from .._util.types import Floats
+from ._result import Result
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+
+
+def _groups(coding: Coding, values: pd.Series) -> dict[str, Any]:
+    """Return the trials of each level; numbers are cut at their median."""
+    if "levels" in coding:
+        return {level: (level_names(values) == level).to_numpy() for level in coding["levels"]}
+    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
+    cut = min(np.nanmedian(numbers), numbers[numbers < np.nanmax(numbers)].max(initial=-np.inf))
+    return {f"≤ {cut:.3g}": numbers <= cut, f"> {cut:.3g}": numbers > cut}
+
+
+def _signal_axes(ax: Axes, result: Result, channel: int, title: str) -> None:
+    unit = unit_of(result.model, channel)[1]
+    name = (
+        f"{result.recording.channels[channel]}" if len(result.recording.channels) > 1 else "Signal"
+    )
+    ax.set(xlabel="Time (ms)", xmargin=0, title=title)
+    ax.set_ylabel(f"{name} ({unit})" if unit else name)
+
+
+def condition_averages(
+    result: Result, k: int, coding: Coding, plain: Axes, corrected: Axes
+) -> None:
+    """Move each trial to its condition's mean latency. What is locked to time zero stays."""
+    model, recording, code = result.model, result.recording, result.code
+    channel = peak(model, k)[0]
+    factor, trials = unit_of(model, channel)[0], recording.data[:, channel]
+    locked = with_channels(model.reconstruct(replace(code, amplitudes=0 * code.amplitudes)))[
+        :, channel
+    ]
+    for i, (label, rows) in enumerate(_groups(coding, recording.metadata[coding["name"]]).items()):
+        if not np.isfinite(latencies := code.latencies[rows, k]).any():
+            continue
+        delays = latencies - np.nanmean(latencies)
+        moved = locked[rows] + realign(trials[rows] - locked[rows], delays, recording.sfreq, np.nan)
+        style = {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
+        for ax, signals in (plain, trials[rows]), (corrected, moved):
+            average = factor * np.ma.masked_invalid(signals).mean(axis=0)
+            ax.plot(1000 * recording.times, average, label=f"{label} ({rows.sum()})", **style)  # type: ignore[arg-type]
+    corrected.sharey(plain)
+    plain.legend(
+        plain.lines,
+        [str(line.get_label()) for line in plain.lines],
+        frameon=False,
+        title=coding["name"],
+    )
+    _signal_axes(plain, result, channel, "Plain averages")
+    _signal_axes(corrected, result, channel, "Latency-corrected averages")
+
+
+def _peak_times(result: Result, k: int, ax: Axes, column: str) -> Floats:
+    ax.set(xlabel=column, ylabel="Peak time (ms)", title="Single trials")
+    return 1000 * (result.recording.times[peak(result.model, k)[1]] + result.code.latencies[:, k])
+
+
+def latency_by(result: Result, k: int, coding: Coding, ax: Axes) -> None:
+    values, times = (
+        result.recording.metadata[coding["name"]],
+        _peak_times(result, k, ax, coding["name"]),
+    )
+    if "levels" not in coding:
+        ax.plot(
+            pd.to_numeric(values, errors="coerce").astype(float),
+            times,
+            ".",
+            color=COLOURS[0],
+            markersize=4,
+        )
+        return
+    for i, rows in enumerate(_groups(coding, values).values()):
+        places = i + np.linspace(-0.2, 0.2, rows.sum())
+        ax.plot(places, times[rows], ".", color=COLOURS[i % len(COLOURS)], markersize=4)
+    ax.set_xticks(range(len(coding["levels"])), coding["levels"])
+    ax.set_xlim(-0.6, len(coding["levels"]) - 0.4)
+
+
+def latency_against_event(result: Result, k: int, event: dict, ax: Axes) -> None:
+    recording = result.recording
+    known = event["median"] + known_latencies(event, recording.metadata, len(recording.data))
+    times = _peak_times(result, k, ax, f"{event['name']} (ms)")
+    ax.plot(1000 * known, times, ".", color=COLOURS[0], markersize=4)
+    agreement = pd.Series(known).corr(pd.Series(times), method="spearman")
+    ax.set_title(f"Spearman {agreement:.2f}")
+
+
+def locked_part(result: Result, locked: Floats, ax: Axes) -> None:
+    """Draw the channels that share the unit of the strongest."""
+    model = result.model
+    strongest = int(np.abs(comparable_channels(model, locked[None])[0]).max(axis=1).argmax())
+    unit, channels = unit_of(model, strongest), with_channels(locked[None])[0]
+    alike = [c for c in range(len(channels)) if unit_of(model, c) == unit]
+    times = 1000 * result.recording.times
+    ax.plot(times, unit[0] * channels[alike].T, color="0.8", linewidth=0.6)
+    ax.plot(times, unit[0] * channels[strongest], color=COLOURS[0])
+    _signal_axes(ax, result, strongest, "")

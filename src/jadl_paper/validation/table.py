@@ -1,0 +1,146 @@
+"""Table 4: means over waves and seeds, and the targets that BayesianJADL is held to."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..common.claim import Claim, check, within, write_checks
+from ..common.files import markdown, write_table, write_text
+from ..common.job import run_job
+from . import names
+
+MEASURES = [
+    "latency_error_ms",
+    "coverage",
+    "effect_ms",
+    "true_effect_ms",
+    "significant",
+    "confirmed",
+    "spearman",
+    "no_atom",
+]
+ALL = "all"
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each test and method: over all recordings, and for each."""
+    runs = runs.reindex(columns=["test", "method", "recording", *MEASURES])
+    both = pd.concat([runs.assign(recording=ALL), runs])
+    groups = both.groupby(["recording", "test", "method"], sort=False)
+    return groups[MEASURES].mean().assign(n_sets=groups.size()).reset_index()
+
+
+def targets(table: pd.DataFrame) -> Iterator[Claim]:
+    cells = table[table["recording"] == ALL].set_index(["test", "method"])
+
+    def at(test: str, method: str, measure: str) -> float:
+        return cells[measure].get((test, method), np.nan)
+
+    oracle = at(names.DELAYED, names.ORACLE, "latency_error_ms")
+    for label, method, bound in (
+        ("--component", names.COMPONENT, 1.25),
+        ("no flags", names.PLAIN, 1.6),
+    ):
+        ratio = at(names.DELAYED, method, "latency_error_ms") / oracle
+        yield check(f"Latency error with {label}", "over the oracle's", ratio, "≤", bound)
+    yield within(
+        "90% intervals with --component",
+        "coverage",
+        at(names.DELAYED, names.COMPONENT, "coverage"),
+        0.85,
+        0.95,
+    )
+    effect, true = (at(names.DELAYED, names.BY, name) for name in ("effect_ms", "true_effect_ms"))
+    yield within("Effect on latency with --by", "over the true one", effect / true, 0.85, 1.15)
+    for label, test in ("nothing", names.NO_EFFECT), ("only the amplitude", names.LARGER):
+        yield check(
+            f"False latency effects where {label} differs",
+            "share",
+            at(test, names.BY, "significant"),
+            "≤",
+            0.08,
+        )
+    yield check(
+        "Jitter confirmed where it was planted",
+        "share",
+        at(names.DELAYED, names.COMPONENT, "confirmed"),
+        "≥",
+        0.8,
+    )
+    yield check(
+        "Jitter confirmed where none was planted",
+        "share",
+        at(names.NO_JITTER, names.COMPONENT, "confirmed"),
+        "≤",
+        0.05,
+    )
+    yield check(
+        "Reaction time of held-out trials",
+        "Spearman",
+        at(names.REACTION, names.LOCKED, "spearman"),
+        "≥",
+        0.6,
+    )
+    ours, plain = (
+        at(names.SPIKES, method, "spearman") for method in (names.PLAIN, names.ALIGNMENT)
+    )
+    yield check(
+        "Simulated spike counts", "Spearman, against plain alignment's:", ours, "≥", round(plain, 3)
+    )
+    yield check(
+        "No atom in EEG cut at arbitrary times",
+        "share",
+        at(names.CUTS, names.PLAIN, "no_atom"),
+        "≥",
+        0.95,
+    )
+
+
+def short_name(recording: str) -> str:
+    return recording.removesuffix("_epo.fif").rpartition("_")[2]
+
+
+def _overview(table: pd.DataFrame) -> str:
+    delayed = table[table["test"] == names.DELAYED]
+    errors = delayed.pivot_table("latency_error_ms", "method", "recording", sort=False).sort_values(
+        ALL
+    )
+    effects = delayed[delayed["recording"] == ALL].set_index("method")
+    header = ["Method", "Latency error, ms", *map(short_name, errors.columns[1:])]
+    rows = [[*header, f"Effect, ms (true: {effects['true_effect_ms'].iloc[0]:.0f})"]]
+    rows += [
+        [m, *(f"{e:.1f}" for e in row), f"{effects.at[m, 'effect_ms']:.0f}"]
+        for m, row in errors.iterrows()
+    ]
+
+    details = {
+        "Coverage of 90% intervals": (names.DELAYED, names.COMPONENT, "coverage"),
+        "The same with a site": (names.DELAYED, names.WITH_SITE, "coverage"),
+        "Effect with --by, ms": (names.DELAYED, names.BY, "effect_ms"),
+        "Share of those effects found": (names.DELAYED, names.BY, "significant"),
+        "Share of jitters confirmed": (names.DELAYED, names.COMPONENT, "confirmed"),
+        "Reaction time, Spearman": (names.REACTION, names.LOCKED, "spearman"),
+    }
+    cells = table.set_index(["test", "method", "recording"])
+    more = [["BayesianJADL", "All", *map(short_name, errors.columns[1:])]]
+    for label, (test, method, measure) in details.items():
+        form = ".0f" if measure == "effect_ms" else ".2f"
+        more.append([label, *(format(cells.at[(test, method, r), measure], form) for r in errors)])
+    return f"{markdown(rows)}\n{markdown(more)}"
+
+
+def write_tables(
+    csv: Path, md: Path, every: Path, targets_csv: Path, targets_md: Path, *, parts: list[Path]
+) -> None:
+    runs = pd.concat(map(pd.read_csv, parts), ignore_index=True)
+    table = summarise(runs)
+    write_table(every, runs)
+    write_table(csv, table)
+    write_text(md, _overview(table))
+    write_checks(list(targets(table)), targets_csv, targets_md)
+
+
+if __name__ == "__main__":
+    run_job(write_tables)

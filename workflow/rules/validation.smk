@@ -1,0 +1,238 @@
+# Table 4, on real recordings: ./run validation
+
+VALIDATION = STUDY.validation
+
+
+wildcard_constraints:
+    file="[^/]+",
+    wave="[^/]+",
+    peer="hmp|affinewarp",
+
+
+def validation_parts(wildcards=None):
+    if VALIDATION is None:
+        raise WorkflowError("The config has no section `validation`. Copy it from the project's.")
+    waves = [name for name, wave in VALIDATION.waves.items() if wave]
+    each = {"file": VALIDATION.recordings, "seed": VALIDATION.seeds}
+    names = [
+        *expand("planted/{file}/{wave}/seed{seed}", wave=waves, **each),
+        *expand("{peer}/{file}/{wave}/seed{seed}", peer=VALIDATION.peers, wave=waves, **each),
+        *expand("reaction_times/{file}/seed{seed}", **each),
+        *expand("{test}/seed{seed}", test=["cuts", "spikes"], seed=VALIDATION.seeds),
+    ]
+    return [f"{WORK}/validation/{name}.csv" for name in names]
+
+
+def with_companions(name):
+    """Return a file, and those that differ only in their ending, as EEGLAB's .fdt does."""
+    others = [f for f in VALIDATION.files if f != name and Path(f).stem == Path(name).stem]
+    return [f"{WORK}/validation/files/{file}" for file in [name, *others]]
+
+
+rule fetch_recording:
+    output:
+        "<work>/validation/files/{file}",
+    log:
+        "<logs>/fetch_recording/{file}.log",
+    localrule: True
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            origin=STUDY.lfp.source.model_copy(update=VALIDATION.files[w.file].model_dump())
+        ),
+        source=source_digest("jadl_paper.validation.fetch"),
+    shell:
+        "python -m jadl_paper.validation.fetch fetch"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule install_peer:
+    input:
+        "workflow/envs/{peer}.txt",
+    output:
+        "<work>/peers/{peer}/python.txt",
+    log:
+        "<logs>/install_peer/{peer}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        source=source_digest("jadl_paper.common.environment"),
+    shell:
+        "python -m jadl_paper.common.environment install" " {input:q} {output:q} >{log:q} 2>&1"
+
+
+rule validate_planted:
+    input:
+        "<work>/validation/files/{file}",
+    output:
+        "<work>/validation/planted/{file}/{wave}/seed{seed}.csv",
+    log:
+        "<logs>/validate_planted/{file}_{wave}_{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            name=w.wave,
+            wave=VALIDATION.waves[w.wave],
+            planting=VALIDATION.planting,
+            seed=int(w.seed),
+        ),
+        source=source_digest("jadl_paper.validation.planted"),
+    shell:
+        "python -m jadl_paper.validation.planted run_wave"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validate_peer:
+    input:
+        "<work>/validation/files/{file}",
+        "<work>/peers/{peer}/python.txt",
+        "workflow/scripts/fit_peer.py",
+    output:
+        "<work>/validation/{peer}/{file}/{wave}/seed{seed}.csv",
+    log:
+        "<logs>/validate_peer/{peer}_{file}_{wave}_{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            peer=w.peer,
+            name=w.wave,
+            wave=VALIDATION.waves[w.wave],
+            planting=VALIDATION.planting,
+            seed=int(w.seed),
+        ),
+        source=source_digest("jadl_paper.validation.peers"),
+    shell:
+        "python -m jadl_paper.validation.peers run_peer"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validate_reaction_times:
+    input:
+        "<work>/validation/files/{file}",
+    output:
+        "<work>/validation/reaction_times/{file}/seed{seed}.csv",
+    log:
+        "<logs>/validate_reaction_times/{file}_{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(column=VALIDATION.reaction_time, seed=int(w.seed)),
+        source=source_digest("jadl_paper.validation.unplanted"),
+    shell:
+        "python -m jadl_paper.validation.unplanted run_reaction_times"
+        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validate_cuts:
+    input:
+        lambda w: with_companions(VALIDATION.cuts.recording),
+    output:
+        "<work>/validation/cuts/seed{seed}.csv",
+    log:
+        "<logs>/validate_cuts/{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(cuts=VALIDATION.cuts, seed=int(w.seed)),
+        source=source_digest("jadl_paper.validation.unplanted"),
+    shell:
+        "python -m jadl_paper.validation.unplanted run_cuts"
+        " {input[0]:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validate_spikes:
+    output:
+        "<work>/validation/spikes/seed{seed}.csv",
+    log:
+        "<logs>/validate_spikes/{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(spikes=VALIDATION.spikes, seed=int(w.seed)),
+        source=source_digest("jadl_paper.validation.unplanted"),
+    shell:
+        "python -m jadl_paper.validation.unplanted run_spikes"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule table4:
+    input:
+        validation_parts,
+    output:
+        captioned("<results>/table4_real.csv", "table4", "Real recordings"),
+        "<results>/table4_real.md",
+        "<results>/table4_runs.csv",
+        captioned("<results>/table4_targets.csv", "targets", "Real recordings"),
+        "<results>/table4_targets.md",
+    log:
+        "<logs>/table4.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        settings=lambda w: settings_json(parts=validation_parts()),
+        source=source_digest("jadl_paper.validation.table"),
+    shell:
+        "python -m jadl_paper.validation.table write_tables"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validation_figure:
+    input:
+        "<results>/table4_real.csv",
+    output:
+        "<figures>/validation.pdf",
+        captioned("<figures>/validation.png", "table4", "Real recordings"),
+    log:
+        "<logs>/validation_figure.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        source=source_digest("jadl_paper.figures.validation"),
+    shell:
+        "python -m jadl_paper.figures.validation planted_waves"
+        " {input:q} {output:q} >{log:q} 2>&1"
+
+
+rule validation:
+    input:
+        validation_parts,
+        rules.validation_figure.output,

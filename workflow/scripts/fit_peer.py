@@ -1,0 +1,36 @@
+"""Latencies from a peer, in its own environment: fit_peer.py hmp|affinewarp GIVEN.npz FOUND.npy"""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+N_PRINCIPAL = 5  # as in hmp's own example
+
+
+def hmp_latencies(given: Any) -> np.ndarray:
+    import hmp
+
+    trials, sfreq = given["trials"], float(given["sfreq"])
+    data = hmp.utils.hmp_data_format(trials, sfreq).expand_dims(participant=["one"])
+    reduced = hmp.utils.transform_data(data, n_comp=N_PRINCIPAL)
+    model = hmp.models.hmp(reduced, data, sfreq=sfreq, event_width=1000 * float(given["duration"]))
+    probabilities = model.fit_single(n_events=1, verbose=False)["eventprobs"].squeeze("event")
+    return (
+        probabilities.transpose(..., "samples").to_numpy()
+        @ np.arange(probabilities.sizes["samples"])
+        / sfreq
+    )
+
+
+def affinewarp_latencies(given: Any) -> np.ndarray:
+    from affinewarp import ShiftWarping
+
+    trials, sfreq = np.ascontiguousarray(given["trials"].swapaxes(1, 2)), float(given["sfreq"])
+    model = ShiftWarping(maxlag=float(given["max_shift"]) * sfreq / trials.shape[1])
+    model.fit(trials, verbose=False)
+    return model.shifts / sfreq
+
+
+peer, source, target = sys.argv[1:]
+np.save(target, {"hmp": hmp_latencies, "affinewarp": affinewarp_latencies}[peer](np.load(source)))
