@@ -16,7 +16,7 @@ from .joint.question import Question
 from .motion import seed_of
 
 OUTLIERS = 0.02  # share of the trials, at each end
-REAL_JITTER = 1.65  # standard errors; without jitter the expected gain is below zero
+REAL_JITTER = 2.5  # standard errors; other waves that move nearby lend any atom some gain
 SMALLEST_GAIN = 0.05  # nats per trial
 FIRST_SWEEPS = 4
 

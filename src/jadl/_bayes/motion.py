@@ -11,7 +11,8 @@ from .state import State
 # An atom stands still if what varies in it is both faint, in units of the noise's variance,
 # and a small share of its energy. With more than FAINT it is plain to see in single trials.
 FAINT, SMALL_SHARE = 15.0, 0.3
-EDGE, AT_THE_EDGE = 0.9, 0.05  # of the range; of the trials
+EDGE, AT_THE_EDGE = 0.9, 0.02  # of the range; of the trials
+WIDE = 0.4  # sd of the latencies / largest shift; beyond the range, trials look empty
 EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
 
 
@@ -38,7 +39,8 @@ def presses(state: State, k: int) -> bool:
     """Tell whether a wider range may help. An atom that fills the trial would fill any range."""
     atom, shifts = state.atoms[k], state.observation.shifts
     rhythm = fills_the_trial(atom, shifts.n_times) and _varying(state, k)[1] > 0.9
-    crowded = np.mean(np.abs(_latencies(state, k)) >= EDGE) > AT_THE_EDGE
+    latencies = _latencies(state, k)
+    crowded = np.mean(np.abs(latencies) >= EDGE) > AT_THE_EDGE or latencies.std() > WIDE
     return bool(crowded and not rhythm and atom.support > SUPPORT_GIVEN)
 
 

@@ -19,6 +19,7 @@ from .demo import demo_recording
 
 PAPER_ATOMS = 3
 PAPER_STARTS = 10
+PAPER_REJECT = 5.0
 DEMO_MAX_SHIFT = 0.2
 
 
@@ -74,6 +75,7 @@ class Method:
             positive=not self.signed,
             recenter=not self.signed,
             rank_one=recording.epochs is not None if self.rank_one is None else self.rank_one,
+            reject=PAPER_REJECT,
             n_init=self.starts or PAPER_STARTS,
             **shared,
         )

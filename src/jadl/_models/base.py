@@ -243,8 +243,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
 
     def _fit_whitener(self, trials: NDArray[Any], by_default: bool) -> Whitener:
         wanted = by_default if self.whiten == "auto" else self.whiten
-        several = trials.shape[1] > 1
-        whitener = Whitener.of(trials.astype(float)) if wanted and several else Whitener()
+        whitener = Whitener.of(trials, decorrelate=bool(wanted))
         self.whitener_ = whitener.matrix
         return whitener
 

@@ -161,8 +161,7 @@ class FittedBayes:
     def log_densities(self, trials: NDArray[Any], metadata: Any) -> Floats:
         m, dictionary, densities = self.model, self.dictionary(), []
         design = design_matrix(m.codings_, metadata, len(trials))
-        matrix = np.eye(1) if m.whitener_ is None else m.whitener_
-        per_sample = np.linalg.slogdet(matrix)[1] / len(matrix) - np.log(m.scale_)
+        per_sample = Whitener(m.whitener_).log_gain() - np.log(m.scale_)
         for rows in split(len(trials)):
             locked = self.locked(design[rows], len(design[rows]))
             state = dictionary.infer(self.standardised(trials[rows]) - locked)

@@ -19,13 +19,14 @@ from .._sparse.learn import learn, learn_batch, learn_online
 from .._sparse.memory import check_fit_memory
 from .._sparse.starts import initial_atoms
 from .._sparse.update import BatchSums
-from .._util.checks import root_mean_square
+from .._util.checks import outsized_trials, root_mean_square
 from .._util.parallel import Map, workers
 from .._util.parameters import (
     ARRAY,
     BOOLEAN,
     NON_NEGATIVE,
     NONE,
+    POSITIVE,
     Allowed,
     instance,
     integer,
@@ -98,6 +99,9 @@ class JADL(Model):
         0 runs all iterations.
     batch_size : int, optional
         Learn from random batches of this many trials. ``X`` may then be a memory map.
+    reject : float, optional
+        Do not learn from trials in which a channel is this many times as large as it usually
+        is, as with a blink; from a tenth of the trials at most. They are still encoded.
     n_jobs : int, optional
         The number of threads, -1 for all cores. The result does not depend on it.
     verbose : int
@@ -121,6 +125,8 @@ class JADL(Model):
         Each start's objective, and the mean similarity of its atoms to the kept ones.
     max_shift_ : float
         The largest latency that a code can hold.
+    rejected_ : list of int
+        The trials that ``reject`` kept out of ``fit``.
     n_iter_ : int
     converged_ : bool
 
@@ -141,6 +147,7 @@ class JADL(Model):
         "positive": [BOOLEAN],
         "recenter": [BOOLEAN],
         "init": [one_of("random", "trials", "pca"), ARRAY],
+        "reject": [POSITIVE, NONE],
         "batch_size": [integer(1), NONE],
     }
 
@@ -162,6 +169,7 @@ class JADL(Model):
         max_iter: int = 200,
         tol: float = 1e-5,
         batch_size: int | None = None,
+        reject: float | None = None,
         n_jobs: int | None = None,
         verbose: int = 0,
         random_state: int | np.random.RandomState | None = None,
@@ -181,6 +189,7 @@ class JADL(Model):
         self.max_iter = max_iter
         self.tol = tol
         self.batch_size = batch_size
+        self.reject = reject
         self.n_jobs = n_jobs
         self.verbose = verbose
         self.random_state = random_state
@@ -204,6 +213,9 @@ class JADL(Model):
         (1, 100)
         """
         trials = self._read(X, reset=True)
+        self.rejected_ = outsized_trials(trials, self.reject) if self.reject else []
+        if self.rejected_:
+            trials = np.delete(trials, self.rejected_, axis=0)
         rng = check_random_state(self.random_state)
         n_probe = min(len(trials), PROBE_BATCHES * (self.batch_size or len(trials)))
         check_fit_memory(

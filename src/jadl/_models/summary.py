@@ -20,10 +20,7 @@ def with_channels(signals: Floats) -> Floats:
 
 def comparable_channels(model: Model, signals: Floats) -> Floats:
     """Divide each channel by its usual size, so that sensors of different units compare."""
-    signals = with_channels(signals)
-    if model.whitener_ is None:
-        return signals
-    return signals / np.linalg.norm(np.linalg.inv(model.whitener_), axis=1, keepdims=True)
+    return with_channels(signals) / Whitener(model.whitener_).sizes()
 
 
 def peak(model: Model, atom: int) -> tuple[int, int]:

@@ -31,6 +31,16 @@ def findings(result: Result) -> Iterator[str]:
         yield " ".join([_describe(result, k), *_timing(result, k)])
         if model and not result.applied:
             yield from _effects(result, k)
+    whitener, recording = result.model.whitener_, result.recording
+    if whitener is not None and (stuck := np.flatnonzero(~whitener.any(axis=0))).size:
+        names = listing(recording.channels[c] for c in stuck)
+        yield f"Left out channel(s) {names}: stuck at a constant."
+    if not result.applied and (rejected := getattr(result.model, "rejected_", None)):
+        numbers = listing(recording.metadata.index[rejected])
+        yield (
+            f"The atoms were not learned from trial(s) {numbers}, "
+            "which are far larger than the others, as with a blink."
+        )
     if model and len(model.mains_):
         lines = listing(f"{line * result.recording.sfreq:g}" for line in model.mains_)
         yield f"Mains interference was left out of the fit, at {lines} Hz."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from importlib import metadata
 
+from .._bayes.jitter_test import REAL_JITTER
 from .._models.bayesian import BayesianJADL
 from .._util.checks import listing
 from ._result import Result
@@ -49,7 +50,7 @@ def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
     if result.jitter:
         yield (
             "Jitter counted as real where shifts improved the prediction of held-out trials "
-            "(five folds, one-sided test at 5%)."
+            f"(five folds) by more than {REAL_JITTER:g} standard errors."
         )
 
 

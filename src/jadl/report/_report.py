@@ -37,7 +37,7 @@ class Report:
     Examples
     --------
     >>> print(jadl.report.Report(model, trials))
-    Atom 0: peak at 5... ms, ... in 60 of 60 trials, ...
+    Atom 0: peak at ... ms, ..., in 60 of 60 trials. Jitter ...
     """
 
     def __init__(

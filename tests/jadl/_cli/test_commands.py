@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from browser import rendered
 from click.testing import CliRunner
+from erp import erp
 from planted import planted, relative_error
 
 import jadl
@@ -83,7 +84,7 @@ def test_results_survive_a_refused_and_a_failed_run(fitted, monkeypatch):
 
 def test_the_demo_finds_its_truth_within_the_intervals(tmp_path):
     assert "The jitter is real" in run("demo", "--out", tmp_path)
-    table = pd.read_csv(tmp_path / "trials.csv").query("atom == 0").dropna()
+    table = pd.read_csv(tmp_path / "trials.csv").query("atom == 0").dropna(subset="latency_s")
     actual = table["true_sharp_wave_latency_s"]
     actual += (table["latency_s"] - actual).median()
     assert 0.8 < actual.between(table["latency_low_s"], table["latency_high_s"]).mean() < 0.98
@@ -97,7 +98,8 @@ def test_trials_with_nan_are_named_dropped_or_kept(tmp_path):
     run(*command, "--drop-nan", *PAPER)
     assert set(pd.read_csv(tmp_path / "out/trials.csv")["trial"]) == set(range(80)) - {3, 11}
     run(*command, "--keep-nan")
-    assert pd.read_csv(tmp_path / "out/trials.csv").query("trial == 3").notna().all(axis=None)
+    table = pd.read_csv(tmp_path / "out/trials.csv").drop(columns="component")
+    assert table.query("trial == 3").notna().all(axis=None)
 
 
 @pytest.mark.parametrize(
@@ -183,3 +185,49 @@ def test_ctrl_c_stops_an_endless_fit(n_jobs):
             assert "KeyboardInterrupt" in fit.communicate(timeout=120)[1]
         finally:
             fit.kill()
+
+
+def test_components_known_times_and_conditions_reach_the_tables_and_the_report(tmp_path):
+    trials, _ = erp(delay=0.04)
+    metadata = trials.metadata.assign(component="theirs", press=np.linspace(0.6, 0.7, 120))
+    metadata["condition"] = metadata["condition"].replace("b", HOSTILE)
+    info = mne.create_info(["Pz", "Cz", "Oz", "Fz"], 100, "eeg")
+    epochs = mne.EpochsArray(1e-6 * trials.data, info, tmin=-0.2, metadata=metadata)
+    epochs.save(path := tmp_path / "a-epo.fif")
+    flags = ["--component", "P3@+Pz", 0.3, 0.6, "--locked", "press", "--by", "condition"]
+    said = run("fit", path, *flags, "--out", tmp_path / "fit")
+    assert (
+        re.search(r"Atom 0 \(P3\): peak at 4\d\d ms, \+2\.\d+ µV on Pz", said)
+        and "nats" not in said
+    )
+    assert "do not support press" in said and "do not support P3" not in said
+
+    table = pd.read_csv(tmp_path / "fit/trials.csv")
+    assert set(table["component"]) == {"theirs"} and list(table["jadl_component"][:2]) == [
+        "P3",
+        "press",
+    ]
+    row = pd.read_csv(tmp_path / "fit/effects.csv").iloc[0]
+    assert list(row[:4]) == [0, "P3", "latency_s", f"a - {HOSTILE}"]
+    assert row["low"] < -0.04 < row["high"] < 0
+    page = rendered(tmp_path / "fit/report.html")
+    assert "P3 was defined as a single peak at Pz" in page and "locked to time zero</h2>" in page
+    assert "<img src=x" not in page and '<img src="x' not in page
+
+    run("apply", tmp_path / "fit/model.npz", path, "--out", tmp_path / "same")
+    assert contents(tmp_path / "same")["trials.csv"] == contents(tmp_path / "fit")["trials.csv"]
+    epochs.metadata = None
+    epochs.save(path, overwrite=True)
+    said = run("apply", tmp_path / "fit/model.npz", path, "--out", tmp_path / "bare")
+    assert "estimated in 120" in said and "lack a known value of condition" in said
+    assert not (tmp_path / "bare/effects.csv").exists()
+
+
+def test_one_blink_does_not_take_over_the_papers_method(tmp_path):
+    trials = TRIALS.copy()
+    trials[7] += 20 * np.hanning(128) ** 8
+    assert "trial(s) 7," in run("fit", save(tmp_path / "a.npz", trials), "--out", tmp_path, *PAPER)
+    assert (
+        jadl.metrics.match_atoms(ATOMS, jadl.load(tmp_path / "model.npz").components_)[1].min()
+        > 0.98
+    )

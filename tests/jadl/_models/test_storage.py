@@ -60,3 +60,15 @@ def test_a_damaged_file_is_refused(tmp_path, length):
     (tmp_path / "cut.npz").write_bytes((MODELS / "jadl_v1.npz").read_bytes()[:length])
     with pytest.raises(ValueError, match="not a jadl model, or it is damaged"):
         jadl.load(tmp_path / "cut.npz")
+
+
+def test_a_model_with_named_atoms_and_conditions_opens_whole():
+    model = jadl.load(MODELS / "erp_v2.npz")
+    with np.load(MODELS / "expected_erp_v2.npz") as expected:
+        metadata = {name: expected[name] for name in ("condition", "rt")}
+        trials = jadl.io.prepare(expected["trials"], model=model, start=-0.2, metadata=metadata)
+        np.testing.assert_allclose(model.encode(trials).latencies, expected["latencies"], atol=1e-4)
+        np.testing.assert_allclose(model.denoise(trials), expected["denoised"], atol=1e-2)
+        np.testing.assert_allclose(
+            jadl.io.effects_table(model)["high"], expected["high"], rtol=1e-6
+        )

@@ -10,7 +10,7 @@ from jadl import JADL, BayesianJADL
 def test_every_parameter_refuses_nonsense(kind):
     for name in kind().get_params():
         with pytest.raises(ValueError, match=f"'{name}' parameter of {kind.__name__} must be"):
-            kind(**{name: "nonsense"}).fit(np.eye(8))
+            kind(**{name: object()}).fit(np.eye(8))
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_python_gives_the_commands_files_and_words(model, tmp_path):
         assert (tmp_path / "python" / name).read_bytes() == (
             tmp_path / "command" / name
         ).read_bytes()
-    written = pd.read_csv(tmp_path / "command/trials.csv")
+    written = pd.read_csv(tmp_path / "command/trials.csv", keep_default_na=False)
     pd.testing.assert_frame_equal(jadl.io.trials_table(model, trials), written, check_dtype=False)
     with pytest.raises(ValueError, match="already holds results"):
         report.write_folder(tmp_path / "python")

@@ -47,6 +47,7 @@ class Chain:
     ) -> None:
         self.raw, self.design, self.observed = space.project(trials), design, observed
         self.waves, self.counts, self.rng = space.waves, space.counts, rng
+        self.power = float(np.mean(self.raw[self.counts :] ** 2))
         self.movers: list[Mover] = []
         self.locked: list[Floats] = []  # `locked_covariance`, for each atom
         self.weights = np.ones(self.raw.shape[:2])
@@ -59,19 +60,30 @@ class Chain:
         return twin
 
     def add(self, mover: Mover) -> None:
+        before = self.shares()
         self.movers.append(mover)
-        self.refit_locked()
+        self.reweigh(self.weights * (self.shares() + 1e-6) / (before + 1e-6))
 
     def residual(self) -> Floats:
         """Return the trials less the atoms, not whitened."""
         return self.raw - sum(mover.courses() @ mover.patterns for mover in self.movers)
 
+    def unexplained(self) -> Floats:
+        """Return the residual less its averages."""
+        residual = self.residual()
+        return residual - self.design @ (np.linalg.pinv(self.design) @ residual)
+
+    def shares(self) -> Floats:
+        """Return how far each trial counts. A gap under an atom would teach its absence."""
+        seen = (covered(mover.shape, mover.jitter, self.observed) for mover in self.movers)
+        return np.min([self.observed.mean(axis=1), *seen], axis=0)
+
     def refit_noise(self) -> None:
-        residual, shares = self.residual(), self.observed.mean(axis=1)
-        left = residual - self.design @ (np.linalg.pinv(self.design) @ residual)
-        self.whitening = fit_whitening(left, self.weights, float(np.mean(self.raw**2)), self.counts)
+        left = self.unexplained()
+        self.whitening = fit_whitening(left, self.weights, self.power, self.counts)
         self.precision = self.whitening.swapaxes(1, 2) @ self.whitening
-        self.reweigh(precisions(whiten(self.whitening, left), shares))
+        weights = precisions(whiten(self.whitening, left), self.observed.mean(axis=1))
+        self.reweigh(weights * (self.shares() + 1e-6))
 
     def reweigh(self, weights: Floats) -> None:
         self.weights, self.trials = weights, whiten(self.whitening, self.raw)
@@ -124,9 +136,8 @@ class Chain:
         sums = self.sums(others) - (self.weighted_design @ mover.courses()) @ patterns
         noise = np.linalg.cholesky(self.locked[k]) @ rng.standard_normal(sums.shape)
         still = (self.locked[k] @ sums + noise) @ patterns.swapaxes(1, 2)
-        weights = self.weights * covered(mover.shape, mover.jitter, self.observed)
         pulls = self.pulls(patterns, others) - design @ still
-        matches, norms = match(pulls, weights, mover.spectra(), patterns)
+        matches, norms = match(pulls, self.weights, mover.spectra(), patterns)
         logs = mover.variation.integrate(matches, norms, design)[0]
         beyond = np.zeros(len(logs), bool)
         if mover.known is not None:

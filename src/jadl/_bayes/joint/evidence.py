@@ -1,14 +1,12 @@
 """What speaks for an atom: its average, and its jitter."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.special import logsumexp
 
 from ..._util.types import Bools, Floats
 from .chain import Chain, match
-from .mover import covered, nearest
-from .noise import whiten
+from .mover import nearest
+from .noise import fit_whitening, whiten
 
 FOLDS = 5
 # The sweeps whose atom is scored: late enough to have forgotten the held-out trials. That is at
@@ -35,8 +33,8 @@ def support(chain: Chain, k: int) -> float:
     return float(score - np.sqrt(mover.patterns.shape[1]))
 
 
-def jitter_gains(chain: Chain, k: int, learned_from: Bools | None = None) -> Floats:
-    """Return what each trial gains, in nats, if the atom may move around its condition's latency.
+def _gains(chain: Chain, k: int, moving: bool, learned_from: Bools | None = None) -> Floats:
+    """Return what each trial gains from the atom's variation, with or without shifts, in nats.
 
     Either way, the locked part takes whatever of the average the atom does not.
     """
@@ -47,33 +45,52 @@ def jitter_gains(chain: Chain, k: int, learned_from: Bools | None = None) -> Flo
     weighted = chain.weighted_design[..., used]
     inverse = np.linalg.pinv(weighted @ design[used], hermitian=True)
     centred = pulls - design @ (inverse @ (weighted @ pulls[:, used]))
-    weights = chain.weights * covered(mover.shape, mover.jitter, chain.observed)
+    prior = np.eye(len(mover.grid))[nearest(mover.grid, design @ variation.latency)]
+    if moving:
+        prior = variation.latency_prior(design, mover.grid)
+    mean = ((variation.presence * design @ variation.amplitude)[:, None] * prior) @ spectra
+    own = mean @ (patterns @ patterns.swapaxes(1, 2))
+    matches, norms = match(centred + own, chain.weights, spectra, patterns)
+    logs = variation.integrate(matches, norms, design)[0]
+    shares = np.c_[variation.presence * prior, np.full(len(prior), 1 - variation.presence)]
+    total = logsumexp(np.pad(logs, [(0, 0), (0, 1)]), b=shares, axis=1)
+    return total - np.einsum("fj,fjr,fjr->j", chain.weights, mean, centred + own / 2)
 
-    def gains(prior: Floats) -> Floats:
-        sizes = variation.presence * design @ variation.amplitude
-        mean = (sizes[:, None] * prior) @ spectra
-        own = mean @ (patterns @ patterns.swapaxes(1, 2))
-        logs = variation.integrate(*match(centred + own, weights, spectra, patterns), design)[0]
-        shares = np.c_[variation.presence * prior, np.full(len(prior), 1 - variation.presence)]
-        total = logsumexp(np.pad(logs, [(0, 0), (0, 1)]), b=shares, axis=1)
-        return total - np.einsum("fj,fjr,fjr->j", weights, mean, centred + own / 2)
 
-    rigid = np.eye(len(mover.grid))[nearest(mover.grid, design @ variation.latency)]
-    return gains(variation.latency_prior(design, mover.grid)) - gains(rigid)
+def jitter_gains(chain: Chain, k: int, learned_from: Bools | None = None) -> Floats:
+    """Return what each trial gains if the atom may move around its condition's latency."""
+    return _gains(chain, k, True, learned_from) - _gains(chain, k, False, learned_from)
+
+
+def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
+    """Return what each trial gains if the noise is refitted to the atom without its shifts."""
+    rigid, without, mover = chain.fork(), chain.fork(), chain.movers[k]
+    rigid.movers[k].places = nearest(mover.grid, chain.design @ mover.variation.latency)
+    del without.movers[k]
+    left, densities = without.unexplained(), []
+    for fitted_to in chain, rigid:
+        twin = chain.fork()
+        twin.whitening = fit_whitening(
+            fitted_to.unexplained(), chain.weights, chain.power, chain.counts
+        )
+        twin.reweigh(chain.weights)
+        misfits = np.sum(chain.weights * np.sum(whiten(twin.whitening, left) ** 2, axis=2), axis=0)
+        volume = chain.shares() * np.linalg.slogdet(twin.whitening)[1].sum()
+        densities.append(volume - misfits / 2 + _gains(twin, k, moving=False))
+    gains = densities[1] - densities[0]
+    return gains * (gains.sum() > 0)
 
 
 def held_out_gains(chain: Chain, k: int) -> Floats:
     """Return `jitter_gains`, each from an atom that was sampled without that trial.
 
-    The noise is fitted without this atom's shifts, so it does not make room for them.
+    The noise has made room for the shifts. So each gain is charged with what the atom without
+    shifts would win from a noise of its own.
     """
     scored = SCORED_IF_PLAIN if np.median(jitter_gains(chain, k)) > PLAIN else SCORED
-    chain, mover = chain.fork(), chain.movers[k]
-    rigid = nearest(mover.grid, chain.design @ mover.variation.latency)
-    chain.movers[k] = replace(mover, places=rigid)
-    chain.refit_noise()
-    chain.movers[k], chain.rng = mover, np.random.default_rng(k)  # whatever was tested before
-    gains = np.zeros(len(chain.design))
+    chain = chain.fork()
+    chain.rng = np.random.default_rng(k)  # whatever was tested before
+    gains = -_gain_of_own_noise(chain, k)
     for fold in range(FOLDS):
         held = np.arange(len(gains)) % FOLDS == fold
         learning, scoring = chain.fork(), chain.fork()

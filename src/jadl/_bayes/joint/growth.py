@@ -56,7 +56,7 @@ def _with(chain: Chain, mover: Mover, question: Question) -> Chain:
     """Return a copy of the chain in which this atom has settled."""
     larger, k = chain.fork(), len(chain.movers)
     larger.add(mover)
-    at_most = 1 if question.rank_one or mover.window else starts.MAX_TERMS
+    at_most = 1 if question.rank_one else starts.MAX_TERMS
     if mover.known is not None:
         add_terms(larger, k, at_most)
     burn_in(larger, [k], 2, question.reach)
@@ -123,14 +123,18 @@ def grow(
             break
         chain = larger
     chain = with_seeds(chain, strong=False)
-    # Components go last, so that no stronger mover nearby is left to draw them away.
     for wanted in question.components:
-        chain = _with(
-            *starts.component(_with_room(chain, wanted), space, question, wanted), question
-        )
+        chain, mover = starts.component(_with_room(chain, wanted), space, question, wanted)
+        chain.add(mover)
+        chain.draw_trials(len(chain.movers) - 1, adapt=True)
+        chain.refit_noise()
+    # A stronger mover nearby would draw a component away, so it gets an atom while those are held.
+    if question.components and len(chain.movers) < at_most and not question.counts:
+        larger = with_bump(chain)
+        chain = larger if _moves(larger) and _agrees(larger) else chain
     chain.movers = sorted(chain.movers, key=lambda m: (m.window is None, m.known is None))[:at_most]
     chain.refit_locked()
     while len(chain.movers) < (question.n_atoms or 0):
         chain = with_bump(chain)
-    burn_in(chain, range(len(chain.movers)), 3, question.reach)
+    burn_in(chain, range(len(chain.movers)), 4, question.reach)
     return chain

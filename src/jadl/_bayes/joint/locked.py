@@ -36,4 +36,5 @@ def locked_covariance(
     variances[:, 0] *= UNDERESTIMATE
     if counts:  # a few spikes a trial cannot show an atom without the help of the average
         variances[:, 0] = LEAST * by_chance[:, 0]
+        variances[0, 0] /= LEAST**3  # but each unit has its own resting rate
     return np.linalg.inv(gram + np.eye(gram.shape[-1]) / variances[:, None])

@@ -26,7 +26,11 @@ def fit_whitening(
 ) -> Floats:
     """Return, for each frequency, the matrix that makes the weighted residual white."""
     _, n_trials, n_sources = residual.shape
-    scatter = (residual * weights[..., None]).swapaxes(1, 2) @ residual / max(n_trials - 1, 1)
+    scatter = (
+        (residual * weights[..., None]).swapaxes(1, 2)
+        @ residual
+        / max(min(weights.mean(), 1) * n_trials - 1, 1)
+    )
     scatter += QUIETEST * power_of_trials * np.eye(n_sources)
     power = np.einsum("fcc->f", scatter)[:, None, None] / n_sources
     shapes = scatter / power
@@ -52,4 +56,4 @@ def precisions(residual: Floats, shares: Floats) -> Floats:
     of_trial = (count + TRIAL_DOF) / (count * power.mean(axis=0) + TRIAL_DOF)
     band = min(BURST_WIDTH * np.sqrt(4 * np.pi), n_frequencies)
     local, count = _over_frequencies(power * of_trial, band), band * n_sources
-    return (shares + 1e-6) * of_trial * (count + BURST_DOF) / (count * local + BURST_DOF)
+    return of_trial * (count + BURST_DOF) / (count * local + BURST_DOF)

@@ -18,8 +18,8 @@ REDNESS = 1.5
 
 
 def cosine_waves(n_times: int, n_waves: int) -> Floats:
-    """Return orthonormal cosines of rising frequency, without the constant."""
-    return fft.idct(np.eye(n_waves + 1, n_times)[1:], norm="ortho")
+    """Return orthonormal cosines of rising frequency, from the constant on."""
+    return fft.idct(np.eye(n_waves, n_times), norm="ortho")
 
 
 @cache
@@ -28,7 +28,7 @@ def trendless_waves(n_times: int, n_waves: int) -> Floats:
 
     Whatever a drift, a baseline or detrending did to those two, the model does not see it.
     """
-    cosines = cosine_waves(n_times, n_waves + 1)
+    cosines = cosine_waves(n_times, n_waves + 2)[1:]
     slope = cosines @ np.arange(n_times)
     without = np.eye(n_waves + 1) - np.outer(slope, slope) / (slope @ slope)
     red = without * np.arange(1, n_waves + 2) ** -REDNESS @ without
@@ -46,7 +46,7 @@ class Space:
     @classmethod
     def of(cls, trials: Floats, n_waves: int, counts: bool) -> "Space":
         waves = (cosine_waves if counts else trendless_waves)(trials.shape[-1], n_waves)
-        coefficients = trials @ waves.T
+        coefficients = (trials - counts * trials.mean(axis=(0, 2))[:, None]) @ waves.T
         coefficients /= np.sqrt(np.mean(coefficients**2, axis=(0, 1))) + 1e-12
         covariance = np.tensordot(coefficients, coefficients, ((0, 2), (0, 2)))
         power, axes = np.linalg.eigh(covariance / (len(trials) * n_waves))

@@ -17,7 +17,6 @@ COMPONENT_WIDTHS = (0.1, 0.15, 0.21)  # of the window
 OFF_CENTRE = 15.0  # nats for a peak a quarter of the window from its middle
 NARROW = 20.0  # nats for the narrowest width, with which a component would rather be a ripple
 SITE_SHARE = 0.6  # of a pattern's prior variance, along the site's usual pattern
-PROMINENT = 0.5  # a site holds at least this share of the pattern's largest value
 WIDTH_STEP = 1.55
 MAX_TERMS = 6
 SEED_ENERGY = 0.97
@@ -85,7 +84,7 @@ def component(
 ) -> tuple[Chain, Mover]:
     """Start at the best single peak in the window, in whichever of the chains has it.
 
-    One near the window's middle is more likely meant.
+    One near the window's middle is more likely meant, and so is one that is largest at the site.
     """
     chain = chains[0]
     (first, last), to_channels = wanted.window, question.to_channels @ space.mixing
@@ -95,13 +94,13 @@ def component(
         others = (1 - SITE_SHARE) * np.linalg.inv(precision)
         precision = np.linalg.inv(others + SITE_SHARE * np.outer(usual, usual))
 
-    def rank(bump: Bump) -> tuple[bool, bool, float]:
+    def rank(bump: Bump) -> tuple[bool, float]:
         values = to_channels @ bump.pattern
         value = max(values, key=abs) if wanted.site is None else values[wanted.site]
         signed = wanted.polarity is None or wanted.polarity * value > 0
         cost = OFF_CENTRE * (4 * (bump.centre - first) / length - 2) ** 2
         cost += NARROW * (bump.width == widths[0])
-        return signed, abs(value) >= PROMINENT * np.abs(values).max(), bump.score - cost
+        return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 2 - cost
 
     widths = length * np.array(COMPONENT_WIDTHS)
     places = np.array([(c, w) for w in widths for c in np.arange(first + w / 2, last, 0.7 * w)])

@@ -1,0 +1,214 @@
+"""BayesianJADL with a locked part, components, known times and conditions."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from erp import P3, erp, prepared
+from scipy import signal
+from scipy.stats import spearmanr
+
+import jadl
+from jadl import BayesianJADL, metrics
+from jadl._models.named_atoms import read_event
+from jadl.simulate import Wave, make_trials
+
+pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated")
+TRIALS, TRUTH = erp()
+
+
+def fit(trials=TRIALS, **options):
+    return BayesianJADL(random_state=0, **options).fit(trials)
+
+
+def error(latencies, truth=TRUTH, wave=0):
+    return metrics.latency_errors(latencies, truth.latencies[:, wave]).mean()
+
+
+def effect(model, measure):
+    return jadl.io.effects_table(model).query("atom == 0").set_index("measure").loc[measure]
+
+
+@pytest.fixture(scope="module", params=[[], [P3]], ids=["unasked", "component"])
+def model(request):
+    return fit(components=request.param)
+
+
+def test_the_still_wave_is_no_atom_and_does_not_pin_the_moving_one(model):
+    assert model.n_components_ == 1
+    assert error(model.encode(TRIALS).latencies[:, 0]) < 0.013  # guessing gives 0.03
+    assert metrics.similarities([model.locked_], TRUTH.atoms[1:], 0) > 0.9
+    assert metrics.relative_errors(model.denoise(TRIALS), TRUTH.clean).mean() < 0.15
+
+
+def test_intervals_and_reliability_hold_in_new_trials(model):
+    trials, truth = erp(seed=1, n_trials=1000)
+    code = model.encode(trials)
+    low, high = code.latency_interval(0.9)
+    assert (
+        0.84
+        < metrics.coverage(code.latencies[:, 0], low[:, 0], high[:, 0], truth.latencies[:, 0])
+        < 0.96
+    )
+    explained = np.corrcoef(code.latencies[:, 0], truth.latencies[:, 0])[0, 1] ** 2
+    assert code.reliability[0] == pytest.approx(explained, abs=0.06)
+
+
+def test_a_code_does_not_depend_on_other_trials_or_on_drift(model):
+    together = model.encode(TRIALS).latencies
+    alone = model.encode(TRIALS.data[7:8] + 50 * np.linspace(-1, 3, 100)).latencies
+    np.testing.assert_allclose(alone[0], together[7], atol=1e-5)
+
+
+def test_threads_and_units_change_nothing(model):
+    again = fit(prepared(1e-6 * TRIALS.data), components=model.components, n_jobs=2)
+    assert (
+        np.abs(again.encode(1e-6 * TRIALS.data).latencies - model.encode(TRIALS).latencies).mean()
+        < 0.002
+    )
+
+
+def test_each_atom_has_its_own_verdict_on_jitter():
+    trials, _ = erp(more=[Wave(0.68, 0.03, amplitude=4, pattern=[-1, 1, 1, 1])])
+    model = fit(trials, components=[P3, ("late", 0.58, 0.78)])
+    assert [model.jitter_gain(trials, k).is_real for k in (0, 1)] == [True, False]
+
+
+def test_site_and_polarity_choose_between_waves_in_one_window():
+    trials, truth = erp(
+        more=[Wave(0.45, 0.05, amplitude=-2.5, jitter=0.04, pattern=[0, -0.3, 0, 1])]
+    )
+    for wave, place in (0, ("0", "+")), (2, ("3", "-")):
+        latencies = fit(trials, components=[(*P3, *place)]).encode(trials).latencies[:, 0]
+        assert error(latencies, truth, wave) < 0.02
+
+
+def test_a_component_that_is_not_there_is_said_to_be_unsupported():
+    trials, _ = erp(amplitude=0)
+    report = jadl.report.Report(fit(trials, components=[P3]), trials)
+    assert "do not support P3" in str(report)
+
+
+@pytest.mark.parametrize(
+    ("change", "measure", "size"),
+    [
+        ({"delay": 0.04}, "latency_s", 0.04),
+        ({"wider": 2, "jitter": 0.025}, "jitter_s", 0.025),
+        ({"gain": 1.5}, "amplitude", None),
+    ],
+)
+def test_an_effect_shows_in_its_own_measure_alone(change, measure, size):
+    trials, _ = erp(n_trials=200, **change)
+    model = fit(trials, components=[P3], by=["condition"])
+    if size is None:
+        size = model.transform(trials)[:, 0].mean() * 0.5 / 1.25
+    assert effect(model, measure)["low"] > 0 and effect(model, measure)["term"] == "b - a"
+    for name in "latency_s", "jitter_s", "amplitude":
+        row, expected = effect(model, name), size * (name == measure)
+        assert abs(row["estimate"] - expected) < 0.75 * (row["high"] - row["low"])  # 3 sd
+
+
+def test_a_slope_is_per_unit_of_its_column():
+    trials, _ = erp(n_trials=200, delay=0.04)
+    row = effect(fit(trials, by="load"), "latency_s")
+    assert row["term"] == "load" and row["estimate"] == pytest.approx(0.004, abs=0.0015)
+
+
+@pytest.mark.parametrize("per_ms", [1, 0.001])
+def test_known_times_are_kept_and_missing_ones_estimated(per_ms):
+    rt = TRIALS.metadata["rt"].to_numpy()
+    given = np.where(np.arange(120) % 3 == 0, np.nan, rt)
+    given[1] = 4000  # far beyond the trial
+    trials = prepared(TRIALS.data, {"rt": per_ms * given})
+    model = fit(trials, locked=["rt"])
+    table = jadl.io.trials_table(model, trials).query("component == 'rt'")
+    known = ~np.isnan(given)
+    np.testing.assert_allclose(table["event_time_s"][known], given[known] / 1000)
+    inside = (table["event_time_low_s"] <= rt / 1000) & (rt / 1000 <= table["event_time_high_s"])
+    assert inside[~known].mean() > 0.75 and np.isfinite(model.denoise(trials)).all()
+    new, truth = erp(seed=1)
+    assert spearmanr(model.encode(new.data).latencies[:, 0], truth.latencies[:, 0])[0] > 0.75
+
+
+def test_gaps_widen_the_intervals_of_their_trials():
+    data = TRIALS.data.copy()
+    data[::4, :, 55:], data[5] = np.nan, np.nan
+    trials = prepared(data, TRIALS.metadata, keep_nan=True)
+    low, high = fit(trials, components=[P3], by=["condition"]).encode(trials).latency_interval(0.9)
+    widths = (high - low)[:, 0]
+    assert min(widths[5], np.median(widths[::4])) > 2 * np.median(widths[2::4])
+
+
+def test_a_burst_that_leaves_no_average_is_found_beside_a_locked_part():
+    trials, truth = erp(
+        amplitude=0, more=[Wave(0.5, 0.06, 18, amplitude=3, jitter=0.03, pattern=[1, 0, 1, 0])]
+    )
+    model = fit(trials)
+    assert (
+        model.n_components_ == 1 and error(model.encode(trials).latencies[:, 0], truth, 2) < 0.008
+    )
+
+
+def test_a_waxing_and_waning_rhythm_is_no_atom():
+    rng = np.random.default_rng(0)
+    alpha = signal.lfilter([1], [1, -1.58, 0.95], rng.normal(size=(200, 1, 400)))[..., 300:]
+    noise = alpha * rng.lognormal(0, 0.5, (200, 1, 1)) * np.ones((4, 1)) + rng.normal(
+        size=(200, 4, 100)
+    )
+    assert fit(prepared(noise)).n_components_ == 0
+
+
+def test_the_default_range_widens_to_hold_the_latencies():
+    made = make_trials([Wave(0.5, 0.02, jitter=0.1)], noise=0.15)
+    model = fit(made.trials, sfreq=100)
+    assert model.max_shift_ > 0.25 and error(model.encode(made.trials).latencies[:, 0], made) < 0.01
+    assert fit(made.trials, sfreq=100, max_shift=0.1).max_shift_ == 0.1
+
+
+@pytest.mark.parametrize("scale", [1, 200], ids=["counts", "rates"])
+def test_a_population_of_spiking_units_has_one_delay(scale):
+    rng = np.random.default_rng(0)
+    delays, centres = rng.normal(0, 0.07, (45, 1, 1)), rng.uniform(0.15, 0.35, (30, 1))
+    rates = 5 + 20 * np.exp(-0.5 * ((np.arange(100) / 200 - delays - centres) / 0.04) ** 2)
+    trials = jadl.io.prepare(scale * rng.poisson(rates / 200), sfreq=200)
+    assert spearmanr(fit(trials).encode(trials).latencies[:, 0], delays.ravel())[0] > 0.93
+
+
+@pytest.mark.parametrize(
+    ("options", "columns", "cause"),
+    [
+        ({"components": [("P3", 300, 600)]}, {}, "lie within the trials"),
+        ({"components": [(*P3, "Pz")]}, {}, "no channel 'Pz'"),
+        ({"components": [P3, P3]}, {}, "name of its own"),
+        ({"components": [P3], "locked": ["rt"], "n_components": 1}, {}, "too few"),
+        ({"components": [P3], "max_shift": 0}, {}, "max_shift above 0"),
+        ({"by": ["conditon"]}, {}, "Choose from condition"),
+        ({"by": ["x"]}, {"x": "same"}, "does not vary"),
+        ({"by": ["x"]}, {"x": list(map(str, range(120)))}, "120 levels"),
+        ({"by": ["condition", "load"]}, {}, "say the same"),
+        ({"locked": ["condition"]}, {}, "holds 'a' where a time should be"),
+        ({"locked": ["x"]}, {"x": np.linspace(5, 9, 120)}, "as seconds or as milliseconds"),
+        ({"locked": ["x_ms"]}, {"x_ms": np.linspace(0.3, 0.6, 120)}, "Read as ms"),
+    ],
+)
+def test_a_bad_request_names_its_cause(options, columns, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit(replace(TRIALS, metadata=TRIALS.metadata.assign(**columns)), **options)
+
+
+def test_times_that_fit_both_units_need_one_named():
+    times, metadata = np.arange(60000) / 1000, TRIALS.metadata.assign(x=np.linspace(10, 40, 120))
+    with pytest.raises(ValueError, match="x@s or x@ms"):
+        read_event("x", metadata, times)
+    assert read_event("x@ms", metadata, times)["median"] == pytest.approx(0.025)
+
+
+@pytest.mark.parametrize("kind", [jadl.JADL, BayesianJADL])
+@pytest.mark.parametrize("residue", [False, True], ids=["as it is", "detrended"])
+def test_a_stuck_channel_changes_nothing(kind, residue):
+    made = make_trials([Wave(0.5, 0.03, jitter=0.03, pattern=[1, -1])], noise=0.2)
+    stuck = np.full((100, 1, 100), 37.3)
+    trials = np.hstack([made.trials, signal.detrend(stuck) if residue else stuck])
+    model = kind(1, sfreq=100, whiten=True, random_state=0).fit(trials)
+    assert error(model.encode(trials).latencies[:, 0], made) < 0.005
+    assert not model.components_[:, 2].any()
