@@ -100,7 +100,7 @@ def component(
         signed = wanted.polarity is None or wanted.polarity * value > 0
         cost = OFF_CENTRE * (4 * (bump.centre - first) / length - 2) ** 2
         cost += NARROW * (bump.width == widths[0])
-        return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 2 - cost
+        return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 4 - cost
 
     widths = length * np.array(COMPONENT_WIDTHS)
     places = np.array([(c, w) for w in widths for c in np.arange(first + w / 2, last, 0.7 * w)])
