@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - click>=8.2
+  - h5py>=3.11
   - jinja2>=3.1
   - joblib>=1.4
   - llvmlite>=0.44
@@ -12,6 +13,7 @@ dependencies:
   - mne-base>=1.9
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - psutil>=6.0
   - pymatreader>=1.0

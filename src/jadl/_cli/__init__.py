@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 Decorator = Callable[[Any], Any]
+MAX_ATOMS = 100
 
 
 def _finite(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
@@ -23,7 +24,7 @@ def _finite(context: click.Context, parameter: click.Parameter, value: Any) -> A
 def _atoms(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
     if value in (None, "auto"):
         return value
-    return click.IntRange(1).convert(value, parameter, context)
+    return click.IntRange(1, MAX_ATOMS).convert(value, parameter, context)
 
 
 def _names(context: click.Context, parameter: click.Parameter, value: str | None) -> Any:
@@ -57,9 +58,12 @@ _reading = _stack(
         "--sfreq", "HZ", "Sampling rate, if the file has none.", click.FloatRange(0, min_open=True)
     ),
     _number("--start", "S", "Time of the first sample, if the file has none."),
-    click.option("--event", metavar="NAME", help="Event to cut trials at, or to select epochs by."),
-    click.option("--variable", metavar="NAME", help="Array of a .mat or .npz file to use."),
+    click.option("--event", metavar="NAME", help="Event at time zero: to cut at, or select by."),
+    click.option(
+        "--variable", metavar="NAME", help="Array of a .mat or .npz file, or sheet, to use."
+    ),
     _choice("--trials-in", ["rows", "columns"], "Trials are the first axis, or the last."),
+    click.option("--axes", metavar="ORDER", help="An array's axes, as channels,samples,trials."),
     _choice("--time-unit", ["s", "ms"], "Unit of the file's time axis."),
     _choice("--decimal", ["point", "comma"], "Decimal mark of a table."),
     click.option("--drop-nan", is_flag=True, help="Leave out trials that hold NaN or inf."),
@@ -156,9 +160,9 @@ def main() -> None:
 def fit(**arguments: Any) -> None:
     """Learn atoms from the trials in FILE.
 
-    FILE holds epochs (.fif, .set, FieldTrip or plain .mat, .npy, .npz, .csv, .tsv), or a
-    continuous recording (.edf, .bdf, .vhdr, .set, .fif) to cut with --event, --tmin and --tmax.
-    It may take up to 2 GB, or 0.1 GB as text.
+    FILE holds epochs (.fif, .set, FieldTrip or plain .mat, .npy, .npz, .csv, .tsv, .xlsx), or a
+    continuous recording (.edf, .bdf, .vhdr, .set, .fif, or a table with markers) to cut with
+    --event, --tmin and --tmax. The limits are 2 GB, 0.1 GB of text, 2,048 channels and 100 atoms.
     """
     _run("fit", arguments)
 

@@ -113,7 +113,9 @@ def _announce(recording: Recording) -> None:
 def _learn(recording: Recording, method: Method, command: str) -> Report:
     _announce(recording)
     if len(recording.data) < 2:
-        raise InputError(f"{recording.name}: a fit needs at least two trials. See --trials-in.")
+        raise InputError(
+            f"{recording.name}: a fit needs at least two trials. See --axes and --trials-in."
+        )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report tells of them
         model = method.estimator(recording).fit(recording)

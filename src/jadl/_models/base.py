@@ -35,7 +35,7 @@ DEFAULT_SHIFT_SHARE = 0.1
 
 def _start_and_types(X: Any) -> tuple[float, dict[str, str]]:
     """Return the time of the first sample, and MNE's type of each channel, where they are known."""
-    epochs = X.epochs if isinstance(X, Recording) else X
+    epochs: Any = X.epochs if isinstance(X, Recording) and X.calibrated else X
     if not is_epochs(epochs):
         return X.start if isinstance(X, Recording) else 0.0, {}
     types = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))

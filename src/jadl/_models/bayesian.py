@@ -17,7 +17,8 @@ from .._bayes.standardise import Standardiser
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._sparse.learn import single_atom_learner
-from .._util.checks import are_counts, check_memory, root_mean_square
+from .._util.checks import are_counts, root_mean_square
+from .._util.memory import check_memory
 from .._util.parallel import workers
 from .._util.parameters import Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless

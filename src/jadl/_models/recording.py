@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._util.types import Floats, Ints
+from .._util.checks import listing
+from .._util.types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +51,8 @@ class Recording:
     flat: bool = False  # the source has no channel axis
     epochs: Any = None  # the mne.Epochs behind EEG input
     filtered: bool = False
+    calibrated: bool = True  # the epochs are in the units that MNE takes them for
+    has_events: bool = False  # the reader has seen to the option `event`
     notes: tuple[str, ...] = ()
     preparation: dict[str, Any] = field(default_factory=dict)  # options that would repeat it
 
@@ -84,3 +87,11 @@ def only_trials(recording: Recording, rows: Ints) -> Recording:
     epochs = None if recording.epochs is None else recording.epochs[rows]
     data, metadata = recording.data[rows], recording.metadata.iloc[rows]
     return replace(recording, data=data, metadata=metadata, epochs=epochs)
+
+
+def without_trials(recording: Recording, unwanted: Bools, reason: str) -> Recording:
+    """Leave trials out, and say so. The others keep their numbers."""
+    if not unwanted.any():
+        return recording
+    note = f"Left out trial(s) {listing(recording.metadata.index[unwanted])}: {reason}."
+    return with_note(only_trials(recording, np.flatnonzero(~unwanted)), note)

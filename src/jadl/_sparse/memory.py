@@ -3,7 +3,7 @@
 from joblib import effective_n_jobs
 
 from .._operators.base import Operators
-from .._util.checks import check_memory
+from .._util.memory import check_memory
 from .._util.parallel import CHUNK_TRIALS
 
 

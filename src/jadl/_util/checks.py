@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from .parallel import split
@@ -50,15 +49,6 @@ def root_mean_square(trials: Floats) -> float:
     if not SMALLEST_SCALE < peak < LARGEST_SCALE:
         raise ValueError(f"The largest value of X is {peak:.3g}, too extreme to square. Rescale X.")
     return float(np.sqrt(np.nanmean(trials**2)))
-
-
-def check_memory(n_bytes: float, advice: str) -> None:
-    available = psutil.virtual_memory().available
-    if n_bytes > available:
-        raise MemoryError(
-            f"This fit needs about {n_bytes / 1e9:,.1f} GB of memory, and "
-            f"{available / 1e9:,.1f} GB are available. {advice}"
-        )
 
 
 def data_channels(epochs: Any) -> list[str]:

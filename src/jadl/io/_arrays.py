@@ -1,5 +1,6 @@
 """NumPy and MATLAB files."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,23 +12,32 @@ import pandas as pd
 
 from .._models.recording import Recording
 from .._util.checks import listing
-from ._eeg import read_eeglab, read_fieldtrip
-from ._options import InputError, Options, check_size, from_array
+from ._axes import arranged, axis_order, from_array
+from ._eeglab import read_eeglab
+from ._fieldtrip import read_fieldtrip
+from ._limits import check_size
+from ._options import InputError, Options
 from ._time_axis import is_time_name, read_axis
+from ._whole import check_matlab, check_npy, check_zip
 
 RATE_NAMES = ("sfreq", "fs", "srate", "fsample", "sampling_rate", "rate")
-CHANNEL_NAMES = ("ch_names", "channels", "channel_names", "labels", "label")
+CHANNEL_NAMES = ("ch_names", "channels", "channel_names", "chan_names", "labels", "label")
+# Vectors that say nothing of the number of trials.
+OF_CHANNELS = re.compile(r"ch(an|_|s$)|elec|sensor|depth|imped|gain|unit|pos|freq|[xyz]$", re.I)
 
 
 def read_npy(path: Path, options: Options) -> Recording:
     with path.open("rb") as file:
-        np.lib.format.read_magic(file)
+        check_npy(file, path.stat().st_size, "the file")
     return _from_variables({"array": np.load(path, mmap_mode="r", allow_pickle=False)}, options)
 
 
 def read_npz(path: Path, options: Options) -> Recording:
+    check_size(check_zip(path))
     with zipfile.ZipFile(path) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()))
+        for member in (m for m in archive.infolist() if m.filename.endswith(".npy")):
+            with archive.open(member) as file:
+                check_npy(file, member.file_size, member.filename)
     with np.load(path, allow_pickle=False) as arrays:
         return _from_variables(dict(arrays), options)
 
@@ -35,6 +45,7 @@ def read_npz(path: Path, options: Options) -> Recording:
 def read_mat(path: Path, options: Options) -> Recording:
     import pymatreader
 
+    check_matlab(path)
     content = pymatreader.read_mat(path)
     structs = {name: value for name, value in content.items() if isinstance(value, dict)}
     fieldtrip = [name for name, s in structs.items() if {"trial", "time", "label"} <= s.keys()]
@@ -46,7 +57,7 @@ def read_mat(path: Path, options: Options) -> Recording:
         and {"srate", "pnts", "nbchan"} <= structs.get("EEG", content).keys()
     ):
         return read_eeglab(path, options)
-    return _from_variables(dict(_flatten(content)), options)
+    return _from_variables(dict(_flatten(content)), options, from_matlab=True)
 
 
 def _flatten(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
@@ -69,7 +80,9 @@ def _only(candidates: list[str]) -> str:
     return candidates[0]
 
 
-def _from_variables(variables: dict[str, np.ndarray], options: Options) -> Recording:
+def _from_variables(
+    variables: dict[str, np.ndarray], options: Options, from_matlab: bool = False
+) -> Recording:
     numeric = {name: array for name, array in variables.items() if array.dtype.kind in "fiu"}
     candidates = [
         n for n, a in numeric.items() if a.ndim in (2, 3) and sum(s > 1 for s in a.shape) > 1
@@ -102,30 +115,31 @@ def _from_variables(variables: dict[str, np.ndarray], options: Options) -> Recor
     if n_times is None and "tmin" in vectors:
         start = float(vectors["tmin"][0])
 
-    trials = _orient(array, n_times, options.trials_in)
-    recording = from_array(trials, sfreq, start)
-    for label, values in vectors.items():
-        if label.lower() in CHANNEL_NAMES and len(values) == len(recording.channels):
-            recording = replace(recording, channels=[str(value).strip() for value in values])
-        elif len(values) == len(trials) and not is_time_name(label):
-            recording = replace(
-                recording, metadata=recording.metadata.join(pd.Series(values, name=label))
-            )
-    return recording
+    labels = _channel_names(vectors, array)
+    lengths = {"samples": n_times, "channels": labels and len(vectors[labels])}
+    others = {n: v for n, v in vectors.items() if n != labels and not is_time_name(n)}
+    by_trial = {len(v) for n, v in others.items() if len(v) > 1 and not OF_CHANNELS.match(n)}
+    known = {name: int(count) for name, count in lengths.items() if count}
+    order, notes = axis_order(array, known, by_trial, options, from_matlab)
+    trials = arranged(array, order)
+    metadata = pd.DataFrame(
+        {n: v for n, v in others.items() if len(v) == len(trials)}, range(len(trials))
+    )
+    names = [str(value).strip() for value in vectors[labels]] if labels else None
+    return replace(from_array(trials, options, sfreq, start, metadata, names), notes=tuple(notes))
 
 
-def _orient(array: np.ndarray, n_times: int | None, trials_in: str | None) -> np.ndarray:
-    """Put trials first and time last. In MATLAB's order, "columns", trials come last."""
-    layouts = {"rows": array, "columns": np.moveaxis(array, -1, 0)}
-    fitting = [name for name, trials in layouts.items() if n_times in (None, trials.shape[-1])]
-    if trials_in is None and n_times is not None and len(fitting) == 2:
-        raise InputError(
-            f"the time axis fits two axes of the array {array.shape}. "
-            "Say where the trials are with --trials-in rows or --trials-in columns."
-        )
-    if not fitting or (trials_in and trials_in not in fitting):
-        raise InputError(
-            f"the time axis has {n_times} samples, which does not fit the array {array.shape}"
-            + (f" with --trials-in {trials_in}." if trials_in else ".")
-        )
-    return layouts[trials_in or fitting[0]]
+def _channel_names(vectors: dict[str, np.ndarray], array: np.ndarray) -> str | None:
+    """Return the vector that names the channels. "labels" may also be those of the trials."""
+    for name, values in vectors.items():
+        lengths = array.shape if array.ndim == 3 else (1,)
+        if name.lower() not in CHANNEL_NAMES or len(set(values.tolist())) < len(values):
+            continue
+        if name.lower().startswith("label"):
+            if len(values) in lengths and (
+                values.dtype.kind not in "fiu" or len(values) == lengths[-2:][0]
+            ):
+                return name
+        elif len(values) in (*lengths, *array.shape):
+            return name
+    return None

@@ -1,4 +1,4 @@
-"""From the bytes of a CSV or TSV file to a rectangle of cells and their numbers."""
+"""From the rows of a table to a rectangle of cells and their numbers."""
 
 import codecs
 import csv
@@ -6,16 +6,21 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from .._util.types import Bools, Floats
 from ._options import InputError
 
+HEADER_ROWS = 12  # at most, with titles
 MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 NUMERAL = re.compile(r"[-+]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
 COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, as #DIV/0!
+UNIT = re.compile(
+    r"[\[(]?([munµμ]?V|[fp]?T(/c?m)?|m?s(ec)?|microvolts?|Hz|a\.?u\.?|%|-|units?:?)[\])]?", re.I
+)
 PLAIN = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None, "\u2009": None})
 
 
@@ -25,6 +30,12 @@ class Cells:
     numbers: Floats  # NaN for words and for missing values
     is_word: Bools
     lines: list[int]  # each row's line in the file, from 1
+    units: list[str]  # of each column, from a row of units; else empty
+
+    def without_rows(self, unwanted: list[int]) -> "Cells":
+        kept = np.delete(np.arange(len(self.lines)), unwanted)
+        arrays = self.text[kept], self.numbers[kept], self.is_word[kept]
+        return Cells(*arrays, [self.lines[i] for i in kept], self.units)
 
 
 def decode(content: bytes) -> str:
@@ -44,8 +55,10 @@ def decode(content: bytes) -> str:
         return content.decode("cp1252", errors="replace")
 
 
-def _rows(text: str) -> dict[int, list[str]]:
-    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("#")]
+def text_rows(text: str) -> dict[int, list[str]]:
+    lines = [
+        line for line in text.splitlines() if line.strip() and not line.startswith("#")
+    ] or text.splitlines()
     sample = [re.sub(r'"[^"]*"', "", line) for line in lines[-20:]]
     delimiter = next((d for d in "\t;|," if 2 * sum(d in s for s in sample) > len(sample)), " ")
     if delimiter == "," and all(re.search(r"\d,\d+ +-?\d+,\d", line) for line in sample[-3:]):
@@ -55,10 +68,12 @@ def _rows(text: str) -> dict[int, list[str]]:
     filled = {line: row for line, row in rows if any(row)}
     # numpy.savetxt writes the header as a comment, so comments above the data may be headers.
     data_from = next((line for line, row in filled.items() if not COMMENT.match(row[0])), 0)
+    # Below them, a row as wide as the data is data, whose label happens to begin with #.
+    width = Counter(map(len, filled.values())).most_common(1)[0][0] if filled else 0
     return {
         line: [row[0].lstrip("# ") if line < data_from else row[0], *row[1:]]
         for line, row in filled.items()
-        if line < data_from or not COMMENT.match(row[0])
+        if line < data_from or not COMMENT.match(row[0]) or len(row) >= max(width, 3)
     }
 
 
@@ -99,9 +114,19 @@ def _number(cell: str, mark: str) -> float | None:
         return None
 
 
-def read_cells(content: bytes, decimal: str | None) -> Cells:
+def _pop_units(rows: dict[int, list[str]]) -> list[str]:
+    """Take out a row of units, which follows the header."""
+    for above, line in pairwise(list(rows)[:HEADER_ROWS]):
+        cells = [cell for cell in rows[line] if cell]
+        named = sum(map(bool, rows[above])) > max(len(rows[line]) // 2, 1)
+        if named and all(UNIT.fullmatch(cell) for cell in cells):
+            return [cell.strip("[]()") for cell in rows.pop(line)]
+    return []
+
+
+def read_cells(rows: dict[int, list[str]], decimal: str | None) -> Cells:
     """Return the table without title lines, blank lines and empty margins."""
-    rows = _rows(decode(content))
+    units = _pop_units(rows)
     plain = {line: [cell.translate(PLAIN) for cell in row] for line, row in rows.items()}
     numerals = {line: [c for c in row if NUMERAL.fullmatch(c)] for line, row in plain.items()}
     most = max(map(len, numerals.values()), default=0)
@@ -127,7 +152,8 @@ def read_cells(content: bytes, decimal: str | None) -> Cells:
             )
     text = np.array([[*rows[line], ""][:width] for line in lines], dtype=object)
     filled = np.flatnonzero((text != "").any(axis=0))
-    text = text[:, filled[0] : filled[-1] + 1]
+    inside = slice(filled[0], filled[-1] + 1)
+    text, units = text[:, inside], [*units, *[""] * width][inside]
 
     marks = {"comma": ",", "point": "."}
     mark = (
@@ -143,4 +169,4 @@ def read_cells(content: bytes, decimal: str | None) -> Cells:
 
     parsed = [[parse(cell) for cell in row] for row in text]
     is_word = np.array([[value is None for value in row] for row in parsed])
-    return Cells(text, np.array(parsed, dtype=float), is_word, lines)
+    return Cells(text, np.array(parsed, dtype=float), is_word, lines, units)

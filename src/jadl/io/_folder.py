@@ -32,20 +32,30 @@ def check_folder(out: Path, overwrite: bool) -> None:
     nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise ValueError(f"{nearest} is a file, but --out needs a folder.")
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise ValueError(
+            f"{nearest} cannot be written to ({error.strerror}). Choose another --out."
+        ) from error
     if not overwrite and any((out / name).exists() for name in NAMES):
         raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
 
 
 def _as_text(value: Any) -> Any:
     """Keep a spreadsheet from running a user's text as a formula."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if risky else value
+    if not isinstance(value, str):
+        return value
+    text = value.replace("\r\n", "\n").replace("\r", "\n")  # only a line feed gets its cell quoted
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    text = table.select_dtypes(exclude="number").astype(object).map(_as_text)
-    table = table.assign(**text).rename(columns=_as_text)
-    table.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+    safe = table.rename(columns=_as_text)
+    for c, dtype in enumerate(table.dtypes):
+        if dtype.kind not in "fiu":
+            safe.isetitem(c, table.iloc[:, c].astype(object).map(_as_text))
+    safe.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
 
 
 def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> None:
@@ -64,7 +74,8 @@ def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> Non
         present,
         metadata=recording.metadata if recording.metadata.size else None,
         proj=False,
-        selection=recording.metadata.index.to_numpy(),
+        selection=source.selection,
+        drop_log=source.drop_log,
         verbose="error",
     )
     epochs.save(folder / "denoised-epo.fif", verbose="error")

@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from .._models.recording import Recording
-
-MAX_BYTES = 2 * 10**9
+AXES = ("trials", "channels", "samples")
 CHOICES = {
     "trials_in": ("rows", "columns"),
     "time_unit": ("s", "ms"),
@@ -36,6 +33,7 @@ class Options:
     start: float | None = None
     variable: str | None = None
     trials_in: str | None = None
+    axes: tuple[str, ...] | None = None
     time_unit: str | None = None
     decimal: str | None = None
     event: str | None = None
@@ -56,28 +54,15 @@ class Options:
             raise InputError(f"sfreq must be above 0 Hz; got {self.sfreq}.")
         if isinstance(self.channels, str):
             object.__setattr__(self, "channels", (self.channels,))
+        if self.axes is not None:
+            names = self.axes.split(",") if isinstance(self.axes, str) else self.axes
+            object.__setattr__(self, "axes", axes := tuple(name.strip().lower() for name in names))
+            if sorted(axes) not in (sorted(AXES), ["samples", "trials"]):
+                raise InputError(
+                    "--axes must name trials, samples and, if there are any, channels, each once "
+                    f"and in the array's order; got {','.join(axes)}."
+                )
+            if self.trials_in:
+                raise InputError("give --axes or --trials-in, not both.")
         if self.event is not None:
             object.__setattr__(self, "event", str(self.event))
-
-
-def check_size(n_bytes: float, limit: int = MAX_BYTES) -> None:
-    if n_bytes > limit:
-        raise InputError(
-            f"the data take {n_bytes / 1e9:.3g} GB, over the limit of {limit / 1e9:g} GB. Save "
-            "fewer channels or samples, or use JADL(batch_size=...) on a memory map in Python."
-        )
-
-
-def from_array(
-    array: np.ndarray,
-    sfreq: float = np.nan,
-    start: float = 0.0,
-    metadata: pd.DataFrame | None = None,
-) -> Recording:
-    """Wrap ``(n_trials, [n_channels,] n_times)``. Channels are named by their number."""
-    check_size(8 * array.size)
-    data = np.array(array[:, None] if array.ndim == 2 else array, dtype=float, order="C")
-    if metadata is None:
-        metadata = pd.DataFrame(index=range(len(data)))
-    channels = [str(c) for c in range(data.shape[1])]
-    return Recording(data, sfreq, start, channels, metadata, flat=array.ndim == 2)

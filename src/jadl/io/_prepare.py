@@ -1,25 +1,19 @@
 """Channels, missing values, band, trend, baseline and window, in that order."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from .._models.recording import Recording, only_trials, with_note
+from .._models.recording import Recording, with_note, without_trials
 from .._util.checks import are_counts, listing
 from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
+from ._channels import choose
 from ._options import InputError, Options
 
 # Arrays lose their trends by default only if straight lines hold this share of their power.
 DRIFT_SHARE = 0.5
 MIN_SAMPLES = 4
-
-
-def choose(wanted: Sequence[str] | None, names: list[str]) -> list[str]:
-    if unknown := [name for name in wanted or () if name not in names]:
-        raise InputError(f"there is no channel {unknown[0]!r}. Choose from {listing(names, 400)}.")
-    return list(dict.fromkeys(wanted or ()))
 
 
 def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
@@ -31,7 +25,7 @@ def bandpass(data: Floats, sfreq: float, band: tuple[float, float]) -> Floats:
         raise InputError(f"--band needs 0 ≤ LOW < HIGH < {sfreq / 2:g} Hz; 0 leaves an edge open.")
     filtered = interpolate_gaps(data)
     for edge, kind, order in (low, "highpass", 2), (high, "lowpass", 4):
-        if edge:
+        if edge and data.shape[-1] > 1:
             sos = signal.butter(order, edge, kind, fs=sfreq, output="sos")
             padding = min(data.shape[-1] - 1, round(3 * sfreq / edge))
             filtered = signal.sosfiltfilt(sos, filtered, padtype="even", padlen=padding)
@@ -57,7 +51,7 @@ def _span(recording: Recording, first: float | None, last: float | None, flag: s
 
 def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recording:
     wrong = np.isinf(used) if options.keep_nan else ~np.isfinite(used)
-    bad = wrong.any(axis=(1, 2))
+    bad = np.asarray(wrong.any(axis=(1, 2)))
     if not bad.any():
         return recording
     numbers = listing(recording.metadata.index[bad])
@@ -68,19 +62,19 @@ def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recor
             f"NaN or inf in trial(s) {numbers}, counted from 0. "
             "Drop them with --drop-nan, or fit around NaN with --keep-nan."
         )
-    return with_note(
-        only_trials(recording, np.flatnonzero(~bad)), f"Dropped trial(s) {numbers}: NaN or inf."
-    )
+    return without_trials(recording, bad, "NaN or inf")
 
 
 def apply_options(recording: Recording, options: Options) -> Recording:
-    if names := choose(options.channels, recording.channels):
+    if recording.epochs is None:
+        names, notes = choose(options.channels, recording.channels, recording.channels)
+        recording = replace(recording, notes=(*recording.notes, *notes))
         picks = [recording.channels.index(name) for name in names]
         recording = replace(recording, data=recording.data[:, picks], channels=names)
     window = _span(recording, options.tmin, options.tmax, "--tmin and --tmax")
     if (n_samples := len(recording.times[window])) < MIN_SAMPLES:
         raise InputError(
-            f"the trials have only {n_samples} sample(s). See --trials-in, --tmin and --tmax."
+            f"the trials have only {n_samples} sample(s). See --axes, --tmin and --tmax."
         )
     recording = _without_gaps(recording, recording.data[..., window], options)
 

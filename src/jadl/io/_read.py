@@ -12,9 +12,15 @@ import numpy as np
 import pandas as pd
 
 from .._models.recording import Recording
+from .._util.checks import is_epochs
 from ._arrays import read_mat, read_npy, read_npz
-from ._eeg import from_mne, read_continuous, read_eeglab, read_fif
-from ._options import InputError, Options, check_size, from_array
+from ._axes import arranged, axis_order, from_array
+from ._continuous import cut
+from ._eeg import read_continuous, read_fif
+from ._eeglab import read_eeglab
+from ._limits import check_size
+from ._mne import from_epochs
+from ._options import InputError, Options
 from ._prepare import apply_options
 from ._tables import read_table
 
@@ -28,12 +34,14 @@ READERS = {
     ".csv": read_table,
     ".tsv": read_table,
     ".txt": read_table,
+    ".xlsx": read_table,
     ".edf": read_continuous,
     ".bdf": read_continuous,
     ".vhdr": read_continuous,
 }
-# What MNE only warns about when a file ends too early.
-TRUNCATED = ("Invalid tag with only", "does not match the file size")
+# What MNE only warns about, and what HDF5 says, when a file ends too early.
+TRUNCATED = ("Invalid tag with only", "truncated file")
+CUT_SHORT = "the file is shorter than its header says: it is truncated."
 
 
 def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> Recording:
@@ -49,7 +57,7 @@ def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> 
         The command's flags, without their dashes. Those of `prepare`, and:
 
         variable : str
-            The array of a ``.mat`` or ``.npz`` file to use.
+            The array of a ``.mat`` or ``.npz`` file to use, or the sheet of a workbook.
         trials_in : {"rows", "columns"}
             Trials are the first axis, or the last.
         time_unit : {"s", "ms"}
@@ -96,8 +104,10 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
             The sampling rate in Hz, if ``X`` has none.
         start : float
             The time of the first sample in seconds, if ``X`` has none.
+        axes : str or list of str
+            The order of an array's axes, such as "channels,samples,trials".
         event : str
-            The event to cut trials at, or to select epochs by.
+            The event at time zero: to cut trials at, or to select epochs by.
         channels : list of str
             By default all good data channels.
         band : (float, float)
@@ -127,18 +137,22 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
         if metadata is not None:
             raise InputError("metadata is for arrays. Set the epochs' own metadata instead.")
         with _mne_log("warning"):
-            return _prepared(from_mne(X.copy(), chosen), chosen, model)
+            return _prepared(
+                (from_epochs if is_epochs(X) else cut)(X.copy(), chosen), chosen, model
+            )
     array = np.asarray(X)
     if array.ndim not in (2, 3) or array.dtype.kind not in "fiub" or array.size == 0:
         raise InputError(
             "X must hold real numbers in the shape (n_trials, [n_channels,] n_times); "
             f"got {array.dtype} in the shape {array.shape}."
         )
+    if chosen.axes or chosen.trials_in:
+        array = arranged(array, axis_order(array, {}, (), chosen, False)[0])
     if metadata is not None:
         metadata = pd.DataFrame(metadata).reset_index(drop=True)
         if len(metadata) != len(array):
             raise InputError(f"metadata has {len(metadata)} rows for {len(array)} trials.")
-    return _prepared(from_array(array, metadata=metadata), chosen, model)
+    return _prepared(from_array(array, chosen, metadata=metadata), chosen, model)
 
 
 def as_recording(X: Any, model: Any) -> Recording:
@@ -162,7 +176,7 @@ def _options(model: Any, given: dict[str, Any]) -> Options:
 
 
 def _prepared(recording: Recording, options: Options, model: Any) -> Recording:
-    if options.event and recording.epochs is None:
+    if options.event and not recording.has_events:
         raise InputError("this file has no events, so --event does not apply.")
     recording = _with_clock(recording, options, None if model is None else model.sfreq_)
     if model is not None and not np.isclose(recording.sfreq, model.sfreq_, rtol=1e-4):
@@ -202,18 +216,20 @@ def _open(path: Path, options: Options) -> Recording:
                 recording = READERS[suffix](path, options)
             finally:
                 if any(sign in str(w.message) for w in caught for sign in TRUNCATED):
-                    raise InputError("the file is shorter than its header says: it is truncated.")
-    except (InputError, MemoryError):
+                    raise InputError(CUT_SHORT)
+    except InputError:
         raise
+    except MemoryError as error:
+        raise InputError("it unpacks to more than fits in memory.") from error
     except Exception as error:
         # The libraries fail in many ways on a damaged file, and none of them is ours to fix.
         detail = " ".join(str(error).split())[:200] or type(error).__name__
-        if "pickle" in detail or "Python objects" in detail:
-            raise InputError(
-                "it holds pickled objects, which are never loaded. Save plain arrays."
-            ) from error
+        if isinstance(error, FileNotFoundError | PermissionError):
+            raise InputError(f"a file that it needs cannot be opened ({detail}).") from error
+        if any(sign in detail for sign in TRUNCATED):
+            raise InputError(CUT_SHORT) from error
         raise InputError(
-            f"cannot be read as {suffix}; it may be truncated or of another kind ({detail})."
+            f"cannot be read as {suffix}; it is damaged or of another kind ({detail})."
         ) from error
     return recording
 

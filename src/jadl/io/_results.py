@@ -62,7 +62,7 @@ def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame
         | {name: values.ravel() for name, values in columns.items()}
     )
     for label, values in recording.metadata.items():
-        name = str(label)
+        name, values = str(label), values.map(_joined) if values.dtype == object else values
         while name in table:
             name = f"metadata_{name}"
         table = pd.concat(
@@ -74,6 +74,10 @@ def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame
             name = f"jadl_{name}"
         table[name] = np.broadcast_to(values, (n_trials, n_atoms)).ravel()
     return table
+
+
+def _joined(value: Any) -> Any:
+    return ";".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else value
 
 
 def _named_columns(model: Model, code: Code) -> dict[str, Any]:

@@ -33,11 +33,8 @@ def is_counter(values: Floats) -> bool:
     return len(values) > 1 and values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
 
-def read_axis(values: Floats, name: str, options: Options) -> tuple[float, float]:
-    """Return the rate in Hz and the first time in seconds."""
-    if not is_even(values):
-        raise InputError(f"the time axis {name!r} does not rise in equal steps.")
-    line, step = np.linspace(values[0], values[-1], len(values), retstep=True)
+def per_second(step: float, name: str, options: Options) -> float:
+    """Return how many units of a time axis make a second."""
     unit = options.time_unit
     if unit is None and (named := re.search(r"(?<![a-z])(m?s)(ecs?|econds)?\W*$", name, re.I)):
         unit = named[1].lower()
@@ -48,10 +45,18 @@ def read_axis(values: Floats, name: str, options: Options) -> tuple[float, float
             f"the time axis has steps of {step:g}, which may be seconds or milliseconds. "
             "Say which with --time-unit s or --time-unit ms."
         )
-    per_second = 1000.0 if unit == "ms" else 1.0
-    rate = float(per_second / step)
+    return 1000.0 if unit == "ms" else 1.0
+
+
+def read_axis(values: Floats, name: str, options: Options) -> tuple[float, float]:
+    """Return the rate in Hz and the first time in seconds."""
+    if not is_even(values):
+        raise InputError(f"the time axis {name!r} does not rise in equal steps.")
+    line, step = np.linspace(values[0], values[-1], len(values), retstep=True)
+    factor = per_second(float(step), name, options)
+    rate = float(factor / step)
     # Take a whole rate if the rounding of the times allows it.
     slack = 2 * np.abs(values - line).max() / (values[-1] - values[0]) + 1e-7
     return float(round(rate)) if abs(round(rate) / rate - 1) <= slack else rate, float(
-        values[0] / per_second
+        values[0] / factor
     )

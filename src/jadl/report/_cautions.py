@@ -9,6 +9,7 @@ from .._bayes.joint.growth import LEAST_SUPPORT
 from .._bayes.motion import EVEN
 from .._bayes.search import support_to_be_found
 from .._models.bayesian import BayesianJADL
+from .._models.bayesian_fit import FittedBayes
 from .._models.conditions import n_lacking
 from .._models.named_atoms import POLARITIES
 from .._models.summary import comparable_channels, peak, with_channels
@@ -20,6 +21,7 @@ EDGE_WIDTH = 0.05  # of the largest shift
 EDGE_SHARE = 0.15  # of the trials; evenly spread latencies put EDGE_WIDTH of them there
 DUPLICATE = 0.9
 AGREEING = 0.9
+OTHER_UNIT = 30.0
 
 
 def cautions(result: Result) -> Iterator[str]:
@@ -28,6 +30,7 @@ def cautions(result: Result) -> Iterator[str]:
         if count := n_lacking(coding, result.recording.metadata):
             yield f"{count} trial(s) lack a known value of {coding['name']}, and count as average."
     if result.applied:
+        yield from _about_the_units(result)
         return
     if result.bayes:
         yield from _about_the_evidence(result, result.bayes)
@@ -39,6 +42,18 @@ def cautions(result: Result) -> Iterator[str]:
         )
     if not result.model.converged_:
         yield "The fit reached its limit of iterations before it converged."
+
+
+def _about_the_units(result: Result) -> Iterator[str]:
+    if model := result.bayes:
+        ratio = np.sqrt(
+            np.nanmean(FittedBayes(model).standardised(result.recording.data[:50]) ** 2)
+        )
+        if not 1 / OTHER_UNIT < ratio < OTHER_UNIT:
+            yield (
+                f"These trials are {ratio:.2g} times as large as those that the model was fitted "
+                "to. They may be in another unit, and the results then mean nothing."
+            )
 
 
 def _about_atoms(result: Result) -> Iterator[str]:

@@ -162,6 +162,7 @@ class Dataset(Section):
     sfreq: Positive | None = None
     variable: str | None = None
     trials_in: Literal["rows", "columns"] | None = None
+    axes: str | None = None
     event: str | None = None
     tmin: Number | None = None
     tmax: Number | None = None

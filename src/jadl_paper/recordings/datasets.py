@@ -10,7 +10,7 @@ from ..common.job import run_job
 from ..config.settings import Dataset
 from .epochs import write_epochs
 
-READING = {"sfreq", "variable", "trials_in", "event", "tmin", "tmax", "drop_nan"}
+READING = {"sfreq", "variable", "trials_in", "axes", "event", "tmin", "tmax", "drop_nan"}
 
 
 def write_dataset(source: Path, out: Path, *, dataset: Dataset) -> None:

@@ -95,3 +95,84 @@ def test_other_columns_become_metadata(tmp_path):
 def test_a_doubtful_table_is_refused_with_the_way_out(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         opened(tmp_path, content)
+
+
+WIDE = FRAME.set_axis(TIMES, axis=1)
+LABELLED = WIDE.copy()
+LABELLED.insert(0, "rt", np.linspace(0.3, 0.9, 9) ** 2)
+LABELLED.insert(0, "self", [f"#{i} retest" if i % 4 == 0 else "easy" for i in range(9)])
+HEADER, *BODY = LABELLED.to_csv(index=False).splitlines(keepends=True)
+SUMS = ",".join(map(str, [LABELLED["rt"].sum(), *TRIALS.sum(axis=0)]))
+UNTIDY = {
+    "labels with #": [HEADER, *BODY],
+    "a total": [HEADER, *BODY, f"Total,{SUMS}\n"],
+    "a total without a name": [HEADER, *BODY, f",{SUMS}\n"],
+    "units": [HEADER, ",s" + ",µV" * 20 + "\n", *BODY],
+    "one unit": [HEADER, ",[s]" + "," * 20 + "\n", *BODY],
+    "an exponent": [HEADER.replace(",0.1,", ",1E-01,").replace(",0.02,", ",.02,"), *BODY],
+    "a comment": [HEADER, *BODY[:3], "# the cap slipped\n", *BODY[3:]],
+}
+
+
+@pytest.mark.parametrize("form", UNTIDY)
+def test_an_untidy_table_keeps_its_trials_samples_and_metadata(tmp_path, form):
+    recording = opened(tmp_path, "".join(UNTIDY[form]))
+    np.testing.assert_array_equal(recording.trials, TRIALS)
+    assert list(recording.metadata) == ["self", "rt"] and recording.sfreq == 100
+
+
+def test_a_column_of_means_is_no_trial(tmp_path):
+    recording = opened(tmp_path, BY_COLUMN.assign(Mean=TRIALS.mean(axis=0)).to_csv())
+    assert len(recording.data) == 9 and "Mean" in recording.notes[0]
+
+
+def test_a_workbook_with_several_tables_names_them(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "a.xlsx") as book:
+        pd.DataFrame(["Recorded on Monday"]).to_excel(book, sheet_name="notes")
+        WIDE.to_excel(book, sheet_name="left")
+        (-WIDE).to_excel(book, sheet_name="right")
+    with pytest.raises(InputError, match=r"left, right\. Choose one with --variable"):
+        read(path)
+    np.testing.assert_array_equal(read(path, variable="right").trials, -TRIALS)
+
+
+def test_a_long_table_keeps_its_trials_numbers_and_selects_by_condition(tmp_path):
+    rows = {
+        "epoch": np.repeat(10 + np.arange(9), 20),
+        "time": np.tile(TIMES, 9),
+        "Cz": TRIALS.ravel(),
+    }
+    table = pd.DataFrame(rows).assign(condition=lambda t: np.where(t["epoch"] % 2, "odd", "even"))
+    recording = opened(
+        tmp_path, table.sample(frac=1, random_state=0).to_csv(index=False), event="odd"
+    )
+    assert sorted(recording.metadata.index) == [11, 13, 15, 17]
+    np.testing.assert_array_equal(recording.data[:, 0], TRIALS[recording.metadata.index - 10])
+
+
+def test_openbci_packets_give_the_rate_and_a_dropout_is_a_break(tmp_path):
+    n = np.arange(5000)
+    stamps = 1.7e9 + (n // 12 * 12 + 150 * (n >= 2520)) / 250.1
+    columns = {
+        "Sample Index": n % 256,
+        "EXG Channel 0": np.sin(n),
+        "EXG Channel 1": np.cos(n),
+        "Accel Channel 0": 0.5,
+        "Other": 192,
+    }
+    table = pd.DataFrame(
+        columns
+        | {
+            "Timestamp": stamps,
+            "Marker Channel": 3.0 * (n % 500 == 10),
+            "Timestamp (Formatted)": "12:00",
+        }
+    )
+    content = "%OpenBCI Raw EXG Data\n%Sample Rate = 250 Hz\n" + table.to_csv(index=False).replace(
+        ",", ", "
+    )
+    recording = opened(tmp_path, content, event="3", tmin=0, tmax=0.4)
+    assert recording.channels == ["EXG Channel 0", "EXG Channel 1"] and recording.sfreq == 250
+    assert list(recording.metadata.index) == [0, 1, 2, 3, 4, 6, 7, 8, 9]
+    with pytest.raises(InputError, match=r"continuous recording\. Choose --event from '3' \(10\)"):
+        opened(tmp_path, content)
