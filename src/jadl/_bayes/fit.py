@@ -15,18 +15,28 @@ from .atom import Atom
 from .counts import aligned_population
 from .dictionary import Dictionary
 from .joint.draws import Draws
-from .joint.growth import empty_chain, grow
+from .joint.growth import empty_chain, grow, waves_for
 from .joint.question import Question, Seed
 from .locked_part import denoised, fit_locked_part
 from .noise import Noise
 from .posterior import Prior
 from .proposals import RandomStarts
-from .search import SUPPORT_GIVEN, prune, search, support_to_be_found
+from .search import (
+    FINAL_RESOLUTION,
+    ROUND_TOL,
+    ROUNDS,
+    SUPPORT_GIVEN,
+    prune,
+    search,
+    support_to_be_found,
+)
+from .shrinkage import shrink, window_lengths
 from .state import State
 
 MAX_AUTO_ATOMS = 8
 # The least that the joint model needs.
 MIN_TRIALS, MIN_TIMES = 10, 16
+MOST_WAVES_IF_FAINT = 128
 WIDEST_SHARE = 0.4  # of the trial, for a range of shifts that was not given
 
 
@@ -89,8 +99,8 @@ class _Search:
                 effort.report,
                 lambda state: widen(state) or stopped(state),
             )
-            if not widen(self.state):
-                return stopped(self.state)
+            if (interrupted := stopped(self.state)) or not widen(self.state):
+                return interrupted
             self.reach = min(2 * self.reach, widest)
 
     def finish(self) -> Fit:
@@ -140,6 +150,7 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
         seed = aligned_population(trials, question.reach or int(WIDEST_SHARE * trials.shape[-1]))
         return _fit_jointly(trials, question, [seed], effort, [])
 
+    first_draws = effort.starts.rng.get_state()
     if interrupted := first.run(motion.stands_still):
         # That atom hides those that leave little in the average; they are sought without it.
         free = replace(question, n_atoms=None)
@@ -152,18 +163,39 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
             return alone
 
     joint = _fit_jointly(trials, question, first.seeds() + others, effort, first.state.history)
-    if not question.is_plain or (joint.locked is not None and joint.dictionary.atoms):
+    # With many patterns in the locked part, moving atoms alone have no chance, and would be slow.
+    rich = joint.locked is not None and motion.has_several_patterns(joint.locked[0])
+    if not question.is_plain or (rich and joint.dictionary.atoms):
         return joint
     if interrupted:
+        effort.starts.rng.set_state(first_draws)  # as if it had not been
         first.run(_never)
         alone = first.finish()
-    return joint if joint.locked is not None and first.leaves_an_average() else alone
+    if joint.locked is None:
+        return alone
+    if first.leaves_an_average():
+        return joint
+    if not joint.dictionary.atoms:
+        return alone
+    rigid = any(motion.is_rigid(first.state, k) for k in _each(first.state))
+    return joint if rigid or _score(joint, trials) > first.state.score() else alone
+
+
+def _score(joint: Fit, trials: Floats) -> float:
+    """Return EM's bound for the joint model, less the cost of its atoms and its locked part."""
+    assert joint.locked is not None
+    state = joint.dictionary.place_in(trials - joint.locked[0])
+    state.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
+    average = np.sqrt(len(trials)) * state.observation.noise.whiten(joint.locked[0])
+    return state.score() - shrink(average, window_lengths(trials.shape[-1]))[1]
 
 
 def _fit_jointly(
     trials: Floats, question: Question, seeds: list[Seed], effort: Effort, history: list[float]
 ) -> Fit:
     rng, average = np.random.default_rng(effort.starts.rng.randint(2**31)), average_of(trials)
+    # A faint atom at such frequencies is muscle or a sensor, and they would slow every step.
+    seeds = [s for s in seeds if s.strong or waves_for(s, trials.shape[-1]) <= MOST_WAVES_IF_FAINT]
     space, chain = empty_chain(trials, question, seeds, rng)
     chain = grow(chain, space, question, seeds, effort.report)
     n_times, named = trials.shape[-1], question.n_named
@@ -189,7 +221,9 @@ def _fit_jointly(
         whitened = noise.whiten(waveform)
         size = float(np.linalg.norm(whitened))
         latency = np.interp(shifts.grid(1), code.grid, code.probabilities.mean(axis=0), 0, 0) + 1e-9
-        prior = Prior(drawn.presence, size, size * drawn.spreads.mean(), latency / latency.sum())
+        prior = Prior(
+            min(drawn.presence, 0.999), size, size * drawn.spreads.mean(), latency / latency.sum()
+        )
         atoms.append(Atom(whitened / size, prior, support=drawn.support))
     dictionary = Dictionary(shifts, noise, tuple(atoms), question.rank_one, effort.without)
     return Fit(dictionary, history, len(history), True, [], draws, locked if locked.any() else None)

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from .._util.types import Floats
 from .dictionary import codes_of
 from .joint.question import Seed
 from .rhythms import fills_the_trial
 from .search import SUPPORT_GIVEN
 from .state import State
 
-# An atom stands still if what varies in it is both faint, in units of the noise's variance,
-# and a small share of its energy. With more than FAINT it is plain to see in single trials.
+# An atom stands still if what varies in it is a small share of its energy, and either it has
+# several patterns, as a whole average does, or that energy is faint against the noise's variance.
 FAINT, SMALL_SHARE = 15.0, 0.3
+RIGID = 2.0
 EDGE, AT_THE_EDGE = 0.9, 0.02  # of the range; of the trials
 WIDE = 0.4  # sd of the latencies / largest shift; beyond the range, trials look empty
 EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
@@ -23,9 +25,20 @@ def _varying(state: State, k: int) -> tuple[float, float]:
     return varying / state.observation.noise.level, varying / (energy + 1e-30)
 
 
+def has_several_patterns(waveform: Floats) -> bool:
+    return bool(np.linalg.matrix_rank(waveform, rtol=0.05) > 1)
+
+
 def stands_still(state: State, k: int) -> bool:
     varying, share = _varying(state, k)
-    return varying < FAINT and share < SMALL_SHARE
+    return share < SMALL_SHARE and (
+        varying < FAINT or has_several_patterns(state.atoms[k].waveform)
+    )
+
+
+def is_rigid(state: State, k: int) -> bool:
+    """Tell whether the trials show no difference in an atom, in size or in time."""
+    return bool(state.contributions[k].var(axis=0).sum() < RIGID * state.observation.noise.level)
 
 
 def _latencies(state: State, k: int) -> np.ndarray:
@@ -36,9 +49,10 @@ def _latencies(state: State, k: int) -> np.ndarray:
 
 
 def presses(state: State, k: int) -> bool:
-    """Tell whether a wider range may help. An atom that fills the trial would fill any range."""
+    """Tell whether a wider range may help. A rhythm would fill any range."""
     atom, shifts = state.atoms[k], state.observation.shifts
-    rhythm = fills_the_trial(atom, shifts.n_times) and _varying(state, k)[1] > 0.9
+    varying, share = _varying(state, k)
+    rhythm = share > 0.9 and (varying < 2 * FAINT or fills_the_trial(atom, shifts.n_times))
     latencies = _latencies(state, k)
     crowded = np.mean(np.abs(latencies) >= EDGE) > AT_THE_EDGE or latencies.std() > WIDE
     return bool(crowded and not rhythm and atom.support > SUPPORT_GIVEN)

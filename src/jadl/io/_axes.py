@@ -14,7 +14,8 @@ from ._options import AXES, InputError, Options
 Order = tuple[str, ...]
 # An axis runs along something, as time does, if neighbours are this much closer than far values.
 SMOOTH = 0.15
-SHORTEST_TIME = 16
+SHORTEST_TIME = 16  # along a shorter axis that can be chance
+FEWEST_SAMPLES = 8
 GLIMPSE = 48  # values along each other axis
 
 
@@ -22,10 +23,8 @@ def _smoothness(array: np.ndarray, axis: int) -> float:
     along = np.moveaxis(array, axis, -1)
     others = tuple(slice(None, None, -(-n // GLIMPSE)) for n in along.shape[:-1])
     values: Floats = np.array(along[others][..., :2000], dtype=float)
-    if values.shape[-1] < 4:
-        return 0.0
     values[~np.isfinite(values)] = np.nan
-    lag = max(values.shape[-1] // 4, 2)
+    lag = values.shape[-1] // 4
     near, far = (
         np.nansum((values[..., k:] - values[..., :-k]) ** 2) / (values.shape[-1] - k)
         for k in (1, lag)
@@ -36,13 +35,13 @@ def _smoothness(array: np.ndarray, axis: int) -> float:
 def _doubt(array: np.ndarray, order: Order, from_matlab: bool) -> bool:
     """Tell whether another axis looks like time, and the one taken for it does not."""
     ours, shape = order.index("samples"), array.shape
-    own = _smoothness(array, ours)
+    own = _smoothness(array, ours) if shape[ours] >= SHORTEST_TIME else 0.0
     for axis in set(range(array.ndim)) - {ours}:
         if shape[axis] >= SHORTEST_TIME:
             other = _smoothness(array, axis)
             eeglab = from_matlab and array.ndim == 3 and axis == 1 and shape[1] == max(shape)
-            too_short = shape[ours] < SHORTEST_TIME / 2 and own < SMOOTH
-            if (other > SMOOTH and own < other / 3) or (eeglab and other > own) or too_short:
+            too_short = shape[ours] < FEWEST_SAMPLES
+            if (other > SMOOTH and own < other / 2) or (eeglab and other > own) or too_short:
                 return True
     return False
 

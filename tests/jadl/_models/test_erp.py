@@ -212,3 +212,28 @@ def test_a_stuck_channel_changes_nothing(kind, residue):
     model = kind(1, sfreq=100, whiten=True, random_state=0).fit(trials)
     assert error(model.encode(trials).latencies[:, 0], made) < 0.005
     assert not model.components_[:, 2].any()
+
+
+def test_a_slow_wave_that_moves_a_little_is_an_atom_and_not_a_locked_part():
+    shapes = [(0.35, 0.025, 0, "burst"), (0.6, 0.05, 0, "biphasic"), (0.95, 0.09, 0, "burst")]
+    waves = [
+        Wave(*shape, amplitude=0.16 / shape[1] ** 0.5, amplitude_sd=0.3, jitter=0.03)
+        for shape in shapes
+    ]
+    for seed in range(3):
+        made = make_trials(
+            waves, noise=0.28, n_trials=150, n_times=192, sfreq=128, random_state=seed
+        )
+        model = fit(made.trials, sfreq=128, max_shift=0.15)
+        assert model.n_components_ == 3 and not model.locked_.any()
+
+
+def test_on_one_channel_too_a_still_wave_does_not_pin_a_moving_one():
+    waves = [
+        Wave(0.55, 0.05, amplitude=2, jitter=0.04),
+        Wave(0.3, 0.02, 6, amplitude=4, amplitude_sd=0),
+    ]
+    made = make_trials(waves, n_trials=150)
+    model = fit(made.trials, sfreq=100)
+    assert model.n_components_ == 1 and model.locked_.max() == pytest.approx(4, abs=0.6)
+    assert error(model.encode(made.trials).latencies[:, 0], made) < 0.015

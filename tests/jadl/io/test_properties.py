@@ -210,5 +210,8 @@ def test_a_damaged_table_gives_the_same_times_or_one_line(kind, damage):
         except InputError as error:
             assert "\n" not in str(error) and "cannot be read as" not in str(error)
             return
+    if any("sum up" in note for note in recording.notes):
+        assert damage[-1] == "Total"
+        return
     found = recording.times[recording.data[:, -1].argmax(axis=1)]
     np.testing.assert_allclose(found, PEAKS, atol=0.0101)

@@ -23,32 +23,30 @@ GAIN_NEEDED, GAIN_PER_SOURCE, GAIN_PER_TRIAL = 12.0, 0.6, 0.15
 LEAST_SUPPORT = 4.0
 
 
-def _count_waves(trials: Floats, question: Question, seeds: Sequence[Seed]) -> int:
-    """Cover the frequencies of the average, of the seeds, and of the narrowest component."""
+def _waves_for_average(trials: Floats, question: Question) -> int:
+    """Cover the frequencies of the average, and of the narrowest component."""
     n_trials, _, n_times = trials.shape
-    most = min(MOST_WAVES, n_times - 2)
-    spectra = Space.of(trials, most, question.counts).project(trials)
+    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), question.counts).project(trials)
     ratios = n_trials * np.mean(spectra.mean(axis=1) ** 2 / (spectra.var(axis=1) + 1e-3), axis=1)
     smooth = gaussian_filter1d(ratios, 3.0)
     excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[-1]), smooth - 1, 0))
     needed = [FEWEST_WAVES, 1.2 * np.searchsorted(excess, 0.9 * excess[-1])]
-    needed += [6 * n_times / np.ptp(component.window) for component in question.components]
-    for seed in seeds:
-        power = np.cumsum(np.sum(np.abs(np.fft.rfft(seed.waveform)) ** 2, axis=0))
-        needed.append(
-            1.3
-            * n_times
-            * np.searchsorted(power, (0.97 if seed.strong else 0.9) * power[-1])
-            / len(power)
-        )
-    return int(min(max(needed), most))
+    return int(max(needed + [6 * n_times / np.ptp(c.window) for c in question.components]))
+
+
+def waves_for(seed: Seed, n_times: int) -> int:
+    """Go by the middle of the seed's spectrum, since its tail is mostly noise."""
+    power = np.cumsum(np.sum(np.abs(np.fft.rfft(seed.waveform)) ** 2, axis=0))
+    median, upper = np.interp([0.5, 0.75], power / power[-1], np.linspace(0, n_times, len(power)))
+    return int(1.2 * (median + (4 if seed.strong else 2.5) * (upper - median)))
 
 
 def empty_chain(
     trials: Floats, question: Question, seeds: Sequence[Seed], rng: np.random.Generator
 ) -> tuple[Space, Chain]:
-    whole, observed = filled_around(trials, average_of(trials))
-    space = Space.of(whole, _count_waves(whole, question, seeds), question.counts)
+    (whole, observed), n_times = filled_around(trials, average_of(trials)), trials.shape[-1]
+    needed = [_waves_for_average(whole, question), *(waves_for(seed, n_times) for seed in seeds)]
+    space = Space.of(whole, min(max(needed), MOST_WAVES, n_times - 2), question.counts)
     return space, Chain(space, whole, question.design, observed, rng)
 
 

@@ -137,7 +137,7 @@ def from_seed(chain: Chain, space: Space, seed: Seed, reach: int | None, rank_on
     shape, jitter = Shape.around(courses, times), float(seed.latencies.std())
     shape = replace(shape, width=max(shape.width, narrowest(chain) / 2))
     limit = min(4 * jitter + 2, n_times / 2) if reach is None else reach
-    grid = make_grid(-limit, limit, max(limit / 150, 0.3 / (shape.carrier + 1 / shape.width)))
+    grid = make_grid(-limit, limit, max(limit / 80, 0.3 / (shape.carrier + 1 / shape.width)))
     presence = seed.presence if seed.presence < 0.9 else 1.0
     mover = new_mover(chain, shape, grid, left.T[:rank], seed.latencies - offset, jitter, presence)
     mover.heights = np.linalg.lstsq(shape.basis(times), courses.T, rcond=1e-3)[0].T

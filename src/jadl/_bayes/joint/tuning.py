@@ -14,7 +14,7 @@ from .terms import best_scale
 
 CYCLE = 12  # sweeps between refits of the noise and the shapes
 JITTERS_COVERED = 4.0
-MOST_LATENCIES = 300
+MOST_LATENCIES = 160
 TERM_SWEEPS = 4
 TERM_COST = 2.0  # nats for each source that a further pattern must earn
 
@@ -59,7 +59,7 @@ def regrid(chain: Chain, k: int, reach: int | None) -> None:
     limit = float(np.clip(needed, 3 * mover.shape.width, n_times / 2)) if reach is None else reach
     slopes = np.diff(mover.spectra(), axis=1)[:, len(mover.grid) // 2, None] / old
     sharpness = np.linalg.norm(slopes @ whiten(chain.whitening, mover.patterns)) + 1e-9
-    step = min(0.7 / sharpness, mover.jitter, limit / 15)
+    step = min(1 / sharpness, mover.jitter, limit / 15)
     grid = make_grid(-limit, limit, max(step, 2 * limit / MOST_LATENCIES))
     mover.places, mover.grid = nearest(grid, mover.grid[mover.places]), grid
     mover.table = shifted_bumps(mover.shape, grid, chain.waves)
