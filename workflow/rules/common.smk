@@ -42,6 +42,7 @@ except ValueError as error:
     raise WorkflowError(str(error)) from None
 
 PLAN = Plan(STUDY)
+VALIDATION = STUDY.validation
 OUTPUT = Path(STUDY.output_dir).expanduser()
 WORK = OUTPUT / "work"
 BASE = generator_digest(STUDY.synthetic)
@@ -82,6 +83,26 @@ def fit_folders(generator):
 def sweep_grids(parameter):
     swept = PLAN.sweeps[parameter].items()
     return {value: f"{WORK}/synthetic/{generator_digest(g)}/{GRID}.csv" for value, g in swept}
+
+
+def validation_parts(wildcards=None):
+    if VALIDATION is None:
+        raise WorkflowError("The config has no section `validation`. Copy it from the project's.")
+    waves = [name for name, wave in VALIDATION.waves.items() if wave]
+    each = {"file": VALIDATION.recordings, "seed": VALIDATION.seeds}
+    names = [
+        *expand("planted/{file}/{wave}/seed{seed}", wave=waves, **each),
+        *expand("{peer}/{file}/{wave}/seed{seed}", peer=VALIDATION.peers, wave=waves, **each),
+        *expand("reaction_times/{file}/seed{seed}", **each),
+        *expand("{test}/seed{seed}", test=["cuts", "spikes"], seed=VALIDATION.seeds),
+    ]
+    return [f"{WORK}/validation/{name}.csv" for name in names]
+
+
+def companions(name):
+    """Return the files that differ from this one only in their ending, as EEGLAB's .fdt does."""
+    others = [f for f in VALIDATION.files if f != name and Path(f).stem == Path(name).stem]
+    return [f"{WORK}/validation/files/{file}" for file in others]
 
 
 def captioned(path, caption, category):

@@ -1,32 +1,10 @@
 # Table 4, on real recordings: ./run validation
 
-VALIDATION = STUDY.validation
-
 
 wildcard_constraints:
     file="[^/]+",
     wave="[^/]+",
     peer="hmp|affinewarp",
-
-
-def validation_parts(wildcards=None):
-    if VALIDATION is None:
-        raise WorkflowError("The config has no section `validation`. Copy it from the project's.")
-    waves = [name for name, wave in VALIDATION.waves.items() if wave]
-    each = {"file": VALIDATION.recordings, "seed": VALIDATION.seeds}
-    names = [
-        *expand("planted/{file}/{wave}/seed{seed}", wave=waves, **each),
-        *expand("{peer}/{file}/{wave}/seed{seed}", peer=VALIDATION.peers, wave=waves, **each),
-        *expand("reaction_times/{file}/seed{seed}", **each),
-        *expand("{test}/seed{seed}", test=["cuts", "spikes"], seed=VALIDATION.seeds),
-    ]
-    return [f"{WORK}/validation/{name}.csv" for name in names]
-
-
-def with_companions(name):
-    """Return a file, and those that differ only in their ending, as EEGLAB's .fdt does."""
-    others = [f for f in VALIDATION.files if f != name and Path(f).stem == Path(name).stem]
-    return [f"{WORK}/validation/files/{file}" for file in [name, *others]]
 
 
 rule fetch_recording:
@@ -148,7 +126,8 @@ rule validate_reaction_times:
 
 rule validate_cuts:
     input:
-        lambda w: with_companions(VALIDATION.cuts.recording),
+        recording=lambda w: f"{WORK}/validation/files/{VALIDATION.cuts.recording}",
+        companions=lambda w: companions(VALIDATION.cuts.recording),
     output:
         "<work>/validation/cuts/seed{seed}.csv",
     log:
@@ -164,7 +143,7 @@ rule validate_cuts:
         source=source_digest("jadl_paper.validation.unplanted"),
     shell:
         "python -m jadl_paper.validation.unplanted run_cuts"
-        " {input[0]:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input.recording:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule validate_spikes:
