@@ -15,6 +15,7 @@ from ..common.claim import as_markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
 from ..config.settings import Study
+from ..validation import names
 from .checks import against_paper
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
@@ -33,13 +34,25 @@ def _headline(results: Path) -> str:
     )
 
 
+def _real_headline(results: Path) -> str:
+    table = pd.read_csv(results / "table4_real.csv", index_col=["recording", "test", "method"])
+    errors = table.sort_index().loc[("all", names.DELAYED), "latency_error_ms"]
+    others = errors[~errors.index.str.startswith((names.PLAIN, names.ORACLE, names.GUESS))]
+    return (
+        f"For waves planted in real ERP recordings it is {errors[names.COMPONENT]:.0f} ms given "
+        f"their window and {errors[names.PLAIN]:.0f} ms with no flags. An oracle gets "
+        f"{errors[names.ORACLE]:.0f} ms,\nguessing {errors[names.GUESS]:.0f} ms, and the best of "
+        f"{len(others)} other methods {others.min():.0f} ms.\n"
+    )
+
+
 def _claims(results: Path) -> str:
     holds = pd.read_csv(results / "claims.csv")["holds"]
     return f"Of {len(holds)} claims measured from the paper's text, {holds.sum()} hold.\n"
 
 
 BLOCKS: dict[str, Callable[[Path], str]] = {
-    "headline": _headline,
+    "headline": lambda results: _headline(results) + _real_headline(results),
     "claim-count": _claims,
     "paper-targets": lambda results: as_markdown(list(against_paper(results))),
 }

@@ -1,0 +1,61 @@
+"""Table 4's planted waves, its oracle and its targets."""
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from project import ROOT
+
+from jadl import metrics
+from jadl_paper.config.validate import validate
+from jadl_paper.validation import names
+from jadl_paper.validation.oracle import oracle_latencies
+from jadl_paper.validation.planting import plant
+from jadl_paper.validation.table import summarise, targets
+from jadl_paper.validation.unplanted import draw_spikes, plain_alignment
+
+SETTINGS = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes())).validation
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    info = mne.create_info(["Fz", "Cz", "CPz", "Pz", "Oz"], 256, "eeg")
+    noise = np.random.default_rng(0).normal(0, 3e-6, (200, 5, 257))
+    epochs = mne.EpochsArray(noise - noise.mean(axis=1, keepdims=True), info, tmin=-0.2)
+    epochs.save(path := tmp_path_factory.mktemp("validation") / "a_epo.fif")
+    return path
+
+
+def planted(path, test):
+    return plant(path, "parietal", SETTINGS.waves["parietal"], SETTINGS.planting, 0, test)
+
+
+def test_the_wave_stays_within_the_span_of_the_recording(path):
+    np.testing.assert_allclose(
+        planted(path, names.DELAYED).epochs.get_data().sum(axis=1), 0, atol=1e-11
+    )
+
+
+def test_each_test_plants_what_it_names(path):
+    delays = {
+        t: (p := planted(path, t)).difference(p.latencies) for t in (names.DELAYED, names.LARGER)
+    }
+    assert delays == pytest.approx({names.DELAYED: 40, names.LARGER: 0}, abs=15)
+    assert not planted(path, names.NO_JITTER).latencies.any()
+
+
+def test_the_oracle_finds_a_clear_wave(path):
+    clear = planted(path, names.DELAYED)
+    assert metrics.latency_errors(oracle_latencies(clear), clear.latencies).mean() < 0.005
+
+
+def test_plain_alignment_follows_a_strong_population():
+    counts, delays = draw_spikes(SETTINGS.spikes, 100, np.random.default_rng(0))
+    assert metrics.latency_errors(plain_alignment(counts, 200, 42) / 200, delays).mean() < 0.005
+
+
+def test_a_target_that_was_not_measured_does_not_hold():
+    runs = pd.DataFrame({"method": [names.ORACLE, names.COMPONENT], "latency_error_ms": [20, 24]})
+    claims = list(targets(summarise(runs.assign(test=names.DELAYED, recording="a"))))
+    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 10
