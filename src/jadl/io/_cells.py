@@ -63,9 +63,7 @@ def text_rows(text: str) -> dict[int, list[str]]:
     delimiter = next((d for d in "\t;|," if 2 * sum(d in s for s in sample) > len(sample)), " ")
     if delimiter == "," and all(re.search(r"\d,\d+ +-?\d+,\d", line) for line in sample[-3:]):
         delimiter = " "
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
-    filled = {line: row for line, row in rows if any(row)}
+    filled = {line: row for line, row in _split(text, delimiter) if any(row)}
     # numpy.savetxt writes the header as a comment, so comments above the data may be headers.
     data_from = next((line for line, row in filled.items() if not COMMENT.match(row[0])), 0)
     # Below them, a row as wide as the data is data, whose label happens to begin with #.
@@ -75,6 +73,18 @@ def text_rows(text: str) -> dict[int, list[str]]:
         for line, row in filled.items()
         if line < data_from or not COMMENT.match(row[0]) or len(row) >= max(width, 3)
     }
+
+
+def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Return each row's cells, with the number of its last line."""
+    # The added blank line is an empty row, unless a quotation mark has swallowed it.
+    stream = io.StringIO(text + "\n\n", newline=None)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    if rows[-1][1]:
+        line = rows[-2][0] + 1 if len(rows) > 1 else 1
+        raise InputError(f"row {line} opens a quotation mark that is never closed.")
+    return rows
 
 
 def _decimal_mark(numerals: list[str]) -> str:

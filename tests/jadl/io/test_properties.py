@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from formats import NAMES, TIMES, WINDOW, cell
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
@@ -201,6 +201,8 @@ def damaged(text, how, row, column, junk):
 @pytest.mark.parametrize("kind", ["wide", "columns", "frame"])
 @settings(max_examples=int(os.environ.get("JADL_FUZZ", 150)))
 @given(damage=DAMAGE)
+@example(damage=("cell", 0, 0, "Total"))
+@example(damage=("cell", 1, -1, '"'))
 def test_a_damaged_table_gives_the_same_times_or_one_line(kind, damage):
     with tempfile.TemporaryDirectory() as folder:
         path, _ = write(kind, Path(folder), TRIALS, (0, 1, 2), {})
@@ -210,8 +212,9 @@ def test_a_damaged_table_gives_the_same_times_or_one_line(kind, damage):
         except InputError as error:
             assert "\n" not in str(error) and "cannot be read as" not in str(error)
             return
-    if any("sum up" in note for note in recording.notes):
-        assert damage[-1] == "Total"
+    # A row or column that is called a total is rightly left out, provided that a note says so.
+    if any("sum up" in note or "column(s) Total" in note for note in recording.notes):
+        assert damage[-1] == "Total" and len(recording.data) >= len(TRIALS) - 1
         return
     found = recording.times[recording.data[:, -1].argmax(axis=1)]
     np.testing.assert_allclose(found, PEAKS, atol=0.0101)
