@@ -128,7 +128,9 @@ def _montage(elec: Any) -> tuple[Any, list[str]]:
     stated, notes = str(elec.get("coordsys", "")).lower(), []
     system = SYSTEMS.get(stated, stated)
     if len(system) != 3 or not set(system) <= set(DIRECTIONS):
-        usual = mne.channels.make_standard_montage("standard_1005").get_positions()["ch_pos"]
+        # The same positions, under the name that this version of MNE knows.
+        montage = min({"colin27_1005", "standard_1005"} & set(mne.channels.get_builtin_montages()))
+        usual = mne.channels.make_standard_montage(montage).get_positions()["ch_pos"]
         usual = {name.lower(): place for name, place in usual.items()}
         system = max(
             ("als", "ras"),

@@ -18,11 +18,13 @@ from ..config.settings import PlantedWave, Planting
 from .names import DELAYED, LARGER, NO_JITTER
 
 SPREAD_M = 0.065  # of the pattern around its site
+# The same positions, under the name that this version of MNE knows.
+MONTAGE = min({"colin27_1005", "standard_1005"} & set(mne.channels.get_builtin_montages()))
 
 
 def pattern_around(epochs: mne.BaseEpochs, site: str) -> Floats:
     """Stay within the span that cleaning has left: outside it there is no noise."""
-    montage = mne.channels.make_standard_montage("standard_1005").get_positions()["ch_pos"]
+    montage = mne.channels.make_standard_montage(MONTAGE).get_positions()["ch_pos"]
     by_name = {name.upper(): position for name, position in montage.items()}
     offsets = np.array([by_name[name.upper()] for name in epochs.ch_names]) - by_name[site.upper()]
     blob = np.exp(-np.sum(offsets**2, axis=1) / (2 * SPREAD_M**2))
