@@ -42,7 +42,8 @@ def _innovations(noise: Floats, down: int) -> Callable[[Floats], Floats]:
 def oracle_latencies(planted: Planted) -> Floats:
     """Return posterior means. The oracle does not know a trial's condition."""
     settings, background = planted.settings, planted.background
-    data, average = background.get_data(), background.get_data().mean(axis=0)
+    data = background.get_data()
+    average = data.mean(axis=0)
     whiten = _innovations(data - average, max(round(background.info["sfreq"] / RATE_HZ), 1))
     spread = np.hypot(settings.jitter_sd, settings.delay / 2)
     grid = np.arange(-SDS * spread, SDS * spread, STEP_S)

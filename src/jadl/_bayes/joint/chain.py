@@ -147,7 +147,7 @@ class Chain:
 
         peaks = logs.max(axis=1)
         likelihoods = np.exp(logs - peaks[:, None])
-        absent = (1 / mover.variation.presence - 1) * np.exp(np.minimum(-peaks, 300))
+        absent = mover.variation.absence(peaks)
         variation, accepted = draw_timing(
             mover.variation, likelihoods, absent, design, mover.grid, mover.steps, rng
         )

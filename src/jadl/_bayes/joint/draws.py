@@ -143,8 +143,7 @@ class Draws:
             peaks = logs.max(axis=1, keepdims=True)
             posterior = np.exp(logs - peaks)
             total = posterior.sum(axis=1, keepdims=True)
-            absent = (1 / atom.presence - 1) * np.exp(np.minimum(-peaks, 300))
-            presence, posterior = total / (total + absent), posterior / total
+            presence, posterior = total / (total + variation.absence(peaks)), posterior / total
             courses[k] = (presence * posterior * means) @ spectra
             return presence[:, 0], posterior, posterior * means
 

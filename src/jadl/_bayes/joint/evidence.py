@@ -22,8 +22,9 @@ def support(chain: Chain, k: int) -> float:
     """
     mover = chain.movers[k]
     patterns = whiten(chain.whitening, mover.patterns)
-    expected = mover.variation.latency_prior(chain.design, mover.grid) @ mover.spectra()
-    if mover.known is not None:
+    if mover.known is None:
+        expected = mover.variation.latency_prior(chain.design, mover.grid) @ mover.spectra()
+    else:
         given = ~np.isnan(mover.known)
         expected = mover.spectra()[:, mover.places]
         expected = (expected - expected[:, given].mean(axis=1, keepdims=True)) * given[:, None]
@@ -45,9 +46,10 @@ def _gains(chain: Chain, k: int, moving: bool, learned_from: Bools | None = None
     weighted = chain.weighted_design[..., used]
     inverse = np.linalg.pinv(weighted @ design[used], hermitian=True)
     centred = pulls - design @ (inverse @ (weighted @ pulls[:, used]))
-    prior = np.eye(len(mover.grid))[nearest(mover.grid, design @ variation.latency)]
     if moving:
         prior = variation.latency_prior(design, mover.grid)
+    else:
+        prior = np.eye(len(mover.grid))[nearest(mover.grid, design @ variation.latency)]
     mean = ((variation.presence * design @ variation.amplitude)[:, None] * prior) @ spectra
     own = mean @ (patterns @ patterns.swapaxes(1, 2))
     matches, norms = match(centred + own, chain.weights, spectra, patterns)

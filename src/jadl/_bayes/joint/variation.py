@@ -54,6 +54,10 @@ class Variation:
         logs = means**2 / variances + np.log(variances / self.spread**2)
         return (logs - (expected / self.spread) ** 2) / 2, means, variances
 
+    def absence(self, peaks: Floats) -> Floats:
+        """Return the weight of absence, beside likelihoods that were divided by ``exp(peaks)``."""
+        return (1 / self.presence - 1) * np.exp(np.minimum(-peaks, 300))
+
 
 def draw_timing(
     variation: Variation,
