@@ -12,7 +12,7 @@ from .._util.progress import OnIteration
 from .._util.types import Floats
 from . import motion
 from .atom import Atom
-from .counts import aligned_population
+from .counts import aligned_population, responds
 from .dictionary import Dictionary
 from .joint.draws import Draws
 from .joint.growth import empty_chain, grow, waves_for
@@ -147,8 +147,9 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
         return first.finish()
 
     if question.counts:
-        seed = aligned_population(trials, question.reach or int(WIDEST_SHARE * trials.shape[-1]))
-        return _fit_jointly(trials, question, [seed], effort, [])
+        widest = question.reach or int(WIDEST_SHARE * trials.shape[-1])
+        seeds = [aligned_population(trials, widest)] if question.n_atoms or responds(trials) else []
+        return _fit_jointly(trials, question, seeds, effort, [])
 
     first_draws = effort.starts.rng.get_state()
     if interrupted := first.run(motion.stands_still):

@@ -40,11 +40,15 @@ class JitterGain:
 
 
 def chain_of_draws(
-    draws: Draws, trials: Floats, design: Floats, known: Sequence[Floats | None]
+    draws: Draws,
+    trials: Floats,
+    design: Floats,
+    known: Sequence[Floats | None],
+    to_channels: Floats,
 ) -> Chain:
     whole, observed = filled_around(trials, draws.average)
     space, rng = draws.space, np.random.default_rng(0)
-    chain = Chain(space, whole, design, observed, rng)
+    chain = Chain(space, whole, design, observed, to_channels, rng)
     for atom, code, times in zip(
         draws.atoms, draws.encode(trials, design, known), known, strict=True
     ):
@@ -56,10 +60,10 @@ def chain_of_draws(
     return chain
 
 
-def chain_of_dictionary(dictionary: Dictionary, trials: Floats) -> Chain:
+def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Floats) -> Chain:
     state, reach = dictionary.infer(trials), dictionary.shifts.limit
     seeds = [seed_of(state, k) for k in range(len(state.atoms))]
-    plain = Question(np.ones((len(trials), 1)), (), (), np.eye(1), None, reach, False)
+    plain = Question(np.ones((len(trials), 1)), (), (), to_channels, None, reach, False)
     space, chain = empty_chain(trials, plain, seeds, np.random.default_rng(0))
     for seed in seeds:
         chain.add(starts.from_seed(chain, space, seed, reach, dictionary.rank_one))

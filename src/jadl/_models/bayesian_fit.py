@@ -176,13 +176,14 @@ class FittedBayes:
         gains = np.zeros((len(atoms), len(trials)))
         if not (m.priors_ and m.reach_) or trials.shape[-1] < MIN_TIMES:
             return gains
+        to_channels = Whitener(m.whitener_).undo(np.eye(trials.shape[1]))
         with workers(None):
             if m.draws_ is None:
-                chain = chain_of_dictionary(self.dictionary(), standard)
+                chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
             else:
                 design = design_matrix(m.codings_, metadata, len(trials))
                 chain = chain_of_draws(
-                    m.draws_, standard, design, self.known(metadata, len(trials))
+                    m.draws_, standard, design, self.known(metadata, len(trials)), to_channels
                 )
             for i, k in enumerate(atoms):
                 if k < len(m.priors_):

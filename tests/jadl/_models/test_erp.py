@@ -174,6 +174,14 @@ def test_a_population_of_spiking_units_has_one_delay(scale):
     assert spearmanr(fit(trials).encode(trials).latencies[:, 0], delays.ravel())[0] > 0.93
 
 
+@pytest.mark.parametrize("n_units", [1, 10, 30])
+def test_spikes_at_a_steady_rate_hold_no_atom(n_units):
+    rng = np.random.default_rng(n_units)
+    counts = rng.poisson(rng.lognormal(np.log(5 / 200), 0.8, (n_units, 1)), (45, n_units, 100))
+    with pytest.warns(UserWarning, match="no atom"):
+        jadl.BayesianJADL(sfreq=200, random_state=0).fit(counts)
+
+
 @pytest.mark.parametrize(
     ("options", "columns", "cause"),
     [

@@ -43,10 +43,12 @@ class Chain:
         trials: Floats,
         design: Floats,
         observed: Floats,
+        to_channels: Floats,
         rng: np.random.Generator,
     ) -> None:
         self.raw, self.design, self.observed = space.project(trials), design, observed
         self.waves, self.counts, self.rng = space.waves, space.counts, rng
+        self.pattern_precision = space.pattern_precision(to_channels)
         self.power = float(np.mean(self.raw[self.counts :] ** 2))
         self.movers: list[Mover] = []
         self.locked: list[Floats] = []  # `locked_covariance`, for each atom

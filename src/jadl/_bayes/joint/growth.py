@@ -47,7 +47,7 @@ def empty_chain(
     (whole, observed), n_times = filled_around(trials, average_of(trials)), trials.shape[-1]
     needed = [_waves_for_average(whole, question), *(waves_for(seed, n_times) for seed in seeds)]
     space = Space.of(whole, min(max(needed), MOST_WAVES, n_times - 2), question.counts)
-    return space, Chain(space, whole, question.design, observed, rng)
+    return space, Chain(space, whole, question.design, observed, question.to_channels, rng)
 
 
 def _with(chain: Chain, mover: Mover, question: Question) -> Chain:
@@ -105,7 +105,7 @@ def grow(
                 start = starts.from_seed(chain, space, seed, question.reach, question.rank_one)
                 larger = _with(chain, start, question)
                 # Large jitter leaves no average, but an atom that contradicts it is noise.
-                if _moves(larger) and _agrees(larger):
+                if question.counts or (_moves(larger) and _agrees(larger)):
                     chain = larger
         return chain
 

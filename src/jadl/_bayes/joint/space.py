@@ -15,6 +15,9 @@ EMPTY = 1e-7
 QUIET_UNITS = 0.5
 # The slope of the spectrum for which the waves are independent. Little depends on it.
 REDNESS = 1.5
+# Responses are smoother across channels than the noise is: the averages of the recordings of table
+# 4 have a covariance like the noise's to this power.
+SMOOTHNESS = 1.5
 
 
 def cosine_waves(n_times: int, n_waves: int) -> Floats:
@@ -54,6 +57,14 @@ class Space:
         kept = np.flatnonzero(power >= EMPTY * power[-1])[-most:]
         sizes = np.sqrt(power[kept] + counts * QUIET_UNITS * power.mean()) + 1e-12
         return cls(waves, (axes[:, kept] / sizes).T, axes[:, kept] * sizes, counts)
+
+    def pattern_precision(self, to_channels: Floats) -> Floats:
+        """Return that of the prior on a pattern in the sources, whose mean square sum is 1."""
+        patterns = to_channels @ self.mixing
+        patterns /= np.linalg.norm(patterns, axis=1, keepdims=True) + 1e-300  # whatever the units
+        power, axes = np.linalg.eigh(patterns.T @ patterns)
+        variances = np.maximum(power, EMPTY * power[-1]) ** (SMOOTHNESS - 1)
+        return variances.sum() * (axes / variances) @ axes.T
 
     def project(self, trials: Floats) -> Floats:
         return np.ascontiguousarray((self.unmixing @ (trials @ self.waves.T)).transpose(2, 0, 1))

@@ -42,16 +42,11 @@ def new_mover(
         pattern,
         np.zeros((len(pattern), table.shape[-1])),
         np.ones(len(pattern)),
-        any_pattern(chain),
+        chain.pattern_precision,
         nearest(grid, latencies),
         np.ones(n_trials),
         np.outer([jitter / 4, 0.3], np.ones(n_columns)),
     )
-
-
-def any_pattern(chain: Chain) -> Floats:
-    """Return the precision of a prior under which patterns are like those of the noise."""
-    return chain.raw.shape[-1] * np.eye(chain.raw.shape[-1])
 
 
 def narrowest(chain: Chain) -> float:
@@ -75,7 +70,7 @@ def free_bump(chain: Chain, reach: int | None) -> Mover:
     count = max(round(np.log(n_times / 14 / least) / np.log(WIDTH_STEP)), 1) + 1
     widths = np.minimum(least * WIDTH_STEP ** np.arange(count), n_times / 4)
     places = np.array([(c, w) for w in widths for c in np.arange(1.5 * w, n_times - w, w)])
-    best = max(scan(chain, places, any_pattern(chain)), key=lambda bump: bump.score)
+    best = max(scan(chain, places, chain.pattern_precision), key=lambda bump: bump.score)
     return _from_bump(chain, best, reach, single_peak=False)
 
 
@@ -88,7 +83,7 @@ def component(
     """
     chain = chains[0]
     (first, last), to_channels = wanted.window, question.to_channels @ space.mixing
-    length, precision = last - first, any_pattern(chain)
+    length, precision = last - first, chain.pattern_precision
     if wanted.site is not None:
         usual = to_channels[wanted.site] / (np.linalg.norm(to_channels[wanted.site]) + 1e-30)
         others = (1 - SITE_SHARE) * np.linalg.inv(precision)
@@ -135,7 +130,8 @@ def from_seed(chain: Chain, space: Space, seed: Seed, reach: int | None, rank_on
     courses, offset = sizes[:rank, None] * right[:rank], seed.latencies.mean()
     times = np.arange(sources.shape[1]) - (sources.shape[1] - n_times) / 2 + offset
     shape, jitter = Shape.around(courses, times), float(seed.latencies.std())
-    shape = replace(shape, width=max(shape.width, narrowest(chain) / 2))
+    # The edges of a lasting change in rate pass for detail, which a few spikes cannot show.
+    shape = replace(shape, width=max(shape.width, narrowest(chain) * (2 if chain.counts else 0.5)))
     limit = min(4 * jitter + 2, n_times / 2) if reach is None else reach
     grid = make_grid(-limit, limit, max(limit / 80, 0.3 / (shape.carrier + 1 / shape.width)))
     presence = seed.presence if seed.presence < 0.9 else 1.0

@@ -25,6 +25,7 @@ def _allowed(chain: Chain, k: int, shape: Shape) -> bool:
         inside = window[0] <= shape.centre <= window[1]
         return inside and narrowest(chain) / 2 <= shape.extent <= (window[1] - window[0]) / 3
     longest = n_times / (4 if chain.movers[k].known is not None else 8)
+    longest = max(longest, 1.01 * chain.movers[k].shape.extent)  # a seed may be longer
     near = -n_times / 4 <= shape.centre <= 1.25 * n_times
     return near and narrowest(chain) / 2 <= shape.width <= 1.01 * shape.extent <= longest
 

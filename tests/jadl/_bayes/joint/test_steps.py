@@ -33,7 +33,7 @@ def test_the_table_holds_each_bump_at_each_latency(step):
 
 def test_the_equations_are_those_with_the_locked_part_as_further_noise():
     trials, design = RNG.normal(size=(12, 1, 40)), np.c_[np.ones(12), np.arange(12) % 2 - 0.5]
-    chain = Chain(Space.of(trials, 8, False), trials, design, np.ones((12, 40)), RNG)
+    chain = Chain(Space.of(trials, 8, False), trials, design, np.ones((12, 40)), np.eye(1), RNG)
     chain.add(mover := starts.free_bump(chain, 5))
     found = chain.equations(0, mover.table)
     for f in range(8):
