@@ -17,6 +17,7 @@ include: "workflow/rules/provenance.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/validation.smk"
 include: "workflow/rules/benchmark.smk"
+include: "workflow/rules/study.smk"
 
 
 rule all:

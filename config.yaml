@@ -73,6 +73,9 @@ timing:  # figure 5c, on the LFP epochs
 # Your own recordings, analysed with the settings under `lfp`. See docs/workflow.md.
 datasets: []  # as [{name: rat2, path: data/rat2.mat}]
 
+# ./run study: jadl study on your recordings, with a job for each. See docs/study.md.
+study: null  # as {recordings: [data/sub-*_epo.fif], by: [condition]}
+
 comparison:  # ./run comparison: table 3, beyond the paper
   seeds: [2000, 2001, 2002, 2003, 2004, 2005, 2006, 2007, 2008, 2009]  # one set per scenario each
   ablation_seeds: 3  # the ablation uses this many of the seeds
@@ -138,7 +141,7 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
     repeats: 3  # of the fit at that penalty
 
 validation:  # ./run validation: table 4, on real recordings
-  seeds: [3000, 3001]  # each plants every wave in every recording
+  seeds: [4000, 4001]  # each plants every wave in every recording
   files:  # found as the LFP file is, with lfp.source's download and cache_dir. Credits: docs/erp.md
     erp_core_p3_sub-06_epo.fif:
       url: https://raw.githubusercontent.com/GWeindel/man_hmp/ecb4171dbe0b6c1f0e4174be9fdcc250d463b33c/results/replication/P3_data/6_reref_epo.fif
@@ -191,3 +194,17 @@ validation:  # ./run validation: table 4, on real recordings
     jitter_sd: 0.07  # s
     baseline_hz: 5  # median rate of a unit
     response_hz: [6, 15]  # median height of a unit's response, in turn
+  studies:  # jadl study, on subjects made from the recordings' trials, each with its own wave
+    recordings: [erp_core_p3_sub-06_epo.fif, erp_core_p3_sub-09_epo.fif, erp_core_p3_sub-30_epo.fif]  # epochs
+    microvolts: [4, 8]  # heights at which a study of the recordings is compared with separate fits
+    per_seed: 50  # simulated studies, which take the waves in turn
+    n_subjects: 12  # in each; they take the recordings in turn
+    n_trials: 64  # of each subject, drawn from its recording
+    delay: 0.02  # mean effect of the column `later`, s
+    gain: 1.5  # effect of the column `larger` on the amplitude
+    widening: 1.5  # effect of the column `looser` on the jitter
+    subjects:  # standard deviations between them
+      peak_sd: 0.025  # s
+      site_sd: 0.01  # m, along each axis
+      size_sd: 0.2  # of the logarithms of height, width and jitter
+      delay_sd: 0.01  # s

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import classic, io, metrics, plot, report, simulate
+    from . import classic, io, metrics, plot, report, simulate, study
     from ._models.bayesian import BayesianJADL
     from ._models.bayesian_code import BayesianCode
     from ._models.code import Code
@@ -29,6 +29,7 @@ __all__ = [
     "report",
     "shifts_and_dilations",
     "simulate",
+    "study",
 ]
 
 # Imported on first use, so that `jadl --help` waits for neither numba nor scikit-learn.

@@ -36,7 +36,17 @@ def names():
         jadl.simulate.make_trials([wave], noise=0.1, n_trials=60).trials, sfreq=100
     )
     model = jadl.BayesianJADL(random_state=0).fit(trials)
-    return {"np": np, "jadl": jadl, "trials": trials, "model": model}
+    late, recordings = np.arange(40) % 2, []
+    wave = jadl.simulate.Wave(0.5, 0.04, delay=0.05 * late, jitter=0.01)
+    for seed in range(4):
+        X = jadl.simulate.make_trials([wave], noise=0.2, n_trials=40, random_state=seed).trials
+        task = np.where(late, "hard", "easy")
+        recordings.append(jadl.io.prepare(X, sfreq=100, metadata={"task": task}))
+    results = jadl.study.Study(recordings, components=[("P3", 0.35, 0.65)], by=["task"]).run(
+        n_jobs=1
+    )
+    given = {"trials": trials, "model": model, "recordings": recordings, "results": results}
+    return {"np": np, "jadl": jadl} | given
 
 
 @pytest.mark.parametrize("name", PUBLIC)

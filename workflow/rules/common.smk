@@ -3,6 +3,7 @@
 # A rule's `source` is a digest of its program and of all that this imports. Snakemake reruns a
 # job when its params change, which it would not do for a change to an imported module.
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -19,6 +20,7 @@ from jadl_paper.pipeline.leftovers import remove_leftovers
 from jadl_paper.pipeline.locks import sign_lock
 from jadl_paper.pipeline.plan import Plan, generator_digest
 from jadl_paper.recordings.download import locate
+from jadl_paper.recordings.study_files import file_states
 
 CONDA = os.path.join(workflow.basedir, "workflow/envs/jobs.yaml")
 JOBS_RUN_HERE = DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method
@@ -55,6 +57,7 @@ SIMULATED = "" if LFP_FILE else "_simulated"
 pathvars:
     results=str(OUTPUT / "results"),
     figures=str(OUTPUT / "figures"),
+    study=str(OUTPUT / "study"),
     work=str(WORK),
     logs=str(WORK / "logs"),
     # Digests of the settings and the code, so that sweeps and earlier configs share their fits.
@@ -70,6 +73,7 @@ wildcard_constraints:
     generator="[0-9a-f]+",
     job="[0-9a-f]+",
     seed=r"\d+",
+    number=r"\d+",
     n_atoms=r"\d+",
     recording="[^/]+",
     dataset="[^/]+",
@@ -96,7 +100,35 @@ def validation_parts(wildcards=None):
         *expand("reaction_times/{file}/seed{seed}", **each),
         *expand("{test}/seed{seed}", test=["cuts", "spikes"], seed=VALIDATION.seeds),
     ]
+    if studies := VALIDATION.studies:
+        sizes = [f"{microvolts:g}" for microvolts in studies.microvolts]
+        names += expand(
+            "shared/{wave}/{size}uV/seed{seed}", wave=waves, size=sizes, seed=VALIDATION.seeds
+        )
+        names += expand(
+            "studies/seed{seed}_{number}", seed=VALIDATION.seeds, number=range(studies.per_seed)
+        )
     return [f"{WORK}/validation/{name}.csv" for name in names]
+
+
+def subjects_recordings(wildcards=None):
+    return [f"{WORK}/validation/files/{file}" for file in VALIDATION.studies.recordings]
+
+
+def wave_in_turn(number):
+    waves = [wave for wave in VALIDATION.waves.values() if wave]
+    return waves[int(number) % len(waves)]
+
+
+def study_settings():
+    if STUDY.study is None:
+        raise WorkflowError("The config has no section `study`. See docs/study.md.")
+    return {"group": STUDY.study, "out": OUTPUT / "study"}
+
+
+def fitted_recordings(wildcards):
+    names = json.loads(Path(checkpoints.study_atoms.get().output[0]).read_text())
+    return [f"{WORK}/study/fitted/{number}.txt" for number in range(len(names))]
 
 
 def companions(name):

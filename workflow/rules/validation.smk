@@ -165,12 +165,70 @@ rule validate_spikes:
         " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
+rule validate_shared_wave:
+    input:
+        subjects_recordings,
+    output:
+        "<work>/validation/shared/{wave}/{size}uV/seed{seed}.csv",
+    log:
+        "<logs>/validate_shared_wave/{wave}_{size}_{seed}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            name=w.wave,
+            wave=VALIDATION.waves[w.wave],
+            microvolts=float(w.size),
+            paths=subjects_recordings(),
+            planting=VALIDATION.planting,
+            studies=VALIDATION.studies,
+            seed=int(w.seed),
+        ),
+        source=source_digest("jadl_paper.validation.studies"),
+    shell:
+        "python -m jadl_paper.validation.studies run_shared_wave"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
+rule validate_study:
+    input:
+        subjects_recordings,
+    output:
+        "<work>/validation/studies/seed{seed}_{number}.csv",
+    log:
+        "<logs>/validate_study/{seed}_{number}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            number=int(w.number),
+            wave=wave_in_turn(w.number),
+            paths=subjects_recordings(),
+            planting=VALIDATION.planting,
+            studies=VALIDATION.studies,
+            seed=int(w.seed),
+        ),
+        source=source_digest("jadl_paper.validation.studies"),
+    shell:
+        "python -m jadl_paper.validation.studies run_study"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
 rule table4:
     input:
         validation_parts,
     output:
         captioned("<results>/table4_real.csv", "table4", "Real recordings"),
         "<results>/table4_real.md",
+        "<results>/table4_studies.md",
         "<results>/table4_runs.csv",
         captioned("<results>/table4_targets.csv", "targets", "Real recordings"),
         "<results>/table4_targets.md",

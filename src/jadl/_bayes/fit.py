@@ -1,26 +1,24 @@
 """The whole fit: a search by EM, and then the joint model where the trials or the user need it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._operators.soft_shifts import SoftShifts
-from .._util.gaps import average_of, filled_around
+from .._util.gaps import average_of
 from .._util.parallel import Map
 from .._util.progress import OnIteration
 from .._util.types import Floats
 from . import motion
-from .atom import Atom
 from .counts import aligned_population, responds
 from .dictionary import Dictionary
-from .joint.draws import Draws
 from .joint.growth import empty_chain, grow, waves_for
 from .joint.question import Question, Seed
-from .locked_part import denoised, fit_locked_part
+from .locked_part import denoised
 from .noise import Noise
-from .posterior import Prior
 from .proposals import RandomStarts
+from .result import Fit, sampled
 from .search import (
     FINAL_RESOLUTION,
     ROUND_TOL,
@@ -48,17 +46,6 @@ class Effort:
     without: frozenset[str]
     run: Map
     report: OnIteration
-
-
-@dataclass(frozen=True)
-class Fit:
-    dictionary: Dictionary
-    history: list[float]
-    n_iter: int
-    converged: bool
-    spare: list[Atom] = field(default_factory=list)  # asked for, but in no trial
-    draws: Draws | None = None
-    locked: Floats | None = None  # (n_columns, n_channels, n_times)
 
 
 @dataclass
@@ -194,37 +181,14 @@ def _score(joint: Fit, trials: Floats) -> float:
 def _fit_jointly(
     trials: Floats, question: Question, seeds: list[Seed], effort: Effort, history: list[float]
 ) -> Fit:
-    rng, average = np.random.default_rng(effort.starts.rng.randint(2**31)), average_of(trials)
+    rng, n_times = np.random.default_rng(effort.starts.rng.randint(2**31)), trials.shape[-1]
     # A faint atom at such frequencies is muscle or a sensor, and they would slow every step.
-    seeds = [s for s in seeds if s.strong or waves_for(s, trials.shape[-1]) <= MOST_WAVES_IF_FAINT]
-    space, chain = empty_chain(trials, question, seeds, rng)
+    seeds = [s for s in seeds if s.strong or waves_for(s, n_times) <= MOST_WAVES_IF_FAINT]
+    space, chain = empty_chain(trials, question, [waves_for(s, n_times) for s in seeds], rng)
     chain = grow(chain, space, question, seeds, effort.report)
-    n_times, named = trials.shape[-1], question.n_named
+    named = question.n_named
     chain.movers[named:] = sorted(
         chain.movers[named:],
         key=lambda m: -np.sum((space.mixing @ m.waveform(np.arange(n_times * 1.0))) ** 2),
     )
-    draws = Draws.sample(chain, space, average)
-
-    reach = max([question.reach or 0, *(np.abs(atom.grid).max() for atom in draws.atoms)])
-    shifts = SoftShifts(n_times, int(np.ceil(reach)))
-    times = np.arange(shifts.n_support, dtype=float) - shifts.reach
-    waveforms = np.array([space.mixing @ a.waveforms(times).mean(axis=0) for a in draws.atoms])
-    codes = draws.encode(trials, question.design, [mover.known for mover in chain.movers])
-    residual = filled_around(trials, average)[0].copy()
-    for waveform, code in zip(waveforms, codes, strict=True):
-        residual -= shifts.place(waveform, code.grid, code.presence[:, None] * code.first)
-    locked, noise = fit_locked_part(residual, question.design, waveforms)
-
-    # The same atoms in the terms of EM, which gives their score.
-    atoms = []
-    for drawn, code, waveform in zip(draws.atoms, codes, waveforms, strict=True):
-        whitened = noise.whiten(waveform)
-        size = float(np.linalg.norm(whitened))
-        latency = np.interp(shifts.grid(1), code.grid, code.probabilities.mean(axis=0), 0, 0) + 1e-9
-        prior = Prior(
-            min(drawn.presence, 0.999), size, size * drawn.spreads.mean(), latency / latency.sum()
-        )
-        atoms.append(Atom(whitened / size, prior, support=drawn.support))
-    dictionary = Dictionary(shifts, noise, tuple(atoms), question.rank_one, effort.without)
-    return Fit(dictionary, history, len(history), True, [], draws, locked if locked.any() else None)
+    return sampled(chain, space, trials, question, effort.without, history)

@@ -11,7 +11,7 @@ from .dictionary import Dictionary
 from .joint import starts
 from .joint.chain import Chain
 from .joint.draws import Draws
-from .joint.growth import empty_chain
+from .joint.growth import empty_chain, waves_for
 from .joint.question import Question
 from .motion import seed_of
 
@@ -64,7 +64,8 @@ def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Flo
     state, reach = dictionary.infer(trials), dictionary.shifts.limit
     seeds = [seed_of(state, k) for k in range(len(state.atoms))]
     plain = Question(np.ones((len(trials), 1)), (), (), to_channels, None, reach, False)
-    space, chain = empty_chain(trials, plain, seeds, np.random.default_rng(0))
+    n_waves = [waves_for(seed, trials.shape[-1]) for seed in seeds]
+    space, chain = empty_chain(trials, plain, n_waves, np.random.default_rng(0))
     for seed in seeds:
         chain.add(starts.from_seed(chain, space, seed, reach, dictionary.rank_one))
     chain.refit_noise()

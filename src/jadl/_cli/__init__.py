@@ -1,6 +1,7 @@
 """The `jadl` command. Only click is imported here, so that --help answers at once."""
 
 import math
+import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -115,9 +116,7 @@ _fitting = _stack(
     click.option(
         "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Default: 0."
     ),
-    click.option(
-        "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Threads. Default: 1."
-    ),
+    click.option("--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all."),
 )
 _asking = _stack(
     click.option(
@@ -145,7 +144,8 @@ def _run(name: str, arguments: dict[str, Any]) -> None:
     try:
         getattr(commands, name)(command=shlex.join(["jadl", *sys.argv[1:]]), **arguments)
     except (ValueError, OSError, MemoryError) as error:
-        raise click.ClickException(" ".join(str(error).splitlines())) from error
+        # Only a list of problems, which is indented, keeps its lines.
+        raise click.ClickException(re.sub(r"\n(?!  )", " ", str(error))) from error
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -168,13 +168,35 @@ def fit(**arguments: Any) -> None:
 
 
 @main.command()
+@click.argument("files", type=_PATH, nargs=-1, required=True)
+@_writing
+@click.option(
+    "--participants",
+    type=_PATH,
+    metavar="FILE",
+    help="A table with a row for each subject or recording. Default: participants.tsv.",
+)
+@click.option("--task", metavar="NAME", help="The task to take from a BIDS data set.")
+@click.option("--skip-broken", is_flag=True, help="Leave out recordings that cannot be used.")
+@_stack(_asking, _fitting, _preparing, _reading)
+def study(**arguments: Any) -> None:
+    """Learn the atoms that FILES share, and effects across their subjects.
+
+    FILES are recordings as for fit, a folder of them, or a BIDS data set. Those with the same
+    sub-LABEL in their names are one subject's. If the command is killed, run it again to resume.
+    """
+    _run("study", arguments)
+
+
+@main.command()
 @click.argument("model", type=_PATH)
 @click.argument("file", type=_PATH)
 @_stack(_writing, _reading)
 def apply(**arguments: Any) -> None:
     """Find the atoms of MODEL in the trials of FILE.
 
-    The trials get the channels, window and filters that the model was fitted with.
+    The trials get the channels, window and filters that the model was fitted with. With a study's
+    model, FILE gets its own version of the group's atoms, as the study's recordings did.
     """
     _run("apply", arguments)
 

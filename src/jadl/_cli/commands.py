@@ -1,4 +1,4 @@
-"""What the three commands do."""
+"""What the commands do."""
 
 import sys
 import warnings
@@ -12,6 +12,7 @@ from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.loading import load
 from .._models.sparse import JADL
+from .._models.study_model import StudyModel
 from ..io import InputError, Recording, read
 from ..io._folder import check_folder
 from ..report import Report
@@ -41,7 +42,7 @@ class Method:
     whiten: bool
     starts: int | None
     seed: int
-    jobs: int
+    jobs: int | None
     component: tuple[tuple[str, float, float], ...] = ()
     locked: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
@@ -54,23 +55,32 @@ class Method:
         if self.method == "paper" and (self.component or self.locked or self.by):
             raise ValueError("--component, --locked and --by need --method bayes.")
 
+    def settings(self) -> dict[str, Any]:
+        """Return what a study and a single Bayesian fit both take."""
+        return {
+            "components": [_component(*given) for given in self.component],
+            "locked": self.locked,
+            "by": self.by,
+            "max_shift": self.max_shift,
+            "rank_one": bool(self.rank_one),
+            "whiten": self.whiten and "auto",
+            "random_state": self.seed,
+        }
+
     def estimator(self, recording: Recording) -> Model:
         shared: dict[str, Any] = {
-            "max_shift": self.max_shift,
             "sfreq": recording.sfreq,
-            "whiten": self.whiten,
-            "n_jobs": self.jobs,
+            "n_jobs": self.jobs or -1,
             "verbose": int(sys.stderr.isatty()),
-            "random_state": self.seed,
         }
         if self.method == "bayes":
             shared |= {"n_init": self.starts} if self.starts else {}
-            components = [_component(*given) for given in self.component]
-            shared |= {"components": components, "locked": self.locked, "by": self.by}
-            shared |= {"whiten": self.whiten and "auto"}
-            return BayesianJADL(self.atoms or "auto", rank_one=bool(self.rank_one), **shared)
+            return BayesianJADL(self.atoms or "auto", **self.settings(), **shared)
         return JADL(
             self.atoms or PAPER_ATOMS,
+            max_shift=self.max_shift,
+            whiten=self.whiten,
+            random_state=self.seed,
             alpha=self.alpha,
             positive=not self.signed,
             recenter=not self.signed,
@@ -89,6 +99,23 @@ def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> N
     _finish(_learn(read(file, **flags), method, command), out)
 
 
+def study(files: tuple[Path, ...], out: Path, overwrite: bool, command: str, **flags: Any) -> None:
+    from ..study import Study
+
+    method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
+    if method.method == "paper" or method.starts:
+        raise ValueError("A study has no random starts and no --method paper.")
+    settings: dict[str, Any] = method.settings() | {"n_components": method.atoms or "auto"}
+    results = Study(files, **settings, **flags).run(
+        out,
+        overwrite=overwrite,
+        n_jobs=method.jobs or -1,
+        verbose=sys.stderr.isatty(),
+        command=command,
+    )
+    click.echo(f"{results}\nResults are in {out}; open {out / 'report.html'}")
+
+
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     check_folder(out, overwrite)
     if flags["max_shift"] is None:
@@ -99,11 +126,14 @@ def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     check_folder(out, overwrite)
     fitted = load(model)
-    if flags["keep_nan"] and not isinstance(fitted, BayesianJADL):
+    if flags["keep_nan"] and isinstance(fitted, JADL):
         raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
-    recording = read(file, model=fitted, **flags)
+    recording = read(file, model=fitted, **{name: v for name, v in flags.items() if v is not False})
     _announce(recording)
-    _finish(Report(fitted, recording, applied=True, command=command), out)
+    if isinstance(fitted, StudyModel):
+        _finish(Report(fitted.fit_recording(recording), recording, command=command), out)
+    else:
+        _finish(Report(fitted, recording, applied=True, command=command), out)
 
 
 def _announce(recording: Recording) -> None:

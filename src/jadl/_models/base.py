@@ -33,7 +33,7 @@ from .storage import save_model
 DEFAULT_SHIFT_SHARE = 0.1
 
 
-def _start_and_types(X: Any) -> tuple[float, dict[str, str]]:
+def start_and_types(X: Any) -> tuple[float, dict[str, str]]:
     """Return the time of the first sample, and MNE's type of each channel, where they are known."""
     epochs: Any = X.epochs if isinstance(X, Recording) and X.calibrated else X
     if not is_epochs(epochs):
@@ -163,7 +163,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             self.params_ = self.get_params()
             self.sfreq_ = self.sfreq
             self.ch_names_: list[str] | None = None
-            self.start_, self.ch_types_ = _start_and_types(X)
+            self.start_, self.ch_types_ = start_and_types(X)
         else:
             check_is_fitted(self)
         if is_epochs(X):

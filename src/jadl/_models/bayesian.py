@@ -113,6 +113,7 @@ class BayesianJADL(Model):
     locked_: Floats
     support_: Floats
     mains_: Floats
+    priors_: list[dict[str, Any]]
     reach_: int
 
     def __init__(
@@ -173,23 +174,13 @@ class BayesianJADL(Model):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
-        self._check_trials(trials)
-        counts = are_counts(trials)
-        whitener = self._fit_whitener(trials, by_default=not counts)
-        standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
-        self.mains_, self.scale_ = standardiser.mains, standardiser.scale
-        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
-        used = np.nan_to_num(standard).any(axis=(1, 2))
-        question = self._question(
-            standard[used], None if metadata is None else metadata[used], counts
-        )
-
+        trials, metadata, counts = self._standardise(X)
+        question = self._question(trials, metadata, counts)
         rng = check_random_state(self.random_state)
         starts = RandomStarts(self.n_init, rng, single_atom_learner)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
             effort = Effort(starts, self.max_iter, self.tol, frozenset(self.without), run, report)
-            found = fit(standard[used], question, self._reach(), effort)
+            found = fit(trials, question, self._reach(), effort)
         self.__dict__.update(fitted_attributes(self, found))
 
         warn_unless(self.converged_, self.max_iter, self.tol)
@@ -317,6 +308,20 @@ class BayesianJADL(Model):
 
     def _given(self, X: Any) -> tuple[NDArray[Any], Any]:
         return self._read(X, reset=False, allow_nan=True), getattr(X, "metadata", None)
+
+    def _standardise(self, X: Any) -> tuple[Floats, Any, bool]:
+        """Begin a fit. Return the trials to learn from, their metadata, and if they are counts."""
+        trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
+        self._check_trials(trials)
+        counts = are_counts(trials)
+        whitener = self._fit_whitener(trials, by_default=not counts)
+        standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
+        self.mains_, self.scale_ = standardiser.mains, standardiser.scale
+        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
+        used = np.nan_to_num(standard).any(axis=(1, 2))
+        if used.all():
+            return standard, metadata, counts
+        return standard[used], None if metadata is None else metadata[used], counts
 
     def _check_trials(self, trials: NDArray[Any]) -> None:
         if len(trials) < 2:

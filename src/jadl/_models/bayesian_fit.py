@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from .._bayes.atom import Atom
 from .._bayes.dictionary import Dictionary
-from .._bayes.fit import MIN_TIMES, MIN_TRIALS, Fit
+from .._bayes.fit import MIN_TIMES, MIN_TRIALS
 from .._bayes.jitter_test import chain_of_dictionary, chain_of_draws
 from .._bayes.joint.evidence import held_out_gains
 from .._bayes.noise import Noise
 from .._bayes.posterior import AtomCode, Prior
+from .._bayes.result import Fit
 from .._bayes.standardise import Standardiser
 from .._operators.soft_shifts import SoftShifts, sinc_weights
 from .._operators.whitening import Whitener
@@ -190,16 +191,20 @@ class FittedBayes:
                     gains[i] = held_out_gains(chain, k)
         return gains
 
-    def effects(self, k: int) -> list[Effect]:
+    def sizes(self, k: int) -> Floats:
+        """Return an atom's mean amplitude in each sweep of the sampler."""
         m = self.model
-        if m.draws_ is None:
-            return []
         drawn, times = m.draws_.atoms[k], np.arange(m.n_features_in_, dtype=float)
         waveforms = m.draws_.space.mixing @ drawn.waveforms(times)
         mean = waveforms.mean(axis=0)
         sizes = self._unit(k) * np.tensordot(waveforms, mean, 2) / np.vdot(mean, mean)
-        sizes = sizes.repeat(len(drawn.parameters) // len(sizes))
-        return list(effects_of(m.codings_, drawn.parameters, sizes, self.rate))
+        return sizes.repeat(len(drawn.parameters) // len(sizes))
+
+    def effects(self, k: int) -> list[Effect]:
+        m = self.model
+        if m.draws_ is None:
+            return []
+        return list(effects_of(m.codings_, m.draws_.atoms[k].parameters, self.sizes(k), self.rate))
 
     def jitter(self, k: int, code: BayesianCode) -> float:
         """Return the sd of an atom's latencies in seconds, which those of the code understate."""

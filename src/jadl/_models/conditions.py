@@ -31,7 +31,7 @@ def level_names(values: Any) -> Any:
     )
 
 
-def _terms(coding: Coding, values: Any) -> Floats:
+def terms_of(coding: Coding, values: Any) -> Floats:
     """Return a column for each term, with NaN for a missing or an unknown value."""
     import pandas as pd
 
@@ -44,17 +44,21 @@ def _terms(coding: Coding, values: Any) -> Floats:
     return np.where(matches.any(axis=1, keepdims=True), matches[:, 1:], np.nan)
 
 
+def varies(values: Any) -> bool:
+    return level_names(values.replace([np.inf, -np.inf], np.nan).dropna()).nunique() > 1
+
+
 def fit_codings(metadata: Any, names: Sequence[str]) -> list[Coding]:
     codings = []
     for name in dict.fromkeys(names):
         values = column_of(metadata, name)
         given = values.replace([np.inf, -np.inf], np.nan).dropna()
-        if (count := level_names(given).nunique()) < 2:
+        if not varies(values):
             raise ValueError(f"The column {name!r} does not vary, so it has no effect.")
         coding: Coding = {"name": name}
         if values.dtype.kind in "iuf":
             coding["step"] = 2 * float(given.std(ddof=0))  # that between two equal groups
-        elif count > MAX_LEVELS:
+        elif (count := level_names(given).nunique()) > MAX_LEVELS:
             raise ValueError(
                 f"The column {name!r} has {count} levels; at most {MAX_LEVELS} can be compared. "
                 "For a slope it must hold numbers alone."
@@ -63,7 +67,7 @@ def fit_codings(metadata: Any, names: Sequence[str]) -> list[Coding]:
             plain = given.astype(object)
             order = sorted(set(plain), key=lambda v: (isinstance(v, str), v))
             coding["levels"] = list(dict.fromkeys(level_names(type(given)(order, dtype=object))))
-        codings.append(coding | {"means": np.nanmean(_terms(coding, values), axis=0).tolist()})
+        codings.append(coding | {"means": np.nanmean(terms_of(coding, values), axis=0).tolist()})
     design = design_matrix(codings, metadata, len(metadata)) if codings else np.ones((1, 1))
     if np.linalg.matrix_rank(design, 1e-6) < design.shape[1]:
         raise ValueError(
@@ -78,7 +82,7 @@ def design_matrix(codings: Sequence[Coding], metadata: Any, n_trials: int) -> Fl
     for coding in codings:
         terms = np.zeros((n_trials, len(coding["means"])))
         if metadata is not None and coding["name"] in metadata:
-            terms = np.nan_to_num(_terms(coding, metadata[coding["name"]]) - coding["means"])
+            terms = np.nan_to_num(terms_of(coding, metadata[coding["name"]]) - coding["means"])
         columns.append(terms)
     return np.hstack(columns)
 
@@ -87,7 +91,7 @@ def n_lacking(coding: Coding, metadata: Any) -> int:
     """Count the trials for which a column has no value that the model knows."""
     if coding["name"] not in metadata:
         return len(metadata)
-    return int(np.isnan(_terms(coding, metadata[coding["name"]])[:, 0]).sum())
+    return int(np.isnan(terms_of(coding, metadata[coding["name"]])[:, 0]).sum())
 
 
 class Effect(NamedTuple):

@@ -6,10 +6,11 @@ from typing import Any
 from .bayesian import BayesianJADL
 from .sparse import JADL
 from .storage import load_model
+from .study_model import StudyModel
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read a model that ``model.save`` or ``jadl fit`` wrote, in this or any earlier release.
+    """Read a model that ``model.save`` or the command wrote, in this or any earlier release.
 
     Parameters
     ----------
@@ -18,7 +19,7 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    JADL or BayesianJADL
+    JADL, BayesianJADL or jadl.study.StudyModel
         The fitted model.
 
     Examples
@@ -27,4 +28,4 @@ def load(path: str | os.PathLike[str]) -> Any:
     >>> jadl.load("model.npz").components_.shape
     (1, 100)
     """
-    return load_model(path, {"JADL": JADL, "BayesianJADL": BayesianJADL})
+    return load_model(path, {"JADL": JADL, "BayesianJADL": BayesianJADL, "StudyModel": StudyModel})

@@ -284,12 +284,12 @@ class JADL(Model):
                 atoms = initial_atoms(
                     self.init, batch, self.n_components, problem.operators, whitener, rng
                 )
-                memory, history = BatchSums(), np.empty(0)
+                memory, self.objective_history_ = BatchSums(), np.empty(0)
             else:
-                atoms, memory, history = self.atoms_, self.memory_, self.objective_history_
+                atoms, memory = self.atoms_, self.memory_
             atoms, self.objective_ = learn_batch(batch, atoms, problem, memory, run, Scratch())
             self._adopt(atoms, memory, make_chunks(batch, problem.operators, run), problem, run)
-        self.objective_history_ = np.append(history, self.objective_)
+        self.objective_history_ = np.append(self.objective_history_, self.objective_)
         self.n_iter_, self.converged_ = len(self.objective_history_), False
         return self
 

@@ -5,20 +5,29 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .._bayes.group.sensors import Sensors
+from .._bayes.group.shared_atom import SharedAtom
 from .._bayes.joint.draws import AtomDraws, Draws
+from .._bayes.joint.mover import GroupPrior
 from .._bayes.joint.shape import Shape
 from .._bayes.joint.space import Space
+from .._bayes.joint.variation import Timing
 from .._operators.matrices import Matrices, OperatorFamily
 from .._sparse.update import BatchSums
 from .._util.atomic import atomic
+from .layout import Layout
 
-FORMAT_VERSION = 2
-RECORDS = {kind.__name__: kind for kind in (AtomDraws, Draws, Shape, Space)}
+FORMAT_VERSION = 3
+RECORDS = {
+    kind.__name__: kind
+    for kind in (AtomDraws, Draws, GroupPrior, Layout, Sensors, Shape, SharedAtom, Space, Timing)
+}
 
 
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
@@ -45,6 +54,7 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
         return {"$array": name}
 
     fitted = {k: v for k, v in vars(model).items() if k.endswith("_") and not k.startswith("_")}
+    fitted = vars(model) if is_dataclass(model) else fitted
     header = json.dumps({"estimator": type(model).__name__, "fitted": fitted}, default=pack)
     with atomic(path) as temporary, temporary.open("wb") as file:
         np.savez(file, format_version=FORMAT_VERSION, header=header, **arrays)
@@ -87,7 +97,10 @@ def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
     header = json.loads(str(archive["header"]), object_hook=unpack)
     if header["estimator"] not in estimators:
         raise ValueError(f"unknown estimator {header['estimator']!r}")
-    model = estimators[header["estimator"]](**header["fitted"]["params_"])
+    kind: Any = estimators[header["estimator"]]
+    if "params_" not in header["fitted"]:
+        return kind(**header["fitted"])
+    model = kind(**header["fitted"]["params_"])
     vars(model).update(header["fitted"], params_=model.get_params(), _cache_={})
     if int(archive["format_version"]) == 1:
         _upgrade_from_1(model)

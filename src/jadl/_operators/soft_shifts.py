@@ -98,8 +98,9 @@ class SoftShifts(Shifts):
 
 def sinc_weights(distances: Floats) -> Floats:
     """Return rows of interpolation weights, given the distances to the whole positions."""
-    taper = np.i0(KAISER_BETA * np.sqrt(np.maximum(1 - (distances / MARGIN) ** 2, 0)))
-    weights = np.where(np.abs(distances) < MARGIN, np.sinc(distances) * taper, 0.0)
+    weights, near = np.zeros(distances.shape), np.abs(distances) < MARGIN
+    taper = np.i0(KAISER_BETA * np.sqrt(1 - (distances[near] / MARGIN) ** 2))
+    weights[near] = np.sinc(distances[near]) * taper
     return weights / weights.sum(axis=-1, keepdims=True)
 
 

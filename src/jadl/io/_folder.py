@@ -21,6 +21,9 @@ NAMES = (
     "trials.csv",
     "atoms.csv",
     "effects.csv",
+    "summary.csv",
+    "subjects.csv",
+    "recordings.csv",
     "denoised.npy",
     "denoised-epo.fif",
     "model.npz",
@@ -50,7 +53,7 @@ def _as_text(value: Any) -> Any:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame, path: Path) -> None:
     safe = table.rename(columns=_as_text)
     for c, dtype in enumerate(table.dtypes):
         if dtype.kind not in "fiu":
@@ -95,9 +98,9 @@ def staged(out: Path) -> Iterator[Path]:
 def write_results(
     folder: Path, model: Model, recording: Recording, code: Code, applied: bool
 ) -> None:
-    _write_csv(trials_table(model, recording, code), folder / "trials.csv")
-    _write_csv(atoms_table(model, recording), folder / "atoms.csv")
+    write_csv(trials_table(model, recording, code), folder / "trials.csv")
+    write_csv(atoms_table(model, recording), folder / "atoms.csv")
     if isinstance(model, BayesianJADL) and model.codings_ and not applied:
-        _write_csv(effects_table(model), folder / "effects.csv")
+        write_csv(effects_table(model), folder / "effects.csv")
     _write_denoised(model.reconstruct(code), recording, folder)
     model.save(folder / "model.npz")

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._models.recording import Recording
+from .._models.study_model import StudyModel
 from .._util.checks import is_epochs
 from ._arrays import read_mat, read_npy, read_npz
 from ._axes import arranged, axis_order, from_array
@@ -51,7 +52,7 @@ def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> 
     ----------
     path : path-like
         Epochs, a continuous recording, an array or a table, in a format of ``jadl fit``.
-    model : JADL or BayesianJADL, optional
+    model : JADL, BayesianJADL or StudyModel, optional
         Prepare the trials as those were that this model was fitted to.
     **options
         The command's flags, without their dashes. Those of `prepare`, and:
@@ -81,7 +82,7 @@ def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> 
     >>> jadl.io.read("rat.npz", tmin=0, tmax=1)
     <Recording: 40 trials × 1 channel × 101 samples at 100 Hz, 0 to 1 s>
     """
-    chosen, file = _options(model, options), Path(path).expanduser()
+    chosen, file = checked_options(model, options), Path(path).expanduser()
     try:
         return replace(_prepared(_open(file, chosen), chosen, model), name=file.name)
     except InputError as error:
@@ -95,7 +96,7 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
     ----------
     X : array-like of shape (n_trials, [n_channels,] n_times), mne.Epochs or mne.io.Raw
         It is left as it is.
-    model : JADL or BayesianJADL, optional
+    model : JADL, BayesianJADL or StudyModel, optional
         Prepare the trials as those were that this model was fitted to.
     metadata : pandas.DataFrame or dict, optional
         Columns with a value for each trial of an array. Epochs bring their own.
@@ -132,7 +133,7 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
     >>> trials.notes[-1]
     'Subtracted the mean of -0.5 to 0 s.'
     """
-    chosen = _options(model, options)
+    chosen = checked_options(model, options)
     if hasattr(X, "info") and hasattr(X, "get_data"):
         if metadata is not None:
             raise InputError("metadata is for arrays. Set the epochs' own metadata instead.")
@@ -159,13 +160,15 @@ def as_recording(X: Any, model: Any) -> Recording:
     return X if isinstance(X, Recording) else prepare(X, model=model)
 
 
-def _options(model: Any, given: dict[str, Any]) -> Options:
+def checked_options(model: Any, given: dict[str, Any]) -> Options:
     known = [field.name for field in fields(Options)]
     if unknown := [name for name in given if name not in known]:
         closest = get_close_matches(unknown[0], known, cutoff=0)[0]
         raise TypeError(f"{unknown[0]!r} is not an option. Did you mean {closest!r}?")
     stored: dict[str, Any] = {}
-    if model is not None:
+    if isinstance(model, StudyModel):
+        stored = model.options
+    elif model is not None:
         if model.sfreq_ is None:
             raise InputError(
                 "The model was fitted without sfreq: its latencies are not in seconds."
@@ -178,6 +181,7 @@ def _options(model: Any, given: dict[str, Any]) -> Options:
 def _prepared(recording: Recording, options: Options, model: Any) -> Recording:
     if options.event and not recording.has_events:
         raise InputError("this file has no events, so --event does not apply.")
+    model = None if isinstance(model, StudyModel) else model  # it takes any rate
     recording = _with_clock(recording, options, None if model is None else model.sfreq_)
     if model is not None and not np.isclose(recording.sfreq, model.sfreq_, rtol=1e-4):
         raise InputError(f"it has {recording.sfreq:g} Hz, the model {model.sfreq_:g} Hz.")

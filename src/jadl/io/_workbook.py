@@ -22,7 +22,7 @@ def _rows(sheet: Any) -> dict[int, list[str]]:
     return {line: row + [""] * (width - len(row)) for line, row in rows.items()}
 
 
-def workbook_rows(path: Path, name: str | None) -> dict[int, list[str]]:
+def workbook_rows(path: Path, name: str | None, narrowest: int = 4) -> dict[int, list[str]]:
     """Return the named sheet, or the only one with a table. Formulas give their stored values."""
     import openpyxl
 
@@ -37,7 +37,7 @@ def workbook_rows(path: Path, name: str | None) -> dict[int, list[str]]:
     tables = {
         title: rows
         for title, rows in sheets.items()
-        if sum(sum(map(bool, r)) > 3 for r in rows.values()) > 1
+        if sum(sum(map(bool, r)) >= narrowest for r in rows.values()) > 1
     }
     if len(tables) > 1:
         raise InputError(

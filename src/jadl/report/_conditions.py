@@ -35,25 +35,35 @@ def _signal_axes(ax: Axes, result: Result, channel: int, title: str) -> None:
     ax.set_ylabel(f"{name} ({unit})" if unit else name)
 
 
+def averages(result: Result, k: int, channel: int, groups: dict[str, Any]) -> dict[str, Floats]:
+    """Return each group's plain average, and that with each trial moved to its mean latency.
+
+    What is locked to time zero stays.
+    """
+    model, recording, code = result.model, result.recording, result.code
+    without_atoms = model.reconstruct(replace(code, amplitudes=0 * code.amplitudes))
+    trials, locked, found = recording.data[:, channel], with_channels(without_atoms)[:, channel], {}
+    for label, rows in groups.items():
+        if np.isfinite(latencies := code.latencies[rows, k]).any():
+            delays = latencies - np.nanmean(latencies)
+            moved = realign(trials[rows] - locked[rows], delays, recording.sfreq, np.nan)
+            both = np.ma.masked_invalid([trials[rows], locked[rows] + moved])
+            found[label] = both.mean(axis=1).filled(np.nan)
+    return found
+
+
 def condition_averages(
     result: Result, k: int, coding: Coding, plain: Axes, corrected: Axes
 ) -> None:
-    """Move each trial to its condition's mean latency. What is locked to time zero stays."""
-    model, recording, code = result.model, result.recording, result.code
+    model, recording = result.model, result.recording
     channel = peak(model, k)[0]
-    factor, trials = unit_of(model, channel)[0], recording.data[:, channel]
-    locked = with_channels(model.reconstruct(replace(code, amplitudes=0 * code.amplitudes)))[
-        :, channel
-    ]
-    for i, (label, rows) in enumerate(_groups(coding, recording.metadata[coding["name"]]).items()):
-        if not np.isfinite(latencies := code.latencies[rows, k]).any():
-            continue
-        delays = latencies - np.nanmean(latencies)
-        moved = locked[rows] + realign(trials[rows] - locked[rows], delays, recording.sfreq, np.nan)
+    groups = _groups(coding, recording.metadata[coding["name"]])
+    factor, found = unit_of(model, channel)[0], averages(result, k, channel, groups)
+    for i, (label, pair) in enumerate(found.items()):
         style = {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
-        for ax, signals in (plain, trials[rows]), (corrected, moved):
-            average = factor * np.ma.masked_invalid(signals).mean(axis=0)
-            ax.plot(1000 * recording.times, average, label=f"{label} ({rows.sum()})", **style)  # type: ignore[arg-type]
+        name = f"{label} ({groups[label].sum()})"
+        for ax, average in zip((plain, corrected), pair, strict=True):
+            ax.plot(1000 * recording.times, factor * average, label=name, **style)  # type: ignore[arg-type]
     corrected.sharey(plain)
     plain.legend(
         plain.lines,

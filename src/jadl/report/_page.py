@@ -9,7 +9,7 @@ from importlib import metadata
 
 import matplotlib
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
 from .. import plot
@@ -39,7 +39,14 @@ WIDTH = 11.0  # inches
 MARGINS = {"left": 0.07, "right": 0.95, "top": 0.94, "bottom": 0.09, "wspace": 0.36, "hspace": 0.45}
 
 
-def _png(figure: Figure) -> str:
+def template(name: str) -> Template:
+    pages = Environment(
+        loader=PackageLoader("jadl", "."), autoescape=True, undefined=StrictUndefined
+    )
+    return pages.get_template(name, globals={"version": metadata.version("jadl")})
+
+
+def png(figure: Figure) -> str:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=120)
     return base64.b64encode(buffer.getvalue()).decode()
@@ -72,7 +79,7 @@ def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
         axes["intervals"].set_title(f"{INTERVAL_LEVEL:.0%} intervals")
     plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
     plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
-    return _png(figure)
+    return png(figure)
 
 
 def _condition_figures(result: Result, k: int) -> Iterator[str]:
@@ -85,13 +92,13 @@ def _condition_figures(result: Result, k: int) -> Iterator[str]:
         plain, corrected, single = figure.subplots(1, 3)
         _conditions.condition_averages(result, k, coding, plain, corrected)
         _conditions.latency_by(result, k, coding, single)
-        yield _png(figure)
+        yield png(figure)
     if events := [e for e in model.events_ if e["name"] in metadata and e is not result.event(k)]:
         figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
         for i, event in enumerate(events):
             ax = figure.add_subplot(1, max(len(events), 3), i + 1)
             _conditions.latency_against_event(result, k, event, ax)
-        yield _png(figure)
+        yield png(figure)
 
 
 def _locked_figure(result: Result) -> str | None:
@@ -99,7 +106,7 @@ def _locked_figure(result: Result) -> str | None:
         return None
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     _conditions.locked_part(result, result.bayes.locked_, figure.subplots())
-    return _png(figure)
+    return png(figure)
 
 
 def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
@@ -111,15 +118,18 @@ def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
     for ax, (rank, j) in zip(figure.subplots(1, 3), chosen.items(), strict=True):
         plot.example_fit(model, recording.trials, code, j, tmin=recording.start, ax=ax)
         ax.set_title(f"{rank} fit: trial {recording.metadata.index[j]}")
-    return _png(figure)
+    return png(figure)
 
 
 def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     left, right = figure.subplots(1, 2)
     plot.variance_explained(model, recording.trials, code, ax=left)
-    plot.convergence(model, ax=right)
-    return _png(figure)
+    if len(model.objective_history_):
+        plot.convergence(model, ax=right)
+    else:  # there was no search by EM
+        right.set_axis_off()
+    return png(figure)
 
 
 def render(result: Result, command: str | None) -> str:
@@ -133,10 +143,7 @@ def render(result: Result, command: str | None) -> str:
         locked = _locked_figure(result)
         examples = atoms and _examples_figure(*fit)
         quality = atoms and _quality_figure(*fit)
-    pages = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
-    )
-    return pages.get_template("report.html.jinja").render(
+    return template("report/report.html.jinja").render(
         name=result.recording.name,
         recording=result.recording,
         findings=findings(result),
@@ -149,5 +156,4 @@ def render(result: Result, command: str | None) -> str:
         command=command,
         estimator=type(model).__name__,
         parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
-        version=metadata.version("jadl"),
     )

@@ -23,11 +23,13 @@ class Result:
     jitter: dict[int, JitterGain]  # of the atoms that were tested
 
     @classmethod
-    def of(cls, model: Model, recording: Recording, applied: bool) -> "Result":
+    def of(
+        cls, model: Model, recording: Recording, applied: bool, n_tested: int | None = None
+    ) -> "Result":
         result = cls(recording, model, model.encode(recording), applied, {})
         testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
         if isinstance(model, BayesianJADL) and testable and not applied:
-            atoms = [k for k in result.used_atoms if result.event(k) is None]
+            atoms = [k for k in result.used_atoms[:n_tested] if result.event(k) is None]
             gains = FittedBayes(model).jitter_gains(recording.data, recording.metadata, atoms)
             result.jitter.update(zip(atoms, map(JitterGain.of, gains), strict=True))
         return result

@@ -265,6 +265,25 @@ class Spikes(Section):
     response_hz: Sorted[Positive]
 
 
+class Subjects(Section):
+    peak_sd: NonNegative
+    site_sd: NonNegative
+    size_sd: NonNegative
+    delay_sd: NonNegative
+
+
+class Studies(Section):
+    recordings: Annotated[Listed[str], Field(min_length=2)]
+    microvolts: Annotated[list[Positive], AfterValidator(_distinct)]
+    per_seed: Natural
+    n_subjects: Annotated[Count, Field(ge=2)]
+    n_trials: Annotated[Count, Field(ge=16)]
+    delay: Positive
+    gain: Positive
+    widening: Positive
+    subjects: Subjects
+
+
 FileName = Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 
 
@@ -278,12 +297,54 @@ class Validation(Section):
     peers: list[Literal["hmp", "affinewarp"]]
     cuts: Cuts
     spikes: Spikes
+    studies: Studies | None = None
 
     @model_validator(mode="after")
     def _files_are_known(self) -> Self:
-        if unknown := {*self.recordings, self.cuts.recording} - set(self.files):
+        of_studies = self.studies.recordings if self.studies else []
+        if unknown := {*self.recordings, self.cuts.recording, *of_studies} - set(self.files):
             raise ValueError(f"files should list {', '.join(sorted(unknown))}")
         return self
+
+
+class Component(Section):
+    name: str
+    window: tuple[Number, Number]
+    site: str | None = None
+    polarity: Literal["+", "-"] | None = None
+
+
+class Group(Section):
+    """A user's study. The keys are the flags of ``jadl study``."""
+
+    recordings: Listed[str]
+    components: list[Component] = []
+    locked: list[str] = []
+    by: list[str] = []
+    participants: str | None = None
+    task: str | None = None
+    skip_broken: bool = False
+    atoms: Count | Literal["auto"] = "auto"
+    max_shift: Positive | None = None
+    rank_one: bool = False
+    whiten: bool = True
+    seed: Natural = 0
+    channels: list[str] | None = None
+    tmin: Number | None = None
+    tmax: Number | None = None
+    band: tuple[NonNegative, NonNegative] | None = None
+    baseline: tuple[Number, Number] | None = None
+    detrend: bool | None = None
+    sfreq: Positive | None = None
+    start: Number | None = None
+    event: str | None = None
+    variable: str | None = None
+    trials_in: Literal["rows", "columns"] | None = None
+    axes: str | None = None
+    time_unit: Literal["s", "ms"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    drop_nan: bool = False
+    keep_nan: bool = False
 
 
 class Study(Section):
@@ -300,3 +361,4 @@ class Study(Section):
     comparison: Comparison
     benchmark: Benchmark
     validation: Validation | None = None  # a config of the first release has none
+    study: Group | None = None

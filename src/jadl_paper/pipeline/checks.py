@@ -29,6 +29,8 @@ VALIDATION_TOLERANCES = {
     (names.REACTION, names.LOCKED, "spearman"): 0.12,
     (names.SPIKES, names.PLAIN, "spearman"): 0.08,
     (names.CUTS, names.PLAIN, "no_atom"): 0.25,
+    (names.study_test("latency_s", "later"), names.STUDY, "effect_ms"): 8,
+    (names.study_test("latency_s", "later"), names.AREAS, "effect_ms"): 0.1,
 }
 
 

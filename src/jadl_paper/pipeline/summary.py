@@ -82,6 +82,9 @@ def _paper(root: Path, committed: dict[str, str]) -> Iterator[str]:
 def summary(root: Path, targets: list[str], committed: dict[str, str]) -> Iterator[str]:
     if not targets or "all" in targets:
         yield from _paper(root, committed)
+    if "study" in targets:
+        yield (root / "study/findings.txt").read_text(encoding="utf-8").rstrip()
+        yield f"The results are in {root / 'study'}/; open report.html there."
     for target in targets:
         if target in TARGET_TABLES:
             yield _count(root / "results" / TARGET_TABLES[target], "targets")

@@ -39,8 +39,8 @@ def _innovations(noise: Floats, down: int) -> Callable[[Floats], Floats]:
     return whiten
 
 
-def oracle_latencies(planted: Planted) -> Floats:
-    """Return posterior means. The oracle does not know a trial's condition."""
+def oracle_latencies(planted: Planted, level: float) -> tuple[Floats, Floats, Floats]:
+    """Return posterior means and intervals. The oracle does not know a trial's condition."""
     settings, background = planted.settings, planted.background
     data = background.get_data()
     average = data.mean(axis=0)
@@ -58,4 +58,9 @@ def oracle_latencies(planted: Planted) -> Floats:
     # The amplitude is normal around 1, and is integrated out.
     doubt = 1 + settings.amplitude_sd**2 * norms
     logs = matches - norms / 2 + (settings.amplitude_sd * (matches - norms)) ** 2 / doubt / 2
-    return special.softmax(logs - np.log(doubt) / 2 - (grid / spread) ** 2 / 2, axis=1) @ grid
+    posterior = special.softmax(logs - np.log(doubt) / 2 - (grid / spread) ** 2 / 2, axis=1)
+    tails = [(1 - level) / 2, (1 + level) / 2]
+    low, high = np.transpose(
+        [np.interp(tails, row, grid + STEP_S / 2) for row in posterior.cumsum(1)]
+    )
+    return posterior @ grid, low, high

@@ -37,10 +37,15 @@ def _usual_methods(planted: Planted, seed: int) -> Iterator[Row]:
     yield planted.row("Fractional area", classic.fractional_area_latency(*given, polarity=sign))
     yield planted.row("Woody", classic.woody(*given, max_shift=settings.max_shift))
     cut = planted.prepared(tmin=first, tmax=last)
-    reach = min(settings.max_shift, np.ptp(cut.times) / 2)
+    reach = min(settings.max_shift, float(np.ptp(cut.times)) / 2)
     model = JADL(1, max_shift=reach, positive=True, recenter=True, rank_one=True, random_state=seed)
     yield planted.row("JADL", model.fit(cut).encode(cut).latencies[:, 0])
-    yield planted.row(names.ORACLE, oracle_latencies(planted))
+    yield _oracle(planted)
+
+
+def _oracle(planted: Planted) -> Row:
+    found = oracle_latencies(planted, LEVEL)
+    return planted.row(names.ORACLE, found[0], coverage=metrics.coverage(*found, planted.latencies))
 
 
 def _bayesian(planted: Planted, method: str, seed: int) -> Row:
@@ -68,7 +73,7 @@ def _bayesian(planted: Planted, method: str, seed: int) -> Row:
             "effect_ms": 1000 * effect["estimate"],
             "significant": int(effect["low"] * effect["high"] > 0),
         }
-    if method == names.COMPONENT:
+    if method == names.COMPONENT and planted.labels["test"] != names.STATIONARY:
         more["confirmed"] = int(model.jitter_gain(trials, k).is_real)
     return planted.row(method, latencies, **more)
 
@@ -81,12 +86,14 @@ def run_wave(
         names.NO_EFFECT: [names.BY],
         names.LARGER: [names.BY],
         names.NO_JITTER: [names.COMPONENT],
+        names.STATIONARY: [names.COMPONENT],
     }
     rows: list[Row] = []
     with warnings.catch_warnings(action="ignore"):
         for test in methods:
             planted = plant(path, name, wave, planting, seed, test)
             rows += _usual_methods(planted, seed) if test == names.DELAYED else []
+            rows += [_oracle(planted)] if test == names.STATIONARY else []
             rows += [_bayesian(planted, method, seed) for method in methods[test]]
     write_table(out, pd.DataFrame(rows))
 

@@ -22,6 +22,11 @@ MEASURES = [
     "no_atom",
 ]
 ALL = "all"
+WEAK_MICROVOLTS = 4
+FALSE_EFFECTS = {
+    "latency where only the amplitude differs": names.study_test("latency_s", "larger"),
+    "amplitude where only the jitter differs": names.study_test("amplitude", "looser"),
+}
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -97,6 +102,38 @@ def targets(table: pd.DataFrame) -> Iterator[Claim]:
         0.95,
     )
 
+    weak, later = names.weak_test(WEAK_MICROVOLTS), names.study_test("latency_s", "later")
+    ratio = at(weak, names.STUDY, "latency_error_ms") / at(
+        weak, names.COMPONENT, "latency_error_ms"
+    )
+    yield check(
+        f"Study: latency error at {WEAK_MICROVOLTS} µV",
+        "over that of separate fits",
+        ratio,
+        "≤",
+        0.9,
+    )
+    yield within(
+        "Study: 95% intervals of a delay", "coverage", at(later, names.STUDY, "coverage"), 0.9, 0.99
+    )
+    for label, test in FALSE_EFFECTS.items():
+        yield check(
+            f"Study: false effects on {label}",
+            "share",
+            at(test, names.STUDY, "significant"),
+            "≤",
+            0.08,
+        )
+    usual = np.max([at(later, method, "significant") for method in (names.PEAKS, names.AREAS)])
+    power = at(later, names.STUDY, "significant")
+    yield check(
+        "Study: power to find the delay",
+        "share, against the averages':",
+        power,
+        ">",
+        round(usual, 3),
+    )
+
 
 def short_name(recording: str) -> str:
     return recording.removesuffix("_epo.fif").rpartition("_")[2]
@@ -118,6 +155,14 @@ def _overview(table: pd.DataFrame) -> str:
     details = {
         "Coverage of 90% intervals": (names.DELAYED, names.COMPONENT, "coverage"),
         "The same with a site": (names.DELAYED, names.WITH_SITE, "coverage"),
+        "The oracle's coverage": (names.DELAYED, names.ORACLE, "coverage"),
+        "In stationary noise: coverage": (names.STATIONARY, names.COMPONENT, "coverage"),
+        "In stationary noise: error, ms": (names.STATIONARY, names.COMPONENT, "latency_error_ms"),
+        "In stationary noise: the oracle's, ms": (
+            names.STATIONARY,
+            names.ORACLE,
+            "latency_error_ms",
+        ),
         "Effect with --by, ms": (names.DELAYED, names.BY, "effect_ms"),
         "Share of those effects found": (names.DELAYED, names.BY, "significant"),
         "Share of jitters confirmed": (names.DELAYED, names.COMPONENT, "confirmed"),
@@ -126,19 +171,43 @@ def _overview(table: pd.DataFrame) -> str:
     cells = table.set_index(["test", "method", "recording"])
     more = [["BayesianJADL", "All", *map(short_name, errors.columns[1:])]]
     for label, (test, method, measure) in details.items():
-        form = ".0f" if measure == "effect_ms" else ".2f"
+        form = ".1f" if measure.endswith("_ms") else ".2f"
         more.append([label, *(format(cells.at[(test, method, r), measure], form) for r in errors)])
     return f"{markdown(rows)}\n{markdown(more)}"
 
 
+def _studies(table: pd.DataFrame) -> str:
+    shared = table[table["test"].str.startswith("shared wave")]
+    errors = shared.pivot_table("latency_error_ms", ["test", "method"], "recording", sort=False)
+    rows = [["Latency error, ms", "Method", *map(short_name, errors.columns)]]
+    rows += [[t.capitalize(), m, *(f"{e:.1f}" for e in row)] for (t, m), row in errors.iterrows()]
+
+    simulated = table[table["test"].str.startswith("study") & (table["recording"] == ALL)]
+    more = [["Effect tested", "Method", "Share of studies that find it", "Delay, ms", "Coverage"]]
+    for row in simulated.sort_values("test", ascending=False, kind="stable").itertuples():
+        delay = [f"{row.effect_ms:.1f}", f"{row.coverage:.2f}"] if row.coverage >= 0 else ["", ""]
+        more.append(
+            [row.test.removeprefix("study: "), row.method, f"{row.significant:.2f}", *delay]
+        )
+    return f"{markdown(rows)}\n{markdown(more)}"
+
+
 def write_tables(
-    csv: Path, md: Path, every: Path, targets_csv: Path, targets_md: Path, *, parts: list[Path]
+    csv: Path,
+    md: Path,
+    studies_md: Path,
+    every: Path,
+    targets_csv: Path,
+    targets_md: Path,
+    *,
+    parts: list[Path],
 ) -> None:
     runs = pd.concat(map(pd.read_csv, parts), ignore_index=True)
     table = summarise(runs)
     write_table(every, runs)
     write_table(csv, table)
     write_text(md, _overview(table))
+    write_text(studies_md, _studies(table))
     write_checks(list(targets(table)), targets_csv, targets_md)
 
 

@@ -13,7 +13,9 @@ import pytest
 from browser import rendered
 from planted import planted
 from project import ROOT, SMALL, Project, rules_run
+from subjects import saved
 
+from jadl._cli import main
 from jadl_paper.common.checksum import checksum
 from jadl_paper.pipeline.checks import against_paper
 
@@ -242,3 +244,23 @@ def test_a_lock_from_another_machine_is_left_until_the_user_removes_it(again):
     assert (locks / "0.output.lock").exists()
     again.run("--unlock")
     assert "table1" in rules_run(again.run(TABLES[0]))
+
+
+def test_a_study_as_jobs_equals_the_commands(fresh):
+    paths = saved(fresh.folder / "data", 3, n_trials=20)
+    study = {"recordings": ["data/sub-*"], "components": [{"name": "P3", "window": [0.3, 0.6]}]}
+    study |= {"by": ["condition"], "atoms": 1}
+    assert rules_run(fresh.run("study", study=study)).count("study_recording") == 3
+    flags = ["--component", "P3", "0.3", "0.6", "--by", "condition", "--atoms", "1"]
+    main(
+        ["study", *map(str, paths), *flags, "--out", str(fresh.folder / "own")],
+        standalone_mode=False,
+    )
+    ours, theirs = (
+        {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
+        for folder in (fresh.folder / "out/study", fresh.folder / "own")
+    )
+    assert ours == theirs and len(ours) == 15
+    assert "Nothing to be done" in fresh.run("study", study=study)
+    paths[0].touch()
+    assert "study_atoms" in fresh.run("study", "-n", study=study)

@@ -47,7 +47,7 @@ def test_each_test_plants_what_it_names(path):
 
 def test_the_oracle_finds_a_clear_wave(path):
     clear = planted(path, names.DELAYED)
-    assert metrics.latency_errors(oracle_latencies(clear), clear.latencies).mean() < 0.005
+    assert metrics.latency_errors(oracle_latencies(clear, 0.9)[0], clear.latencies).mean() < 0.005
 
 
 def test_plain_alignment_follows_a_strong_population():
@@ -58,4 +58,4 @@ def test_plain_alignment_follows_a_strong_population():
 def test_a_target_that_was_not_measured_does_not_hold():
     runs = pd.DataFrame({"method": [names.ORACLE, names.COMPONENT], "latency_error_ms": [20, 24]})
     claims = list(targets(summarise(runs.assign(test=names.DELAYED, recording="a"))))
-    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 10
+    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 15

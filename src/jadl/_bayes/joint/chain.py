@@ -11,7 +11,7 @@ from .mover import Mover, covered
 from .noise import fit_whitening, precisions, whiten
 from .space import Space
 from .terms import Equations
-from .variation import draw_sizes, draw_timing
+from .variation import Conditions, draw_sizes, draw_timing
 
 LOCKED_SPAN = 1.5  # of the taper, in the atom's extent and jitter
 
@@ -47,12 +47,13 @@ class Chain:
         rng: np.random.Generator,
     ) -> None:
         self.raw, self.design, self.observed = space.project(trials), design, observed
+        self.conditions = Conditions(*np.unique(design, axis=0, return_inverse=True))
         self.waves, self.counts, self.rng = space.waves, space.counts, rng
         self.pattern_precision = space.pattern_precision(to_channels)
         self.power = float(np.mean(self.raw[self.counts :] ** 2))
         self.movers: list[Mover] = []
         self.locked: list[Floats] = []  # `locked_covariance`, for each atom
-        self.weights = np.ones(self.raw.shape[:2])
+        self.weights: Floats = np.ones(self.raw.shape[:2])
         for _ in range(2):
             self.refit_noise()
 
@@ -61,9 +62,9 @@ class Chain:
         twin.movers, twin.locked = list(map(copy, self.movers)), list(self.locked)
         return twin
 
-    def add(self, mover: Mover) -> None:
+    def add(self, mover: Mover, at: int | None = None) -> None:
         before = self.shares()
-        self.movers.append(mover)
+        self.movers.insert(len(self.movers) if at is None else at, mover)
         self.reweigh(self.weights * (self.shares() + 1e-6) / (before + 1e-6))
 
     def residual(self) -> Floats:
@@ -89,6 +90,8 @@ class Chain:
 
     def reweigh(self, weights: Floats) -> None:
         self.weights, self.trials = weights, whiten(self.whitening, self.raw)
+        self.roots = np.sqrt(weights)
+        self.rooted_trials = self.roots[..., None] * self.trials
         self.weighted_design = self.design.T * weights[:, None]
         self.design_gram = self.weighted_design @ self.design
         self.design_sums = self.weighted_design @ self.trials
@@ -99,7 +102,7 @@ class Chain:
         self.locked = []
         for mover in self.movers:
             span = LOCKED_SPAN * np.hypot(mover.shape.extent, mover.jitter)
-            taper = np.exp(-0.5 * ((times - mover.shape.centre) / span) ** 2)
+            taper = np.exp(-0.5 * ((times - mover.centre) / span) ** 2)
             self.locked.append(
                 locked_covariance(sums, self.design_gram, taper, self.waves, self.counts)
             )
@@ -122,11 +125,13 @@ class Chain:
     def equations(self, k: int, table: Floats) -> Equations:
         """Return the equations for the bumps of this table, with the locked part integrated out."""
         mover, others = self.movers[k], self.terms(k)
-        bumps = table[:, mover.places] * mover.amplitudes[:, None]
-        explained = self.design @ (self.locked[k] @ (self.weighted_design @ bumps))
-        unlocked = (self.weights[..., None] * (bumps - explained)).swapaxes(1, 2)
-        pull = unlocked @ self.trials - (unlocked @ others.courses) @ others.patterns
-        return Equations(unlocked @ bumps, pull, self.whitening, self.precision)
+        bumps = table.take(mover.places, axis=1)
+        bumps *= (self.roots * mover.amplitudes)[..., None]
+        across, shared = bumps.swapaxes(1, 2), self.design.T * self.roots[:, None] @ bumps
+        locked = shared.swapaxes(1, 2) @ self.locked[k]
+        pull = across @ self.rooted_trials - locked @ self.sums(others)
+        pull -= across @ (self.roots[..., None] * others.courses) @ others.patterns
+        return Equations(across @ bumps - locked @ shared, pull, self.whitening, self.precision)
 
     def draw_trials(self, k: int, adapt: bool) -> Floats:
         """Draw the locked part, how the atom varies, and its latency and amplitude in each trial.
@@ -151,12 +156,13 @@ class Chain:
         likelihoods = np.exp(logs - peaks[:, None])
         absent = mover.variation.absence(peaks)
         variation, accepted = draw_timing(
-            mover.variation, likelihoods, absent, design, mover.grid, mover.steps, rng
+            mover.variation, likelihoods, absent, self.conditions, mover.grid, mover.steps, rng
         )
         if adapt:
             mover.steps = mover.steps * np.exp(0.3 * (accepted - 0.4))
 
-        cumulative = np.cumsum(likelihoods * variation.latency_prior(design, mover.grid), axis=1)
+        prior = variation.latency_prior(self.conditions.rows, mover.grid)[self.conditions.of_trials]
+        cumulative = np.cumsum(likelihoods * prior, axis=1)
         totals, (where, whether) = cumulative[:, -1], rng.uniform(size=(2, len(logs)))
         mover.places = np.sum(cumulative < (where * totals)[:, None], axis=1)
         present = (whether * (totals + absent) < totals) & ~beyond

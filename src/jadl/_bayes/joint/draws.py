@@ -1,7 +1,7 @@
 """The posterior as a set of draws, and what it says about any trials."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -11,7 +11,7 @@ from ..._util.types import Floats
 from ..posterior import AtomCode
 from .chain import Chain, match
 from .evidence import support
-from .mover import Mover, covered, nearest, shifted_bumps
+from .mover import GroupPrior, Mover, covered, nearest, shifted_bumps
 from .noise import precisions, whiten
 from .shape import Shape
 from .space import Space
@@ -20,7 +20,7 @@ from .tuning import CYCLE
 from .variation import UNIFORM_SHARE, Variation
 
 N_DRAWS = 40
-THINNING, THINNING_FOR_EFFECTS = 5, 15
+THINNING, THINNING_FOR_EFFECTS, THINNING_IN_GROUPS = 5, 15, 8
 FIRST_PASSES = 4
 
 
@@ -36,6 +36,7 @@ class AtomDraws:
     presence: float
     known_prior: Floats | None  # on the grid: how known times lie around their condition's mean
     support: float
+    group: GroupPrior | None = None
 
     def variation(self, draw: int) -> Variation:
         latency, log_jitter, amplitude = self.parameters[
@@ -63,6 +64,9 @@ class AtomDraws:
         )
         mover.heights, mover.known = self.heights[-1], known
         mover.scales = np.abs(self.heights).mean(axis=0).max(axis=1)
+        if self.group:
+            mover.join(self.group)
+            mover.variation = replace(mover.variation, latency=variation.latency)
         return mover
 
 
@@ -73,6 +77,48 @@ def _known_prior(mover: Mover, design: Floats) -> Floats | None:
     counts = np.bincount(nearest(mover.grid, around), minlength=len(mover.grid))
     width = 1.06 * mover.jitter * len(around) ** -0.2 / (mover.grid[1] - mover.grid[0])  # Silverman
     return gaussian_filter1d(counts / counts.sum(), width) + UNIFORM_SHARE / len(counts)
+
+
+class _View:
+    """One draw of an atom on some whitened trials."""
+
+    def __init__(
+        self,
+        atom: AtomDraws,
+        draw: int,
+        table: Floats,
+        whitening: Floats,
+        trials: Floats,
+        design: Floats,
+        observed: Floats,
+        known: Floats | None,
+    ) -> None:
+        self.variation, self.design = atom.variation(draw), design
+        self.spectra = table @ atom.heights[draw].T
+        self.patterns = whiten(whitening, atom.patterns[draw])
+        self.pulls = trials @ self.patterns.swapaxes(1, 2) - design @ atom.still[draw]
+        self.seen = covered(atom.shape, np.exp(self.variation.log_jitter[0]), observed)
+        prior = atom.latency_prior(self.variation, design)
+        if known is not None:
+            given = ~np.isnan(known)
+            prior[given] = np.eye(len(atom.grid))[nearest(atom.grid, known[given])]
+        with np.errstate(divide="ignore"):
+            self.log_prior = np.log(prior)
+
+    def update(self, others: Sequence[tuple[Floats, Floats]], weights: Floats) -> Floats:
+        """Return each trial's mean course, given the other atoms' courses and patterns."""
+        across = self.patterns.swapaxes(1, 2)
+        pulls = self.pulls - sum(courses @ (patterns @ across) for courses, patterns in others)
+        matches, norms = match(pulls, weights * self.seen, self.spectra, self.patterns)
+        logs, means, _ = self.variation.integrate(matches, norms, self.design)
+        logs += self.log_prior
+        peaks = logs.max(axis=1, keepdims=True)
+        posterior = np.exp(logs - peaks)
+        total = posterior.sum(axis=1, keepdims=True)
+        presence, posterior = total / (total + self.variation.absence(peaks)), posterior / total
+        self.found = presence[:, 0], posterior, posterior * means
+        by_latency = self.spectra.swapaxes(0, 1)
+        return np.tensordot(presence * self.found[2], by_latency, 1).swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
@@ -86,9 +132,12 @@ class Draws:
     @classmethod
     def sample(cls, chain: Chain, space: Space, average: Floats) -> "Draws":
         thinning = THINNING if chain.design.shape[1] == 1 else THINNING_FOR_EFFECTS
-        # Beside a component, the other atoms matter less, and take fewer steps.
+        # Beside a component or a shared atom, the others matter less, and take fewer steps.
         asked = any(mover.window for mover in chain.movers)
         periods = [thinning // THINNING if asked and not m.window else 1 for m in chain.movers]
+        if any(mover.group for mover in chain.movers):
+            thinning = THINNING_IN_GROUPS
+            periods = [1 if mover.group else thinning for mover in chain.movers]
         kept: list[list[tuple]] = [[] for _ in chain.movers]
         parameters: list[list[tuple]] = [[] for _ in chain.movers]
         for sweep in range(N_DRAWS * thinning):
@@ -106,7 +155,7 @@ class Draws:
             patterns, heights, still, spreads = map(np.array, zip(*kept[k], strict=True))
             arrays = patterns, heights, still, np.array(parameters[k]), spreads
             rest = mover.variation.presence, _known_prior(mover, chain.design), support(chain, k)
-            atoms.append(AtomDraws(mover.shape, mover.grid, *arrays, *rest))
+            atoms.append(AtomDraws(mover.shape, mover.grid, *arrays, *rest, mover.group))
         locked = np.linalg.pinv(chain.design) @ chain.residual()
         return cls(space, chain.whitening, locked, average, atoms)
 
@@ -121,42 +170,23 @@ class Draws:
         tables = [shifted_bumps(atom.shape, atom.grid, self.space.waves) for atom in self.atoms]
         courses = [np.zeros((*whitened.shape[:2], atom.heights.shape[1])) for atom in self.atoms]
         left = whitened - whiten(self.whitening, self.space.project(self.average[None]))
-        weights, totals = (
-            precisions(left, observed.mean(axis=1)),
-            [[np.zeros(1)] * 3 for _ in self.atoms],
-        )
-
-        def update(k: int, draw: int, patterns: list[Floats]) -> tuple[Floats, ...]:
-            atom, across = self.atoms[k], patterns[k].swapaxes(1, 2)
-            variation, spectra = atom.variation(draw), tables[k] @ atom.heights[draw].T
-            pulls = whitened @ across - design @ atom.still[draw]
-            for other in set(range(len(patterns))) - {k}:
-                pulls -= courses[other] @ (patterns[other] @ across)
-            seen = weights * covered(atom.shape, np.exp(variation.log_jitter[0]), observed)
-            logs, means, _ = variation.integrate(*match(pulls, seen, spectra, patterns[k]), design)
-            prior = atom.latency_prior(variation, design)
-            if (times := known[k]) is not None:
-                given = ~np.isnan(times)
-                prior[given] = np.eye(len(atom.grid))[nearest(atom.grid, times[given])]
-            with np.errstate(divide="ignore"):
-                logs += np.log(prior)
-            peaks = logs.max(axis=1, keepdims=True)
-            posterior = np.exp(logs - peaks)
-            total = posterior.sum(axis=1, keepdims=True)
-            presence, posterior = total / (total + variation.absence(peaks)), posterior / total
-            courses[k] = (presence * posterior * means) @ spectra
-            return presence[:, 0], posterior, posterior * means
-
+        weights = precisions(left, observed.mean(axis=1))
+        totals = [[np.zeros(1)] * 3 for _ in self.atoms]
         for draw in range(-FIRST_PASSES, len(self.atoms[0].spreads)):
-            patterns = [whiten(self.whitening, atom.patterns[max(draw, 0)]) for atom in self.atoms]
-            for _ in range(min(len(self.atoms), 2)):
-                found = [update(k, max(draw, 0), patterns) for k in range(len(self.atoms))]
+            if draw <= -FIRST_PASSES or draw > 0:
+                views = [
+                    _View(atom, max(draw, 0), table, self.whitening, whitened, design, observed, t)
+                    for atom, table, t in zip(self.atoms, tables, known, strict=True)
+                ]
+            for k in [*range(len(views))] * min(len(views), 2):
+                others = [(courses[i], v.patterns) for i, v in enumerate(views) if i != k]
+                courses[k] = views[k].update(others, weights)
             if draw < 0:
                 left = whitened - design @ whiten(self.whitening, self.locked)
-                left -= sum(map(np.matmul, courses, patterns))
+                left -= sum(course @ v.patterns for course, v in zip(courses, views, strict=True))
                 weights = precisions(left, observed.mean(axis=1))
-                continue
-            totals = [list(map(np.add, *pair)) for pair in zip(totals, found, strict=True)]
+            else:
+                totals = [list(map(np.add, t, v.found)) for t, v in zip(totals, views, strict=True)]
         return [
             AtomCode(atom.grid, *(np.divide(part, len(atom.spreads)) for part in total))
             for atom, total in zip(self.atoms, totals, strict=True)

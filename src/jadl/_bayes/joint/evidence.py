@@ -26,8 +26,8 @@ def support(chain: Chain, k: int) -> float:
         expected = mover.variation.latency_prior(chain.design, mover.grid) @ mover.spectra()
     else:
         given = ~np.isnan(mover.known)
-        expected = mover.spectra()[:, mover.places]
-        expected = (expected - expected[:, given].mean(axis=1, keepdims=True)) * given[:, None]
+        placed = mover.spectra()[:, mover.places]
+        expected = (placed - placed[:, given].mean(axis=1, keepdims=True)) * given[:, None]
     weighted = expected * chain.weights[..., None]
     size = np.vdot(weighted, expected @ (patterns @ patterns.swapaxes(1, 2)))
     score = np.vdot(weighted, chain.pulls(patterns, chain.terms(k))) / np.sqrt(size + 1e-30)

@@ -1,6 +1,6 @@
 """Choosing the atoms of the joint model: those asked for, then those that the trials support."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -42,10 +42,11 @@ def waves_for(seed: Seed, n_times: int) -> int:
 
 
 def empty_chain(
-    trials: Floats, question: Question, seeds: Sequence[Seed], rng: np.random.Generator
+    trials: Floats, question: Question, n_waves: Iterable[int], rng: np.random.Generator
 ) -> tuple[Space, Chain]:
+    """Return a chain without atoms, on at least each of these numbers of waves."""
     (whole, observed), n_times = filled_around(trials, average_of(trials)), trials.shape[-1]
-    needed = [_waves_for_average(whole, question), *(waves_for(seed, n_times) for seed in seeds)]
+    needed = [_waves_for_average(whole, question), *n_waves]
     space = Space.of(whole, min(max(needed), MOST_WAVES, n_times - 2), question.counts)
     return space, Chain(space, whole, question.design, observed, question.to_channels, rng)
 
@@ -65,17 +66,36 @@ def _with(chain: Chain, mover: Mover, question: Question) -> Chain:
     return larger
 
 
-def _moves(chain: Chain) -> bool:
-    """Tell whether the newest atom's jitter gains more than a search of noise would."""
-    gains = jitter_gains(chain, len(chain.movers) - 1)
+def moves(chains: Sequence[Chain], k: int = -1) -> bool:
+    """Tell whether an atom's jitter gains more than a search of noise would."""
+    gains = np.concatenate([jitter_gains(chain, k % len(chain.movers)) for chain in chains])
     # What a few trials gain, however much, is an artefact.
     total = np.minimum(gains, np.quantile(gains, 0.97)).sum()
-    needed = GAIN_NEEDED + GAIN_PER_SOURCE * chain.movers[-1].patterns.size
+    needed = GAIN_NEEDED + GAIN_PER_SOURCE * sum(c.movers[k].patterns.size for c in chains)
     return total > max(needed, GAIN_PER_TRIAL * len(gains))
 
 
 def _agrees(chain: Chain) -> bool:
     return support(chain, len(chain.movers) - 1) + np.sqrt(chain.raw.shape[-1]) > -LEAST_SUPPORT
+
+
+def with_free_bumps(
+    chain: Chain, question: Question, at_most: int, report: OnIteration, shown: bool = True
+) -> Chain:
+    """Add atoms while they move and, if they must be ``shown``, stand out in the average."""
+    # Bumps would take a population apart, unit by unit.
+    while len(chain.movers) < at_most and not question.counts:
+        larger = _with_bump(chain, question, report)
+        in_average = support(larger, len(chain.movers)) > LEAST_SUPPORT if shown else True
+        if not (moves([larger]) and in_average):
+            break
+        chain = larger
+    return chain
+
+
+def _with_bump(chain: Chain, question: Question, report: OnIteration) -> Chain:
+    report(float(np.mean(chain.residual() ** 2)))
+    return _with(chain, starts.free_bump(chain, question.reach), question)
 
 
 def _with_room(chain: Chain, wanted: Component) -> list[Chain]:
@@ -96,7 +116,8 @@ def grow(
     """Return the chain with its atoms, burnt in: components, then known times, then free atoms."""
     # Known times go first, since what they explain is certain.
     for times in question.events:
-        chain = _with(chain, starts.at_known_times(chain, times), question)
+        shape = starts.known_shape(chain, times)
+        chain = _with(chain, starts.at_known_times(chain, shape, times, shape.centre), question)
     at_most = question.n_atoms or question.n_named + MAX_FREE_ATOMS
 
     def with_seeds(chain: Chain, strong: bool) -> Chain:
@@ -105,21 +126,11 @@ def grow(
                 start = starts.from_seed(chain, space, seed, question.reach, question.rank_one)
                 larger = _with(chain, start, question)
                 # Large jitter leaves no average, but an atom that contradicts it is noise.
-                if question.counts or (_moves(larger) and _agrees(larger)):
+                if question.counts or (moves([larger]) and _agrees(larger)):
                     chain = larger
         return chain
 
-    def with_bump(chain: Chain) -> Chain:
-        report(float(np.mean(chain.residual() ** 2)))
-        return _with(chain, starts.free_bump(chain, question.reach), question)
-
-    chain = with_seeds(chain, strong=True)
-    # Bumps would take a population apart, unit by unit.
-    while len(chain.movers) < at_most and not question.counts:
-        larger = with_bump(chain)
-        if not (_moves(larger) and support(larger, len(chain.movers)) > LEAST_SUPPORT):
-            break
-        chain = larger
+    chain = with_free_bumps(with_seeds(chain, strong=True), question, at_most, report)
     chain = with_seeds(chain, strong=False)
     for wanted in question.components:
         chain, mover = starts.component(_with_room(chain, wanted), space, question, wanted)
@@ -128,11 +139,11 @@ def grow(
         chain.refit_noise()
     # A stronger mover nearby would draw a component away, so it gets an atom while those are held.
     if question.components and len(chain.movers) < at_most and not question.counts:
-        larger = with_bump(chain)
-        chain = larger if _moves(larger) and _agrees(larger) else chain
+        larger = _with_bump(chain, question, report)
+        chain = larger if moves([larger]) and _agrees(larger) else chain
     chain.movers = sorted(chain.movers, key=lambda m: (m.window is None, m.known is None))[:at_most]
     chain.refit_locked()
     while len(chain.movers) < (question.n_atoms or 0):
-        chain = with_bump(chain)
+        chain = _with_bump(chain, question, report)
     burn_in(chain, range(len(chain.movers)), 4, question.reach)
     return chain

@@ -1,13 +1,13 @@
 """One moving atom while it is being sampled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._util.types import Floats, Ints
 from .shape import Shape
-from .variation import Variation
+from .variation import Timing, Variation
 
 FINEST = 8  # points of a grid per sample
 
@@ -41,6 +41,17 @@ def covered(shape: Shape, jitter: float, observed: Floats) -> Floats:
     return (observed @ weights / weights.sum()) ** 2
 
 
+@dataclass(frozen=True)
+class GroupPrior:
+    """What the other recordings of a study say about an atom: normal priors on each term."""
+
+    patterns: Floats  # (n_terms, n_sources)
+    pattern_precisions: Floats
+    heights: Floats  # (n_terms, n_bumps)
+    height_precisions: Floats
+    timing: Timing
+
+
 @dataclass
 class Mover:
     """A sum of terms, each a pattern times a time course. Arrays are replaced, not written to."""
@@ -58,11 +69,20 @@ class Mover:
     steps: Floats  # (2, n_columns): of Metropolis, in the latency and the log jitter
     window: tuple[float, float] | None = None  # of a component's peak
     known: Floats | None = None  # (n_trials,): the latencies of an atom at known times, or NaN
+    group: GroupPrior | None = None
     _last: tuple[Any, Any, Any] = (None, None, None)  # of `spectra`
 
     @property
     def jitter(self) -> float:
         return float(np.exp(self.variation.log_jitter[0]))
+
+    @property
+    def centre(self) -> float:
+        return self.shape.centre + float(self.variation.latency[0])
+
+    def join(self, group: GroupPrior) -> None:
+        timing, self.group = group.timing, group
+        self.variation = replace(self.variation, jitter_scale=timing.scale, group=timing)
 
     def spectra(self) -> Floats:
         """Return the terms' courses at each latency, ``(n_frequencies, n_grid, n_terms)``."""
@@ -76,7 +96,7 @@ class Mover:
 
     def courses(self) -> Floats:
         """Return the terms' courses in each trial, ``(n_frequencies, n_trials, n_terms)``."""
-        return self.spectra()[:, self.places] * self.amplitudes[:, None]
+        return self.spectra().take(self.places, axis=1) * self.amplitudes[:, None]
 
     def waveform(self, times: Floats) -> Floats:
         """Return the atom at latency zero, ``(n_sources, n_times)``."""

@@ -38,6 +38,11 @@ class Shape:
     def envelope(self, times: Floats) -> Floats:
         return np.exp(-0.5 * ((times - self.centre) / self.extent) ** 2)
 
+    def on_clock(self, factor: float, start: float) -> "Shape":
+        """Return the shape where a sample is ``factor`` long, and the first is at ``start``."""
+        lengths = start + factor * self.centre, factor * self.extent, factor * self.width
+        return Shape(*lengths, self.carrier / factor, self.single_peak)
+
     def neighbours(self) -> Iterator["Shape"]:
         for factor in STEP, 1 / STEP:
             if self.single_peak:

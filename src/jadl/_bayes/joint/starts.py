@@ -54,71 +54,93 @@ def narrowest(chain: Chain) -> float:
     return 0.85 * chain.waves.shape[1] / len(chain.waves)
 
 
-def _from_bump(chain: Chain, bump: Bump, reach: int | None, single_peak: bool) -> Mover:
+def from_bump(
+    chain: Chain, bump: Bump, reach: int | None, window: tuple[float, float] | None
+) -> Mover:
+    """Start an atom at a bump: with a window, as a component."""
+    single_peak = window is not None
     shape = Shape(bump.centre, bump.width, 0.7 * bump.width, single_peak=single_peak)
     limit = min(3.5 * bump.width, chain.waves.shape[1] / 2) if reach is None else reach
     grid = make_grid(-limit, limit, min(bump.width / 5, limit / 10))
     size = np.linalg.norm(bump.pattern) + 1e-12
     mover = new_mover(chain, shape, grid, bump.pattern[None] / size, bump.latencies, bump.jitter)
     mover.heights[0, 0 if single_peak else mover.heights.shape[1] // 2] = size
+    mover.window = window
     return mover
+
+
+def free_places(chain: Chain) -> Floats:
+    """Return centres and widths all over the trial."""
+    n_times, least = chain.waves.shape[1], narrowest(chain)
+    count = max(round(np.log(n_times / 14 / least) / np.log(WIDTH_STEP)), 1) + 1
+    widths = np.minimum(least * WIDTH_STEP ** np.arange(count), n_times / 4)
+    return np.array([(c, w) for w in widths for c in np.arange(1.5 * w, n_times - w, w)])
 
 
 def free_bump(chain: Chain, reach: int | None) -> Mover:
     """Start at the bump, anywhere in the trial, that explains most."""
-    n_times, least = chain.waves.shape[1], narrowest(chain)
-    count = max(round(np.log(n_times / 14 / least) / np.log(WIDTH_STEP)), 1) + 1
-    widths = np.minimum(least * WIDTH_STEP ** np.arange(count), n_times / 4)
-    places = np.array([(c, w) for w in widths for c in np.arange(1.5 * w, n_times - w, w)])
-    best = max(scan(chain, places, chain.pattern_precision), key=lambda bump: bump.score)
-    return _from_bump(chain, best, reach, single_peak=False)
+    found = scan(chain, free_places(chain), chain.pattern_precision)
+    return from_bump(chain, max(found, key=lambda bump: bump.score), reach, None)
+
+
+def component_places(wanted: Component) -> Floats:
+    first, last = wanted.window
+    widths = (last - first) * np.array(COMPONENT_WIDTHS)
+    return np.array([(c, w) for w in widths for c in np.arange(first + w / 2, last, 0.7 * w)])
+
+
+def component_precision(wanted: Component, precision: Floats, to_channels: Floats) -> Floats:
+    """Return the prior on a pattern, with some of its variance moved to the site."""
+    if wanted.site is None:
+        return precision
+    covariance, usual = np.linalg.inv(precision), to_channels[wanted.site]
+    at_site = np.trace(covariance) * np.outer(usual, usual) / (usual @ usual + 1e-300)
+    return np.linalg.inv((1 - SITE_SHARE) * covariance + SITE_SHARE * at_site)
+
+
+def component_rank(wanted: Component, bump: Bump, to_channels: Floats) -> tuple[bool, float]:
+    """A peak near the window's middle is more likely meant, and so is one largest at the site."""
+    (first, last), values = wanted.window, to_channels @ bump.pattern
+    value = max(values, key=abs) if wanted.site is None else values[wanted.site]
+    signed = wanted.polarity is None or wanted.polarity * value > 0
+    cost = OFF_CENTRE * (4 * (bump.centre - first) / (last - first) - 2) ** 2
+    cost += NARROW * np.isclose(bump.width, (last - first) * COMPONENT_WIDTHS[0])
+    return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 4 - cost
 
 
 def component(
     chains: list[Chain], space: Space, question: Question, wanted: Component
 ) -> tuple[Chain, Mover]:
-    """Start at the best single peak in the window, in whichever of the chains has it.
-
-    One near the window's middle is more likely meant, and so is one that is largest at the site.
-    """
-    chain = chains[0]
-    (first, last), to_channels = wanted.window, question.to_channels @ space.mixing
-    length, precision = last - first, chain.pattern_precision
-    if wanted.site is not None:
-        usual = to_channels[wanted.site] / (np.linalg.norm(to_channels[wanted.site]) + 1e-30)
-        others = (1 - SITE_SHARE) * np.linalg.inv(precision)
-        precision = np.linalg.inv(others + SITE_SHARE * np.outer(usual, usual))
-
-    def rank(bump: Bump) -> tuple[bool, float]:
-        values = to_channels @ bump.pattern
-        value = max(values, key=abs) if wanted.site is None else values[wanted.site]
-        signed = wanted.polarity is None or wanted.polarity * value > 0
-        cost = OFF_CENTRE * (4 * (bump.centre - first) / length - 2) ** 2
-        cost += NARROW * (bump.width == widths[0])
-        return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 4 - cost
-
-    widths = length * np.array(COMPONENT_WIDTHS)
-    places = np.array([(c, w) for w in widths for c in np.arange(first + w / 2, last, 0.7 * w)])
+    """Start at the best single peak in the window, in whichever of the chains has it."""
+    to_channels, places = question.to_channels @ space.mixing, component_places(wanted)
+    precision = component_precision(wanted, chains[0].pattern_precision, to_channels)
     found = [(chain, bump) for chain in chains for bump in scan(chain, places, precision)]
-    chain, best = max(found, key=lambda pair: rank(pair[1]))
-    mover = _from_bump(chain, best, question.reach, single_peak=True)
-    mover.window, mover.pattern_precision = wanted.window, precision
+    chain, best = max(found, key=lambda pair: component_rank(wanted, pair[1], to_channels))
+    mover = from_bump(chain, best, question.reach, wanted.window)
+    mover.pattern_precision = precision
     return chain, mover
 
 
-def at_known_times(chain: Chain, times: Floats) -> Mover:
-    """Start an atom whose latency zero is the median of the known times."""
-    n_times, centre = chain.waves.shape[1], float(np.nanmedian(times))
-    known = times - centre
-    jitter = float(np.subtract(*np.nanquantile(known, [0.84, 0.16]))) / 2
-    earliest = max(min(np.nanmin(known), -3 * jitter) - jitter, -centre - n_times / 4)
-    latest = min(max(np.nanmax(known), 3 * jitter) + jitter, 1.25 * n_times - centre)
+def known_shape(chain: Chain, times: Floats) -> Shape:
+    """Return the first shape of an atom at these times: around their median."""
+    extent = min(2.5 * _spread(times), chain.waves.shape[1] / 5)
+    return Shape(float(np.nanmedian(times)), max(extent, 2 * narrowest(chain)), narrowest(chain))
+
+
+def _spread(times: Floats) -> float:
+    return float(np.subtract(*np.nanquantile(times, [0.84, 0.16]))) / 2
+
+
+def at_known_times(chain: Chain, shape: Shape, times: Floats, origin: float) -> Mover:
+    """Start an atom whose latency is zero where its event is at ``origin``."""
+    n_times, known, jitter = chain.waves.shape[1], times - origin, _spread(times)
+    middle = float(np.nanmedian(known))
+    earliest = max(min(np.nanmin(known), middle - 3 * jitter) - jitter, -origin - n_times / 4)
+    latest = min(max(np.nanmax(known), middle + 3 * jitter) + jitter, 1.25 * n_times - origin)
     grid = make_grid(earliest, latest, max(narrowest(chain) / 3, (latest - earliest) / 300))
-    shape = Shape(
-        centre, max(min(2.5 * jitter, n_times / 5), 2 * narrowest(chain)), narrowest(chain)
-    )
     mover = new_mover(chain, shape, grid, np.empty((0, chain.raw.shape[-1])), known, jitter)
     mover.known = known
+    mover.variation = replace(mover.variation, latency=middle * np.eye(chain.design.shape[1])[0])
     return mover
 
 

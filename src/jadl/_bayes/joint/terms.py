@@ -7,16 +7,18 @@ import numpy as np
 from ..._util.types import Floats
 from .mover import Mover
 from .noise import whiten
+from .shape import Shape
 from .variation import draw_normal
 
 LEAST_PEAK = 3.0  # standard errors; a prior that followed a peak to zero would hold it there
+VARIANCES = np.geomspace(1, 1e8, 60)[:, None]  # tried for a prior, in units of the least error's
 
 
 def best_scale(gram: Floats, pull: Floats) -> tuple[float, float, Floats]:
     """Return the highest log evidence, the prior scale that gives it, and the mean heights."""
     values, vectors = np.linalg.eigh(gram)
     values, along = np.maximum(values, 1e-12), pull @ vectors
-    variances = np.geomspace(1, 1e8, 60)[:, None] / values[-1]
+    variances = VARIANCES / values[-1]
     shrunk = variances / (1 + variances * values)
     evidences = np.sum(along**2 * shrunk - np.log1p(variances * values), axis=1) / 2
     best = evidences.argmax()
@@ -34,34 +36,62 @@ class Equations:
 
     def left(self, mover: Mover, term: int, heights: Floats) -> Floats:
         """Return the pull of what the atom's other terms leave."""
-        others = np.arange(len(heights)) != term
-        return self.pull - self.gram @ heights[others].T @ whiten(
-            self.whitening, mover.patterns[others]
-        )
+        if not (others := np.arange(len(heights)) != term).any():
+            return self.pull
+        patterns = whiten(self.whitening, mover.patterns[others])
+        return self.pull - self.gram @ heights[others].T @ patterns
 
     def of_heights(self, mover: Mover, term: int, heights: Floats) -> tuple[Floats, Floats]:
         pattern = self.whitening @ mover.patterns[term]
-        gram = np.tensordot(np.sum(pattern**2, axis=1), self.gram, 1)
-        return gram, np.einsum("fmc,fc->m", self.left(mover, term, heights), pattern)
+        gram = _summed(np.vecdot(pattern, pattern), self.gram)
+        return gram, (self.left(mover, term, heights) @ pattern[..., None]).sum(axis=0)[:, 0]
+
+    def of_pattern(self, mover: Mover, term: int) -> tuple[Floats, Floats]:
+        heights = mover.heights[term]
+        pulls = heights @ self.left(mover, term, mover.heights)
+        gram = _summed(self.gram @ heights @ heights, self.precision)
+        return gram, pulls.ravel() @ self.whitening.reshape(pulls.size, -1)
 
     def draw(self, mover: Mover, term: int, adapt: bool, rng: np.random.Generator) -> None:
         gram, pull = self.of_heights(mover, term, mover.heights)
-        if adapt:
-            peak = max(abs(mover.heights[term, 0]), LEAST_PEAK / np.sqrt(gram[0, 0] + 1e-12))
-            scale = peak if mover.shape.single_peak else best_scale(gram, pull)[1]
-            mover.scales = _with(mover.scales, term, scale)
-        heights = draw_normal(gram + np.eye(len(gram)) / mover.scales[term] ** 2, pull, rng)
+        if group := mover.group:
+            prior = group.heights[term], group.height_precisions[term]
+            mover.heights = with_row(mover.heights, term, draw_around(gram, pull, *prior, rng))
+            prior = group.patterns[term], group.pattern_precisions[term]
+            pattern = draw_around(*self.of_pattern(mover, term), *prior, rng)
+            mover.patterns = with_row(mover.patterns, term, pattern)
+            return
 
-        gram = np.tensordot(self.gram @ heights @ heights, self.precision, 1)
-        pull = np.tensordot(heights @ self.left(mover, term, mover.heights), self.whitening, 2)
+        if adapt:
+            scale = prior_scale(mover.shape, mover.heights[term], gram, pull)
+            mover.scales = with_row(mover.scales, term, scale)
+        heights = draw_normal(gram + np.eye(len(gram)) / mover.scales[term] ** 2, pull, rng)
+        mover.heights = with_row(mover.heights, term, heights)
+        gram, pull = self.of_pattern(mover, term)
         pattern = draw_normal(gram + mover.pattern_precision, pull, rng)
         # Only the product counts, so while adapting the heights take over the size.
         size = np.sqrt(pattern @ mover.pattern_precision @ pattern / len(pattern)) if adapt else 1.0
-        mover.patterns = _with(mover.patterns, term, pattern / size)
-        mover.heights = _with(mover.heights, term, heights * size)
+        mover.patterns = with_row(mover.patterns, term, pattern / size)
+        mover.heights = with_row(mover.heights, term, heights * size)
 
 
-def _with(values: Floats, index: int, value: Floats | float) -> Floats:
+def prior_scale(shape: Shape, heights: Floats, gram: Floats, pull: Floats) -> float:
+    if shape.single_peak:
+        return max(abs(heights[0]), LEAST_PEAK / np.sqrt(gram[0, 0] + 1e-12))
+    return best_scale(gram, pull)[1]
+
+
+def draw_around(
+    gram: Floats, pull: Floats, mean: Floats, precision: Floats, rng: np.random.Generator
+) -> Floats:
+    return draw_normal(gram + precision, pull + precision @ mean, rng)
+
+
+def _summed(weights: Floats, matrices: Floats) -> Floats:
+    return (weights @ matrices.reshape(len(weights), -1)).reshape(matrices.shape[1:])
+
+
+def with_row(values: Floats, index: int, value: Floats | float) -> Floats:
     changed = values.copy()
     changed[index] = value
     return changed

@@ -30,23 +30,29 @@ def _allowed(chain: Chain, k: int, shape: Shape) -> bool:
     return near and narrowest(chain) / 2 <= shape.width <= 1.01 * shape.extent <= longest
 
 
-def reshape(chain: Chain, k: int) -> None:
-    """Move to the neighbouring prior on the course that has the highest evidence."""
-    mover = chain.movers[k]
-    times = np.arange(-chain.waves.shape[1] / 2, 1.5 * chain.waves.shape[1])
-    courses, options = mover.shape.basis(times) @ mover.heights.T, []
-    for shape in [mover.shape, *(s for s in mover.shape.neighbours() if _allowed(chain, k, s))]:
-        table = shifted_bumps(shape, mover.grid, chain.waves)
-        equations, alike = (
-            chain.equations(k, table),
-            np.linalg.lstsq(shape.basis(times), courses, 1e-3)[0].T.astype(float),
-        )
-        fits = [best_scale(*equations.of_heights(mover, r, alike)) for r in range(len(alike))]
-        evidences, scales, heights = zip(*fits, strict=True)
-        options.append((sum(evidences), shape, table, np.array(scales), np.array(heights)))
-    _, mover.shape, mover.table, mover.scales, means = max(options, key=lambda option: option[0])
-    if mover.shape is not options[0][1]:
-        mover.heights = means
+def reshape(chains: Sequence[Chain], k: int) -> None:
+    """Move to the neighbouring prior on the course that has the highest evidence.
+
+    Several chains share the course, and have one clock.
+    """
+    movers, n_times = [chain.movers[k] for chain in chains], chains[0].waves.shape[1]
+    times, old = np.arange(-n_times / 2, 1.5 * n_times), movers[0].shape
+    courses, options = old.basis(times) @ np.mean([m.heights for m in movers], axis=0).T, []
+    for shape in [old, *(s for s in old.neighbours() if _allowed(chains[0], k, s))]:
+        alike = np.linalg.lstsq(shape.basis(times), courses, 1e-3)[0].T.astype(float)
+        tables, sums = [], [[np.zeros(1)] * 2] * len(alike)
+        for chain, mover in zip(chains, movers, strict=True):
+            tables.append(shifted_bumps(shape, mover.grid, chain.waves))
+            equations = chain.equations(k, tables[-1])
+            terms = [equations.of_heights(mover, r, alike) for r in range(len(alike))]
+            sums = [list(map(np.add, *pair)) for pair in zip(sums, terms, strict=True)]
+        evidences, scales, heights = zip(*(best_scale(*pair) for pair in sums), strict=True)
+        options.append((sum(evidences), shape, tables, np.array(scales), np.array(heights)))
+    _, shape, tables, best_scales, means = max(options, key=lambda option: option[0])
+    for mover, table in zip(movers, tables, strict=True):
+        mover.shape, mover.table, mover.scales = shape, table, best_scales
+        if shape is not old:
+            mover.heights = means
 
 
 def regrid(chain: Chain, k: int, reach: int | None) -> None:
@@ -73,7 +79,8 @@ def burn_in(chain: Chain, atoms: Sequence[int], n_cycles: int, reach: int | None
         if sweep % CYCLE == CYCLE // 2:
             chain.refit_noise()
             for k in atoms:
-                reshape(chain, k)
+                if chain.movers[k].group is None:
+                    reshape([chain], k)
                 regrid(chain, k, reach)
         elif sweep % CYCLE == 0:
             chain.refit_locked()

@@ -1,10 +1,11 @@
 """How one atom's latency and amplitude vary between trials and with their conditions."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.types import Floats
+from ..._util.types import Floats, Ints
 
 # Prior standard deviations, for a step of 1 in a column of the design.
 LOG_JITTER_EFFECT, AMPLITUDE_EFFECT = 0.7, 1.0
@@ -17,16 +18,42 @@ SPREAD_OF_COUNTS = 0.15  # at most: a few spikes are too easily explained by sca
 UNIFORM_SHARE = 0.002
 
 
+class Conditions(NamedTuple):
+    """A design by its distinct rows, of which there are mostly few."""
+
+    rows: Floats
+    of_trials: Ints
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How an atom's mean latency, around 0, and its log jitter vary between recordings."""
+
+    latency_sd: float
+    log_jitter: float
+    log_jitter_sd: float
+    scale: float  # `Variation.jitter_scale`
+
+    def stretched(self, factor: float) -> "Timing":
+        log_jitter = self.log_jitter + float(np.log(factor))
+        return Timing(factor * self.latency_sd, log_jitter, self.log_jitter_sd, factor * self.scale)
+
+    def effect_sds(self) -> Floats:
+        """Return the prior's, for the effects on latency, log jitter and amplitude."""
+        return np.array([LATENCY_EFFECT * self.scale, LOG_JITTER_EFFECT, AMPLITUDE_EFFECT])
+
+
 @dataclass(frozen=True)
 class Variation:
     """Each vector has a value for each column of the design; the first column is constant."""
 
-    latency: Floats  # its first value is 0, which places the atom
+    latency: Floats  # its first value is 0, which places the atom, unless a group does
     log_jitter: Floats
     amplitude: Floats  # its first value is 1, which scales the atom
     spread: float  # of the amplitudes
     jitter_scale: float  # of the half-normal prior on the jitter
     presence: float = 1.0
+    group: Timing | None = None
 
     @classmethod
     def start(
@@ -42,6 +69,18 @@ class Variation:
         weights = np.exp(np.maximum(exponents - exponents.max(axis=1, keepdims=True), -60))
         scale = (1 - UNIFORM_SHARE) / weights.sum(axis=1, keepdims=True)
         return weights * scale + UNIFORM_SHARE / len(grid)
+
+    def log_prior(self) -> float:
+        """Return the log density of the parameters of the latencies, up to a constant."""
+        latency, log_jitter = self.latency[1:], self.log_jitter[1:]
+        cost = latency @ latency / (self.jitter_scale * LATENCY_EFFECT) ** 2
+        cost += log_jitter @ log_jitter / LOG_JITTER_EFFECT**2
+        if (group := self.group) is None:
+            cost += np.exp(2 * self.log_jitter[0]) / self.jitter_scale**2 - 2 * self.log_jitter[0]
+        else:
+            cost += (self.latency[0] / group.latency_sd) ** 2
+            cost += ((self.log_jitter[0] - group.log_jitter) / group.log_jitter_sd) ** 2
+        return float(-cost / 2)
 
     def integrate(self, matches: Floats, norms: Floats, design: Floats) -> tuple[Floats, ...]:
         """Integrate the amplitude out, at each trial and latency.
@@ -63,7 +102,7 @@ def draw_timing(
     variation: Variation,
     likelihoods: Floats,
     absent: Floats,
-    design: Floats,
+    conditions: Conditions,
     grid: Floats,
     steps: Floats,
     rng: np.random.Generator,
@@ -77,15 +116,11 @@ def draw_timing(
     def log_density(v: Variation) -> float:
         if not np.log(finest) < v.log_jitter[0] < np.log(reach):
             return -np.inf
-        each = np.einsum("js,js->j", likelihoods, v.latency_prior(design, grid)) + absent
-        effects = np.sum((v.latency / v.jitter_scale / LATENCY_EFFECT) ** 2) + np.sum(
-            (v.log_jitter[1:] / LOG_JITTER_EFFECT) ** 2
-        )
-        effects += np.exp(2 * v.log_jitter[0]) / v.jitter_scale**2
-        return np.log(each).sum() + v.log_jitter[0] - effects / 2
+        prior = v.latency_prior(conditions.rows, grid)[conditions.of_trials]
+        return np.log(np.vecdot(likelihoods, prior) + absent).sum() + v.log_prior()
 
     current, accepted = log_density(variation), np.zeros(steps.shape)
-    for i, column in list(np.ndindex(steps.shape))[1:]:
+    for i, column in list(np.ndindex(steps.shape))[variation.group is None :]:
         vectors = np.array([variation.latency, variation.log_jitter])
         vectors[i, column] += steps[i, column] * rng.standard_normal()
         proposal = replace(variation, latency=vectors[0], log_jitter=vectors[1])

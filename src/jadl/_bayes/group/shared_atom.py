@@ -1,0 +1,69 @@
+"""An atom of the group, as the prior of any recording's own."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._util.types import Floats
+from ..joint import starts
+from ..joint.chain import Chain
+from ..joint.mover import GroupPrior, Mover, make_grid
+from ..joint.shape import Shape
+from ..joint.tuning import JITTERS_COVERED
+from ..joint.variation import Timing
+
+# A recording may have sources that the group's patterns do not reach. They get this share.
+BEYOND_THE_GROUP = 0.01
+GAIN_SD = 0.5  # between recordings, as a share of the group's amplitude
+
+
+def in_sources(
+    chain: Chain, seen: Floats, mean: Floats, covariance: Floats
+) -> tuple[Floats, Floats]:
+    """Return the mean and precision, in a recording's sources, of a prior on the group's basis."""
+    pattern = seen @ mean
+    size = BEYOND_THE_GROUP * len(pattern) * np.median(pattern**2) + 1e-12
+    own = size * np.linalg.inv(chain.pattern_precision)
+    return pattern, np.linalg.inv(seen @ covariance @ seen.T + own)
+
+
+@dataclass(frozen=True)
+class SharedAtom:
+    """The covariances are those of a new recording's terms around the group's."""
+
+    shape: Shape
+    patterns: Floats  # (n_terms, n_patterns), on the basis of `Sensors`
+    pattern_covariances: Floats
+    heights: Floats  # (n_terms, n_bumps)
+    height_covariances: Floats
+    timing: Timing
+    origin: float | None  # of an atom at known times: its event's time at latency zero
+
+    def on_clock(self, factor: float, start: float) -> "SharedAtom":
+        """Return the atom where a sample is ``factor`` long, and the first is at ``start``."""
+        origin = None if self.origin is None else start + factor * self.origin
+        shape, timing = self.shape.on_clock(factor, start), self.timing.stretched(factor)
+        return replace(self, shape=shape, timing=timing, origin=origin)
+
+    def waveform(self, basis: Floats, times: Floats) -> Floats:
+        return basis @ self.patterns.T @ self.heights @ self.shape.basis(times).T
+
+    def start_in(
+        self, chain: Chain, seen: Floats, known: Floats | None, reach: int | None
+    ) -> Mover:
+        """Return the group's atom as the first state of a recording's."""
+        jitter, n_trials = float(np.exp(self.timing.log_jitter)), len(chain.design)
+        if known is not None and self.origin is not None and np.isfinite(known).sum() > 1:
+            mover = starts.at_known_times(chain, self.shape, known, self.origin)
+        else:
+            needed = JITTERS_COVERED * jitter + 2 * self.timing.latency_sd
+            limit = reach or min(needed, chain.waves.shape[1] / 2)
+            grid = make_grid(-limit, limit, limit / 25)
+            latencies = chain.rng.normal(0, jitter, n_trials)
+            mover = starts.new_mover(chain, self.shape, grid, self.patterns, latencies, jitter)
+        terms = zip(self.patterns, self.pattern_covariances, strict=True)
+        priors = [in_sources(chain, seen, *term) for term in terms]
+        mover.patterns, precisions = map(np.array, zip(*priors, strict=True))
+        mover.heights, of_heights = self.heights, np.linalg.inv(self.height_covariances)
+        mover.join(GroupPrior(mover.patterns, precisions, self.heights, of_heights, self.timing))
+        return mover

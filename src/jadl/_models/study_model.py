@@ -1,0 +1,289 @@
+"""The atoms that the recordings of a study share, and one recording's version of them."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._bayes.fit import MIN_TIMES, MIN_TRIALS
+from .._bayes.group.learn import MAX_FREE_ATOMS, Group
+from .._bayes.group.own_atoms import add_own_atoms, insert_shared
+from .._bayes.group.sampler import Member
+from .._bayes.group.sensors import Montage, Sensors
+from .._bayes.group.shared_atom import SharedAtom
+from .._bayes.joint.chain import Chain
+from .._bayes.joint.growth import empty_chain
+from .._bayes.joint.question import Component, Question
+from .._bayes.joint.space import Space
+from .._bayes.joint.tuning import burn_in
+from .._bayes.result import sampled
+from .._operators.whitening import Whitener
+from .._util.checks import listing
+from .._util.parallel import workers
+from .._util.types import Floats
+from .bayesian import BayesianJADL
+from .bayesian_fit import fitted_attributes
+from .conditions import Coding, design_matrix, fit_codings, varies
+from .layout import Layout
+from .named_atoms import Event, known_latencies, read_component, read_event
+from .recording import Recording
+from .storage import save_model
+from .summary import with_channels
+
+CYCLES = 3  # of burn-in, for a recording that starts from the group's atoms
+
+
+@dataclass(frozen=True)
+class _Own:
+    """A recording's model and chain, before there are atoms."""
+
+    model: BayesianJADL
+    trials: Floats
+    question: Question
+    space: Space
+    chain: Chain
+    montage: Montage
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyModel:
+    """The atoms that the recordings of a study share. `jadl.load` opens a saved one.
+
+    Attributes
+    ----------
+    names_ : list of str
+        Each atom's name, or its column of known times; empty for the others.
+    components_ : ndarray of shape (n_components, n_channels, n_times)
+        The group's atoms, each with a peak of ±1.
+    ch_names_ : list of str
+        The channels that any recording has.
+    times_ : ndarray of shape (n_times,)
+        In seconds: the span that all recordings have, at the lowest of their rates.
+
+    Examples
+    --------
+    >>> results.model.names_
+    ['P3']
+    """
+
+    settings: dict[str, Any]  # the parameters of each recording's BayesianJADL
+    options: dict[str, Any]  # of `jadl.io.read`
+    layout: Layout
+    events: list[Event]
+    codings: list[Coding]
+    n_waves: int = 0
+    sensors: Sensors | None = None
+    atoms: Sequence[SharedAtom] = ()
+
+    def __repr__(self) -> str:
+        return f"<StudyModel: {len(self.atoms)} atom(s) on {len(self.ch_names_)} channel(s)>"
+
+    @property
+    def names_(self) -> list[str]:
+        named = [c[0] for c in self.settings["components"]] + [e["name"] for e in self.events]
+        return named + [""] * (len(self.atoms) - len(named))
+
+    @property
+    def ch_names_(self) -> list[str]:
+        return self.layout.channels
+
+    @property
+    def times_(self) -> Floats:
+        return self.layout.times
+
+    @property
+    def components_(self) -> Floats:
+        atoms = [waveform(self, k, self.times_) for k in range(len(self.atoms))]
+        return np.reshape(atoms, (len(atoms), len(self.ch_names_), len(self.times_)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model for `jadl.load` and ``jadl apply``.
+
+        Parameters
+        ----------
+        path : path-like
+            An ``.npz`` file. It is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> results.model.save("study.npz")
+        """
+        save_model(self, path)
+
+    def fit_recording(self, recording: Recording) -> BayesianJADL:
+        """Fit a recording's own version of the atoms, drawn towards the group's.
+
+        Parameters
+        ----------
+        recording : Recording
+            Of the study or of a new subject, at any rate. ``jadl.io.read(path, model=...)``
+            prepares it as the study's were.
+
+        Returns
+        -------
+        BayesianJADL
+            Its first atoms are the group's: their latencies count from the group's atom, and
+            their amplitudes are peak heights. Any further atoms are this recording's alone.
+
+        Examples
+        --------
+        >>> own = results.model.fit_recording(recordings[0])
+        >>> own.encode(recordings[0]).latencies.shape
+        (40, 1)
+        """
+        with workers(None):
+            return _fit_recording(self, recording)
+
+
+def peak_of(study: StudyModel, k: int) -> tuple[int, int]:
+    """Return an atom's site, or else its strongest channel among the usual ones, and its peak."""
+    assert study.sensors
+    layout, components = study.layout, study.settings["components"]
+    atom = study.atoms[k].waveform(study.sensors.basis, np.arange(layout.n_times, dtype=float))
+    kinds = np.array(layout.kinds)
+    units = np.array([study.sensors.sizes[kinds == kind].mean() for kind in kinds])
+    power = (atom / units[:, None]) ** 2 * (layout.shares[:, None] > layout.shares.max() / 2)
+    sample = int(power.sum(axis=0).argmax())
+    site = components[k][3] if k < len(components) else None
+    return int(power[:, sample].argmax() if site is None else layout.rows([site])[0]), sample
+
+
+def peak_height(study: StudyModel, k: int) -> float:
+    """Return the size of the group's atom at `peak_of`, in the units of the data."""
+    assert study.sensors
+    channel, sample = peak_of(study, k)
+    return abs(study.atoms[k].waveform(study.sensors.basis[channel], np.array([1.0 * sample]))[0])
+
+
+def waveform(study: StudyModel, k: int, times: Floats) -> Floats:
+    """Return the group's atom at these times in seconds, with a peak of ±1."""
+    assert study.sensors
+    samples = (times - study.layout.start) * study.layout.sfreq
+    return study.atoms[k].waveform(study.sensors.basis, samples) / peak_height(study, k)
+
+
+def _components(study: StudyModel, recording: Recording) -> list[tuple[Any, ...]]:
+    """Return the study's components, each with its site only if this recording has it."""
+    own = {name.casefold(): name for name in recording.channels}
+    return [
+        (name, first, last, site and own.get(site.casefold()), polarity)
+        for name, first, last, site, polarity in study.settings["components"]
+    ]
+
+
+def _begin(
+    study: StudyModel, recording: Recording, by: list[str], n_waves: int, rng: np.random.Generator
+) -> _Own:
+    rows = study.layout.rows(recording.channels)
+    if (rows < 0).all():
+        raise ValueError(f"It has none of the study's channels, {listing(study.ch_names_)}.")
+    settings: dict[str, Any] = study.settings | {
+        "components": _components(study, recording),
+        "by": by,
+    }
+    model = BayesianJADL(**settings)
+    trials, metadata, counts = model._standardise(recording)
+    if len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES:
+        raise ValueError(f"It needs at least {MIN_TRIALS} trials of {MIN_TIMES} samples.")
+    model.names_, model.codings_ = study.names_, fit_codings(metadata, by)
+    model.events_ = [dict(event) for event in study.events]
+    for event, given in zip(model.events_, settings["locked"], strict=True):
+        with suppress(ValueError):  # the times of a new recording may be left to be estimated
+            event["unit"] = read_event(given, metadata, recording.times)["unit"]
+    question = Question(
+        design_matrix(model.codings_, metadata, len(trials)),
+        tuple(read_component(c, recording.times, recording.channels) for c in model.components),
+        tuple(
+            (known_latencies(event, metadata, len(trials)) + event["median"] - recording.start)
+            * recording.sfreq
+            for event in model.events_
+        ),
+        Whitener(model.whitener_).undo(np.eye(len(rows))),
+        None,
+        None if model.max_shift is None else model._reach(),
+        model.rank_one,
+        counts,
+    )
+    space, chain = empty_chain(trials, question, [n_waves], rng)
+    patterns = model.scale_ * question.to_channels @ space.mixing
+    known = (rows >= 0) & patterns.any(axis=1)  # a stuck channel says nothing
+    return _Own(model, trials, question, space, chain, Montage(rows[known], patterns[known]))
+
+
+def learned(
+    study: StudyModel, recordings: Iterable[Recording], tick: Callable[[], object]
+) -> StudyModel:
+    """Return the model with atoms. The recordings have its clock, and are held one at a time.
+
+    Their conditions are not looked at, so the atoms cannot adapt to a chance difference.
+    """
+    settings, layout, begun = study.settings, study.layout, []
+    rng = np.random.default_rng(settings["random_state"])
+    for recording in recordings:
+        own = _begin(study, recording, [], 0, rng)
+        begun.append((own.chain, own.montage, own.question.events))
+    sensors = Sensors.of([montage for _, montage, _ in begun], len(layout.channels))
+    members = [Member(chain, sensors.seen_by(montage), times) for chain, montage, times in begun]
+    group = Group(members, sensors, own.question.reach, tick)
+    for i, event in enumerate(study.events):
+        group.add_event(i, (event["median"] - layout.start) * layout.sfreq, settings["rank_one"])
+    group.add_own_atoms(own.question)
+    for given, wanted in zip(settings["components"], own.question.components, strict=True):
+        site = None if given[3] is None else int(layout.rows(given[3:4])[0])
+        group.add_component(Component(wanted.window, site, wanted.polarity))
+    n_events, n_named, asked = len(study.events), len(group.atoms), settings["n_components"]
+    for _ in range(MAX_FREE_ATOMS if asked == "auto" else asked - n_named):
+        if not group.add_free_atom(needed=asked != "auto"):
+            break
+    atoms = group.finish()
+    free = sorted(atoms[n_named:], key=lambda atom: atom.shape.centre)
+    ordered = [*atoms[n_events:n_named], *atoms[:n_events], *free]
+    return replace(study, n_waves=len(group.chains[0].waves), sensors=sensors, atoms=ordered)
+
+
+def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
+    assert study.sensors
+    layout, metadata = study.layout, recording.metadata
+    by = [c["name"] for c in study.codings if c["name"] in metadata and varies(metadata[c["name"]])]
+    factor = recording.sfreq / layout.sfreq
+    n_waves = round(study.n_waves * len(recording.times) / (factor * layout.n_times))
+    own = _begin(
+        study, recording, by, n_waves, np.random.default_rng(study.settings["random_state"])
+    )
+    model, chain, question = own.model, own.chain, own.question
+    seen, start = (
+        study.sensors.seen_by(own.montage),
+        (layout.start - recording.start) * recording.sfreq,
+    )
+    atoms = [atom.on_clock(factor, start) for atom in study.atoms]
+    timed = [k for k, atom in enumerate(atoms) if atom.origin is not None]
+    # Known times go first, since what they explain is certain.
+    for k, times in zip(timed, question.events, strict=True):
+        chain.add(atoms[k].start_in(chain, seen, times, question.reach))
+    burn_in(chain, range(len(timed)), int(bool(timed)), question.reach)
+    add_own_atoms(chain, question)
+    for i, atom in enumerate(atom for atom in atoms if atom.origin is None):
+        insert_shared(chain, atom.start_in(chain, seen, None, question.reach), len(timed) + i)
+        chain.draw_trials(len(timed) + i, adapt=True)
+    n_first, movers = len(study.settings["components"]), chain.movers
+    first = movers[len(timed) :][:n_first]
+    chain.movers = [*first, *movers[: len(timed)], *movers[len(timed) + n_first :]]
+    chain.refit_locked()
+    burn_in(chain, range(len(atoms)), CYCLES, question.reach)
+    found = sampled(chain, own.space, own.trials, question, frozenset(), [])
+    model.__dict__.update(fitted_attributes(model, found))
+
+    # Amplitudes compare between recordings once each atom is as large as the group's.
+    rows, ratios = layout.rows(recording.channels), np.ones(model.n_components_)
+    shared_rows, sizes = rows[rows >= 0], study.sensors.sizes[rows[rows >= 0], None]
+    for k, atom in enumerate(with_channels(model.components_)[: len(study.atoms)]):
+        theirs = waveform(study, k, recording.times)[shared_rows]
+        ratio = float(np.linalg.norm(atom[rows >= 0] / sizes) / np.linalg.norm(theirs / sizes))
+        model.priors_[k]["norm"] *= ratio
+        ratios[k] = ratio
+    model.atoms_ = model.atoms_ / ratios[:, None, None]
+    model.components_ = (model.components_.T / ratios).T
+    return model

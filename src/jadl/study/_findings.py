@@ -1,0 +1,195 @@
+"""What a study has found, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._bayes.jitter_test import SMALLEST_GAIN
+from .._models.conditions import Coding
+from .._models.named_atoms import POLARITIES
+from .._models.study_model import StudyModel, peak_of, waveform
+from .._models.summary import UNITS
+from .._util.checks import listing
+from ._effects import MEAN, MEASURES, regress, terms
+from ._part import Part
+
+FEW_SUBJECTS = 6
+
+
+def differs(effect: Any) -> bool:
+    return bool(effect["low"] > 0 or effect["high"] < 0)
+
+
+@dataclass(frozen=True)
+class Findings:
+    study: StudyModel
+    parts: Sequence[Part]
+    effects: pd.DataFrame
+    subjects: pd.DataFrame
+    recordings: pd.DataFrame
+
+    @property
+    def n_subjects(self) -> int:
+        return len({part.subject for part in self.parts})
+
+    def title(self, k: int) -> str:
+        return f"Atom {k} ({name})" if (name := self.study.names_[k]) else f"Atom {k}"
+
+    def units(self, k: int) -> dict[str, tuple[float, str]]:
+        """Return the factor to each measure's unit for readers, and that unit."""
+        size = UNITS.get(self.study.layout.kinds[peak_of(self.study, k)[0]], (1.0, ""))
+        return dict.fromkeys(["peak_time_s", *MEASURES], (1000.0, "ms")) | {"amplitude": size}
+
+    def values(self, k: int, measure: str, term: str = MEAN, by: str = "") -> pd.Series:
+        """Return a value for each subject."""
+        rows = (self.subjects[["atom", "measure", "term", "by"]] == [k, measure, term, by]).all(
+            axis=1
+        )
+        return self.subjects[rows].set_index("subject")["value"]
+
+    def effects_of(self, k: int, coding: Coding, term: str) -> pd.DataFrame:
+        rows = (self.effects[["atom", "term", "by"]] == [k, term, coding["name"]]).all(axis=1)
+        return self.effects[rows].set_index("measure")
+
+    def jitter_is_real(self, k: int) -> bool | None:
+        """Test the subjects' held-out gains; None for an atom at known times."""
+        gains = (
+            self.recordings.query(f"atom == {k}").groupby("subject")["jitter_gain"].mean().dropna()
+        )
+        if gains.empty:
+            return None
+        # A few subjects with strong atoms would otherwise drown the agreement of all.
+        test = next(regress(np.arcsinh(gains.to_numpy() / SMALLEST_GAIN), np.ones((len(gains), 1))))
+        return bool(gains.mean() > SMALLEST_GAIN and test.get("low", 0) > 0)
+
+    def _describe(self, k: int) -> str:
+        (channel, sample), (factor, unit) = peak_of(self.study, k), self.units(k)["amplitude"]
+        times, jitter = (
+            1000 * self.values(k, "peak_time_s"),
+            1000 * self.values(k, "jitter_s").mean(),
+        )
+        size = (
+            factor * self.study.components_[k, channel, sample] * self.values(k, "amplitude").mean()
+        )
+        text = f"{self.title(k)}: peak at {times.mean():.0f} ms"
+        text += f" (sd {times.std():.0f} ms between subjects)" * (len(times) > 1)
+        text += f", {size:+.3g} {unit}".rstrip()
+        text += f" on {self.study.ch_names_[channel]}" * (len(self.study.ch_names_) > 1)
+        text += f". Jitter {jitter:.0f} ms (sd) between trials."
+        real = " The jitter is real: shifts help to predict held-out trials."
+        return text + real * bool(self.jitter_is_real(k))
+
+    def _effect(self, k: int, coding: Coding, term: str) -> str:
+        listed = []
+        for measure, effect in self.effects_of(k, coding, term).iterrows():
+            factor, unit = self.units(k)[measure]
+            estimate, low, high = (
+                f"{factor * effect[c]:+.3g}" for c in ("estimate", "low", "high")
+            )
+            interval = f" ({low} to {high})" * bool(np.isfinite(effect["low"]))
+            listed.append(f"{measure.removesuffix('_s')} {estimate} {unit}".rstrip() + interval)
+        what = f"{coding['name']}, {term}" if "levels" in coding else f"per unit of {term}"
+        across = f"95% intervals across {effect['n_subjects']} subject(s)"
+        return f"{self.title(k)}, {what}, with {across}: {', '.join(listed)}."
+
+    def _smeared(self, k: int, jitter: float) -> float:
+        """Return what this jitter leaves of the atom's peak in an average."""
+        channel, sample = peak_of(self.study, k)
+        steps = np.linspace(-3, 3, 61)
+        course = waveform(self.study, k, self.study.times_[sample] + jitter * steps)[channel]
+        return abs(float(np.average(course, weights=np.exp(-(steps**2) / 2))))
+
+    def _causes(self, k: int, coding: Coding) -> Iterator[str]:
+        """Split the change in the atom's average between its amplitude and its jitter."""
+        each = [self.effects_of(k, coding, term) for _, term in terms([coding])]
+        first, *others = coding["levels"]
+        jitter, amplitude = (
+            self.values(k, m).mean() - np.dot(coding["means"], [e.at[m, "estimate"] for e in each])
+            for m in MEASURES[1:]
+        )
+        for level, effects in zip(others, each, strict=True):
+            of_jitter, of_amplitude = effects.loc["jitter_s"], effects.loc["amplitude"]
+            if not (amplitude > 0 and np.isfinite(of_jitter["low"])):
+                continue
+            gain = 1 + of_amplitude["estimate"] / amplitude
+            kept = self._smeared(k, max(jitter + of_jitter["estimate"], 0)) / self._smeared(
+                k, jitter
+            )
+            found = [
+                f"{'more' if effect['estimate'] > 0 else 'less'} {cause}"
+                for cause, effect in (("amplitude", of_amplitude), ("jitter", of_jitter))
+                if differs(effect)
+            ]
+            verdict = f"The subjects show {' and '.join(found)} in {level}"
+            if len(found) == 1:
+                other = "amplitude" if differs(of_jitter) else "jitter"
+                verdict += f", and no clear change in {other}"
+            yield (
+                f"{self.title(k)}: its average is {abs(gain * kept - 1):.0%} "
+                f"{'smaller' if gain * kept < 1 else 'larger'} in {level} than in {first}. "
+                f"Of that, amplitude gives {gain - 1:+.0%} and jitter {kept - 1:+.0%}. "
+                f"{verdict if found else 'Neither is clear across subjects'}."
+            )
+
+    def findings(self) -> list[str]:
+        lines = [f"{len(self.parts)} recordings of {self.n_subjects} subject(s)."]
+        if not self.study.atoms:
+            lines.append("They share no waveform that stands out from the noise. See --component.")
+        for k in range(len(self.study.atoms)):
+            lines.append(self._describe(k))
+            for coding in self.study.codings:
+                lines += [self._effect(k, coding, term) for _, term in terms([coding])]
+                lines += self._causes(k, coding) if "levels" in coding else ()
+        return lines
+
+    def cautions(self) -> Iterator[str]:
+        for k in range(len(self.study.atoms)):
+            rows = self.recordings.query(f"atom == {k}")
+            if bad := list(rows["recording"][rows["problem"] != ""]):
+                yield (
+                    f"{self.title(k)} fits badly in {len(bad)} of {len(rows)} recordings: "
+                    f"{listing(bad)}. They lean on the group; recordings.csv says why."
+                )
+            if self.jitter_is_real(k) is False:
+                yield (
+                    f"For {self.title(k)} the jitter may not be real: across subjects, shifts do "
+                    "not clearly help to predict held-out trials. Trust its mean latency more than "
+                    "its jitter and its single latencies."
+                )
+        for k, (name, *_, polarity) in enumerate(self.study.settings["components"]):
+            if (POLARITIES[polarity] or 0) * self.study.components_[k][peak_of(self.study, k)] < 0:
+                yield f"{name} has the other polarity."
+        if self.study.codings and self.n_subjects < FEW_SUBJECTS:
+            yield (
+                f"With {self.n_subjects} subject(s), an interval across subjects is wide or cannot "
+                "be given. Each recording's folder has the effects within it."
+            )
+
+    def methods(self) -> str:
+        study, (first, last) = self.study, 1000 * self.study.times_[[0, -1]]
+        sentences = [
+            f"We analysed {len(self.parts)} recordings of {self.n_subjects} subject(s), from "
+            f"{first:.0f} to {last:.0f} ms, with a hierarchical Bayesian form of jitter-adaptive "
+            f"dictionary learning (Hitziger et al., 2013) in jadl {metadata.version('jadl')}.",
+            f"{len(study.atoms)} waveform(s) were learned from the recordings together, without "
+            "regard to conditions, beside a part locked to time zero.",
+            *(
+                f"{name} was defined as a single peak between {1000 * a:g} and {1000 * b:g} ms."
+                for name, a, b, *_ in study.settings["components"]
+            ),
+            *(f"One waveform was locked to {event['name']}." for event in study.events),
+            "Each recording was then fitted with the group's waveforms as its prior, and with an "
+            "amplitude and a latency for each of them in each trial.",
+        ]
+        if study.codings:
+            sentences.append(
+                f"Effects of {listing(c['name'] for c in study.codings)} on mean latency, jitter "
+                "and amplitude were estimated for each subject, corrected for the pull of the "
+                "prior, and tested across subjects with t statistics, without correction for "
+                "multiple comparisons."
+            )
+        return " ".join(sentences)

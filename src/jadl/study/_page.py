@@ -1,0 +1,193 @@
+"""The study's report.html: one page that needs no other file and no network."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import quote
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._models.conditions import Coding
+from .._models.study_model import peak_of
+from ..report._conditions import COLOURS
+from ..report._page import STYLE, WIDTH, png, template
+from ._effects import MEASURES, terms
+from ._findings import Findings
+
+LEVELS = {"peak_time_s": "Peak time", "jitter_s": "Jitter", "amplitude": "Amplitude"}
+NAMED_SUBJECTS = 30  # at most, on an axis
+
+
+def _label(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _signal_axes(words: Findings, k: int, ax: Axes, title: str) -> None:
+    channels, unit = words.study.ch_names_, words.units(k)["amplitude"][1]
+    name = channels[peak_of(words.study, k)[0]] if len(channels) > 1 else "Signal"
+    ax.set(xlabel="Time (ms)", ylabel=_label(name, unit), xmargin=0, title=title)
+
+
+def _scalp_map(words: Findings, k: int, ax: Axes) -> None:
+    """Draw it on the head, or where the channels have no positions, as a bar for each."""
+    import mne
+
+    layout, (channel, sample) = words.study.layout, peak_of(words.study, k)
+    values, kind = words.study.components_[k, :, sample], layout.kinds[channel]
+    alike = np.array(layout.kinds) == kind
+    shown = np.flatnonzero(alike & np.isfinite(layout.positions).all(axis=1))
+    ax.set_title("Map at the peak")
+    if len(shown) >= 4 and kind in ("eeg", "mag"):
+        info = mne.create_info([layout.channels[c] for c in shown], layout.sfreq, "eeg")
+        for entry, position in zip(info["chs"], layout.positions[shown], strict=True):
+            entry["loc"][:3] = position
+        try:
+            mne.viz.plot_topomap(values[shown], info, axes=ax, show=False)
+            return
+        except (ValueError, RuntimeError):  # the positions overlap
+            pass
+    ax.bar(np.flatnonzero(alike), values[alike], color=COLOURS[0])
+    ax.set(xlabel="Channel", ylabel="Weight")
+
+
+def _atom_figure(words: Findings, k: int) -> str:
+    figure, study = Figure(figsize=(WIDTH, 2.8), layout="constrained"), words.study
+    course, scalp, subjects = figure.subplots(1, 3, width_ratios=[3, 2, 3])
+    units, channel = words.units(k), peak_of(study, k)[0]
+    atom = units["amplitude"][0] * words.values(k, "amplitude").mean() * study.components_[k]
+    alike = np.array(study.layout.kinds) == study.layout.kinds[channel]
+    course.plot(1000 * study.times_, atom[alike].T, color="0.8", linewidth=0.6)
+    course.plot(1000 * study.times_, atom[channel], color=COLOURS[0])
+    _signal_axes(words, k, course, "The group's waveform")
+    _scalp_map(words, k, scalp)
+    subjects.plot(
+        *(1000 * words.values(k, m) for m in list(LEVELS)[:2]), "o", color=COLOURS[0], markersize=4
+    )
+    subjects.set(xlabel="Peak time (ms)", ylabel="Jitter (ms)", title="Subjects", ylim=(0, None))
+    return png(figure)
+
+
+def _averages_figure(words: Findings, k: int, column: str) -> str:
+    """Average each subject's recordings, and then the subjects."""
+    by_level: dict[str, dict[str, list[Any]]] = {}
+    for part in words.parts:
+        for label, pair in part.atoms[k]["averages"].get(column, {}).items():
+            by_level.setdefault(label, {}).setdefault(part.subject, []).append(pair)
+    figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
+    axes, times = figure.subplots(1, 2, sharey=True), 1000 * words.study.times_
+    for i, (label, subjects) in enumerate(sorted(by_level.items())):
+        each = words.units(k)["amplitude"][0] * np.array(
+            [np.nanmean(r, axis=0) for r in subjects.values()]
+        )
+        means, errors = (
+            np.nanmean(each, axis=0),
+            np.nanstd(each, axis=0, ddof=1) / np.sqrt(len(each)),
+        )
+        colour, dashes = COLOURS[i % len(COLOURS)], "-" if i < len(COLOURS) else "--"
+        for ax, mean, error in zip(axes, means, errors, strict=True):
+            ax.fill_between(
+                times, mean - error, mean + error, color=colour, alpha=0.15, linewidth=0
+            )
+            ax.plot(times, mean, dashes, color=colour, label=f"{label} ({len(each)} subjects)")
+    lines = axes[0].lines
+    axes[0].legend(lines, [line.get_label() for line in lines], frameon=False, title=column)
+    _signal_axes(words, k, axes[0], "Plain averages")
+    _signal_axes(words, k, axes[1], "Latency-corrected averages")
+    return png(figure)
+
+
+def _group_row(ax: Axes, effect: pd.Series, factor: float, place: float) -> None:
+    ax.axvline(0, color="0.6", linewidth=0.8)
+    ax.plot(
+        factor * effect[["low", "high"]].to_numpy(float), [place] * 2, color=COLOURS[1], linewidth=2
+    )
+    ax.plot(factor * effect["estimate"], place, "D", color=COLOURS[1])
+
+
+def _within_figure(words: Findings, k: int, coding: Coding, term: str) -> str:
+    """Draw each subject's effect above the group's."""
+    effects, names = (
+        words.effects_of(k, coding, term),
+        words.values(k, MEASURES[0], term, coding["name"]).index,
+    )
+    height = 1.3 + 0.16 * min(len(names), NAMED_SUBJECTS)
+    figure = Figure(figsize=(WIDTH, max(height, 2.0)), layout="constrained")
+    axes, below = figure.subplots(1, 3, sharey=True), len(names) * 1.05 + 0.3
+    for ax, measure in zip(axes, MEASURES, strict=True):
+        (factor, unit), values = (
+            words.units(k)[measure],
+            words.values(k, measure, term, coding["name"]),
+        )
+        ax.plot(
+            factor * values.reindex(names), range(len(names)), "o", color=COLOURS[0], markersize=4
+        )
+        _group_row(ax, effects.loc[measure], factor, below)
+        what = term if "levels" in coding else f"per unit of {term}"
+        ax.set_xlabel(_label(f"{measure.removesuffix('_s').capitalize()}, {what}", unit))
+    shown = list(names) if len(names) <= NAMED_SUBJECTS else []
+    axes[0].set_yticks([*range(len(shown)), below], [*shown, "Group, 95%"])
+    axes[0].set_ylim(below + 0.8, -0.8)
+    return png(figure)
+
+
+def _between_figure(words: Findings, k: int, coding: Coding) -> str:
+    """Draw each subject's own level against its value in the column, and the groups' means."""
+    figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
+    own = pd.DataFrame({part.subject: part.terms[coding["name"]] for part in words.parts}).T
+    for ax, (measure, name) in zip(figure.subplots(1, 3), LEVELS.items(), strict=True):
+        factor, unit = words.units(k)[measure]
+        values = factor * words.values(k, measure)[own.index]
+        if "levels" in coding:
+            places = own @ np.arange(1, own.shape[1] + 1)
+            for place, alike in values.groupby(places):
+                ax.plot(
+                    [place - 0.3, place + 0.3], [alike.mean()] * 2, color=COLOURS[1], linewidth=2
+                )
+            ax.set_xticks(range(len(coding["levels"])), coding["levels"])
+            places += np.linspace(-0.15, 0.15, len(places))
+        else:
+            places = own[0] * coding["step"]
+        ax.plot(places, values, "o", color=COLOURS[0], markersize=4)
+        ax.set(xlabel=coding["name"], ylabel=_label(name, unit))
+    return png(figure)
+
+
+def _figures(words: Findings, k: int) -> dict[str, str]:
+    figures = {"the group's waveform, its map, and each subject's timing": _atom_figure(words, k)}
+    if not words.study.codings:
+        figures["plain and latency-corrected average"] = _averages_figure(words, k, "")
+    for coding in words.study.codings:
+        name = coding["name"]
+        figures[f"plain and latency-corrected averages by {name}"] = _averages_figure(
+            words, k, name
+        )
+        if coding["between"] == "subjects":
+            figures[f"each subject by {name}"] = _between_figure(words, k, coding)
+            continue
+        for _, term in terms([coding]):
+            figures[f"each subject's effect of {name}, {term}"] = _within_figure(
+                words, k, coding, term
+            )
+    return figures
+
+
+def render(words: Findings, cautions: Sequence[str], command: str | None) -> str:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")  # of glyphs missing for a name, and of a single subject
+        atoms = {words.title(k): _figures(words, k) for k in range(len(words.study.atoms))}
+    bad = words.recordings.query("problem != ''")
+    return template("study/report.html.jinja").render(
+        name=f"A study of {words.n_subjects} subject(s)",
+        findings=words.findings(),
+        cautions=cautions,
+        atoms=atoms,
+        bad=[(row.recording, words.title(row.atom), row.problem) for row in bad.itertuples()],
+        parts=words.parts,
+        link=lambda name: f"recordings/{quote(name, errors='replace')}/report.html",
+        methods=words.methods(),
+        command=command,
+    )

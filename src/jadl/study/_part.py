@@ -1,0 +1,223 @@
+"""What one recording adds to a study: small, and plain enough for JSON."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._bayes.group.shared_atom import GAIN_SD
+from .._models.bayesian_code import BayesianCode
+from .._models.bayesian_fit import FittedBayes
+from .._models.conditions import Coding, design_matrix, level_names, terms_of
+from .._models.study_model import StudyModel, peak_height, peak_of, waveform
+from .._models.summary import with_channels
+from .._util.atomic import atomic
+from .._util.types import Bools, Floats
+from ..io import trials_table
+from ..report._conditions import averages
+from ..report._result import Result
+
+FINE = 0.125  # samples, for the time of a peak
+ALL = "all trials"
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    subject: str
+    description: str
+    terms: dict[str, list[float]]  # the mean of each term of each column of `by`
+    trials: dict[str, list[Any]]
+    summary: list[dict[str, Any]]
+    atoms: list[dict[str, Any]]  # see `_Atom.record`
+
+    def save(self, path: Path) -> None:
+        def plain(value: Any) -> Any:
+            return value.tolist() if hasattr(value, "tolist") else str(value)
+
+        with atomic(path) as temporary:
+            temporary.write_text(json.dumps(vars(self), default=plain))
+
+    @classmethod
+    def load(cls, path: Path) -> "Part":
+        return cls(**json.loads(path.read_text()))
+
+
+def groups_of(coding: Coding, values: pd.Series) -> dict[str, Bools]:
+    """Return the trials of each level; numbers are cut at the study's mean."""
+    if "levels" in coding:
+        return {level: (level_names(values) == level).to_numpy() for level in coding["levels"]}
+    numbers, mean = terms_of(coding, values)[:, 0], coding["means"][0]
+    cut = f"{mean * coding['step']:.3g}"
+    return {f"≤ {cut}": numbers <= mean, f"> {cut}": numbers > mean}
+
+
+class _Atom:
+    """One atom's draws in one recording."""
+
+    def __init__(self, study: StudyModel, result: Result, k: int) -> None:
+        self.study, self.result, self.k = study, result, k
+        self.model, self.recording = FittedBayes(result.model).model, result.recording
+        self.drawn, self.rate = self.model.draws_.atoms[k], result.recording.sfreq
+        self.design = design_matrix(
+            self.model.codings_, self.recording.metadata, len(self.recording.data)
+        )
+        self.sizes = FittedBayes(self.model).sizes(k)
+
+        # The same peak in every recording: that of its version of the group's map.
+        self.channel, sample = peak_of(study, k)
+        group_peak, rows = study.times_[sample], study.layout.rows(self.recording.channels)
+        assert study.sensors
+        noise = np.where(rows >= 0, study.sensors.sizes[rows], np.inf)[:, None]
+        self.theirs = waveform(study, k, self.recording.times)[rows] / noise
+        self.own = with_channels(self.model.components_)[k] / noise
+        courses = self.drawn.patterns.swapaxes(1, 2) @ self.drawn.heights
+        centre = (group_peak - self.recording.start) * self.rate
+        near = centre + np.arange(-(width := self.drawn.shape.width), width + FINE, FINE)
+        basis = self.drawn.shape.basis(near)
+        pattern = self.drawn.group.patterns.T @ self.drawn.group.heights @ basis[len(near) // 2]
+        peaks = near[np.argmax(pattern @ courses @ basis.T, axis=1)]
+        self.peaks = self.recording.start + peaks.repeat(len(self.sizes) // len(peaks)) / self.rate
+
+    def at(self, rows: Bools) -> tuple[Floats, Floats, Floats]:
+        """Return draws of the peak time, jitter and amplitude that these trials have on average."""
+        latency, log_jitter, gain = (self.drawn.parameters @ self.design[rows].mean(axis=0)).T
+        return self.peaks + latency / self.rate, np.exp(log_jitter) / self.rate, self.sizes * gain
+
+    def summary(self, rows: Bools) -> dict[str, Any]:
+        code, columns = self.result.code, dict[str, Any]()
+        assert isinstance(code, BayesianCode)
+        names = ("peak_time", "_s"), ("jitter", "_s"), ("amplitude", "")
+        for (name, unit), draws in zip(names, self.at(rows), strict=True):
+            columns |= {f"{name}{unit}": draws.mean(), f"{name}_se{unit}": draws.std()}
+        between, within = code._posteriors[self.k].variances(rows)
+        reliability = between / (between + within) if between + within else np.nan
+        # Each half's latencies have been drawn towards the mean of both, by their reliability.
+        latencies = code.latencies[rows, self.k]
+        latencies = (latencies - latencies.mean()) / max(reliability, 0.1)
+        halves = [latencies[first::2].sum() / max(len(latencies[first::2]), 1) for first in (0, 1)]
+        return columns | {
+            "reliability": reliability,
+            "halves": columns["peak_time_s"] + np.array(halves),
+        }
+
+    def _means(self) -> dict[str, Any]:
+        """Return the mean peak time, log jitter and amplitude, and the data's share in each."""
+        timing = self.drawn.group.timing.stretched(1 / self.rate)
+        peak, jitter, amplitude = self.at(np.ones(len(self.design), bool))
+        draws, height = np.array([peak, np.log(jitter), amplitude]), peak_height(self.study, self.k)
+        sds = np.array([timing.latency_sd, timing.log_jitter_sd, GAIN_SD * height])
+        return {
+            "means": draws.mean(axis=1),
+            "resolved": (1 - draws.var(axis=1) / sds**2).clip(0, 1),
+        }
+
+    def _effects(self) -> dict[str, Any]:
+        """Return the effects in the study's terms, and how much of the true ones they hold.
+
+        Both are in units of the prior's sd. A posterior mean is on average the true effect times
+        the identity less the posterior covariance.
+        """
+        sds = self.drawn.group.timing.effect_sds()
+        draws = (self.drawn.parameters[:, :, 1:] / sds[:, None]).reshape(len(self.sizes), -1)
+        centred = draws - draws.mean(axis=0)
+        resolved = np.eye(draws.shape[1]) - centred.T @ centred / len(draws)
+        codings = [coding for coding in self.study.codings if coding["between"] == "trials"]
+        terms = design_matrix(codings, self.recording.metadata, len(self.design))
+        own = (np.linalg.pinv(self.design) @ terms)[1:, 1:]
+        to_own = np.kron(np.eye(len(sds)), np.where(np.abs(own) > 1e-9, own, 0))
+        to_study = np.linalg.pinv(to_own)
+        return {
+            "effects": to_study @ draws.mean(axis=0),
+            "effects_resolved": to_study @ resolved @ to_own,
+            "effects_seen": np.diag(to_study @ to_own) > 0.25,
+        }
+
+    def _averages(self) -> dict[str, dict[str, Floats]]:
+        """Return, for each column and level, the plain and the corrected average at the site."""
+        metadata, rows = self.recording.metadata, self.study.layout.rows(self.recording.channels)
+        columns = {c["name"]: groups_of(c, metadata[c["name"]]) for c in self.study.codings}
+        if self.channel not in rows:
+            return {}
+        site, times = list(rows).index(self.channel), (self.study.times_, self.recording.times)
+        return {
+            name: {
+                label: np.array([np.interp(*times, average) for average in pair])
+                for label, pair in averages(self.result, self.k, site, groups).items()
+            }
+            for name, groups in (columns or {"": {ALL: np.ones(len(metadata), bool)}}).items()
+        }
+
+    def record(self) -> dict[str, Any]:
+        test, norms = (
+            self.result.jitter.get(self.k),
+            np.linalg.norm([self.own, self.theirs], axis=(1, 2)),
+        )
+        return (
+            self._means()
+            | self._effects()
+            | {
+                "averages": self._averages(),
+                "likeness": np.vdot(self.own, self.theirs) / norms.prod(),
+                "support": self.model.support_[self.k],
+                "reliability": self.summary(np.ones(len(self.design), bool))["reliability"],
+                "jitter_gain": test.gain if test else np.nan,
+            }
+        )
+
+
+def _conditions(
+    study: StudyModel, metadata: pd.DataFrame
+) -> Iterator[tuple[dict[str, Any], Bools]]:
+    """Yield each combination of levels that occurs, with the mean of the columns of numbers."""
+    levels = [coding["name"] for coding in study.codings if "levels" in coding]
+    keys = pd.DataFrame({name: level_names(metadata[name]) for name in levels}, metadata.index)
+    numbers = keys.groupby(levels, dropna=False).ngroup() if levels else np.zeros(len(keys))
+    for number in np.unique(numbers):
+        rows = np.asarray(numbers == number)
+        yield (
+            {
+                name: keys[name][rows].iloc[0]
+                if name in levels
+                else metadata[name][rows].astype(float).mean()
+                for name in (coding["name"] for coding in study.codings)
+            },
+            rows,
+        )
+
+
+def _before(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
+    """Put the labels first. A column of the metadata gives way to them."""
+    table = table.rename(columns={name: f"metadata_{name}" for name in labels})
+    return pd.concat([pd.DataFrame(labels, table.index), table], axis=1)
+
+
+def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
+    recording, metadata = result.recording, result.recording.metadata
+    atoms = [_Atom(study, result, k) for k in range(len(study.atoms))]
+    summary = [
+        {"condition": condition, "atom": k, "component": study.names_[k], "n_trials": rows.sum()}
+        | atom.summary(rows)
+        for condition, rows in _conditions(study, metadata)
+        for k, atom in enumerate(atoms)
+    ]
+    trials = _before(
+        trials_table(result.model, recording, result.code), recording=name, subject=subject
+    )
+    trials = trials[trials["atom"] < len(atoms)]
+    return Part(
+        name,
+        subject,
+        " ".join([f"{recording.summary}.", *recording.notes]),
+        {
+            c["name"]: np.ma.masked_invalid(terms_of(c, metadata[c["name"]])).mean(0).filled(np.nan)
+            for c in study.codings
+        },
+        trials.astype(object).where(trials.notna(), None).to_dict("list"),
+        summary,
+        [atom.record() for atom in atoms],
+    )

@@ -1,0 +1,72 @@
+"""What a study has found."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from .._models.study_model import StudyModel
+from ..io._folder import staged, write_csv
+from ._effects import effect_tables
+from ._findings import Findings
+from ._page import render
+from ._part import Part
+from ._tables import all_trials, recordings_table, summary_table
+
+
+class Results:
+    """The tables of a study, as `Study.run` returns them. Printing gives its findings.
+
+    Attributes
+    ----------
+    model : StudyModel
+        The group's atoms.
+    trials : pandas.DataFrame
+        A row for each recording, trial and atom.
+    summary : pandas.DataFrame
+        A row for each recording, condition and atom, with standard errors and reliabilities.
+    effects : pandas.DataFrame
+        A row for each atom, measure and term, with a 95% interval across subjects.
+    subjects : pandas.DataFrame
+        Each subject's means and effects, freed of the pull towards the group.
+    recordings : pandas.DataFrame
+        How well each recording shows each atom.
+    findings, warnings : list of str
+
+    Examples
+    --------
+    >>> effect = results.effects.iloc[0]
+    >>> print(effect["measure"], effect["term"], round(effect["estimate"], 2))
+    latency_s hard - easy 0.05
+    """
+
+    def __init__(self, model: StudyModel, parts: Sequence[Part], notes: Sequence[str]) -> None:
+        self.model, self._parts = model, parts
+        self.trials, self.summary = all_trials(parts), summary_table(model, parts)
+        self.effects, self.subjects = effect_tables(model, parts)
+        self.recordings = recordings_table(model, parts)
+        self._words = Findings(model, parts, self.effects, self.subjects, self.recordings)
+        self.findings, self.warnings = self._words.findings(), [*notes, *self._words.cautions()]
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def write_results(results: Results, out: Path, command: str | None) -> None:
+    model = results.model
+    axes = [range(len(model.atoms)), model.ch_names_, model.times_]
+    index = pd.MultiIndex.from_product(axes, names=["atom", "channel", "time_s"])
+    with staged(out) as stage:
+        for name in (
+            "trials",
+            "summary",
+            "subjects",
+            "recordings",
+            *["effects"] * bool(model.codings),
+        ):
+            write_csv(getattr(results, name), stage / f"{name}.csv")
+        atoms = pd.Series(model.components_.ravel(), index, name="value")
+        write_csv(atoms.reset_index(), stage / "atoms.csv")
+        model.save(stage / "model.npz")
+        page = render(results._words, results.warnings, command)
+        (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

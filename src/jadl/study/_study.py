@@ -1,0 +1,345 @@
+"""The steps of a study, and running them all."""
+
+import hashlib
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from tqdm.auto import tqdm
+
+from .._models.bayesian import BayesianJADL
+from .._models.layout import Layout
+from .._models.loading import load
+from .._models.recording import Recording, only_trials
+from .._models.study_model import StudyModel, learned
+from .._util.checks import are_counts, listing
+from .._util.parallel import workers
+from .._util.parameters import check_parameters
+from ..io import InputError
+from ..io._folder import check_folder
+from ..io._prepare import bandpass
+from ..io._read import checked_options
+from ..report import Report
+from ..report._result import Result
+from ._folder import Folder, Plan
+from ._part import Part, part_of
+from ._results import Results, write_results
+from ._sources import Source, sources_of
+from ._survey import Survey, blank_model, misfits, survey
+
+# The group's atoms are learned from so many recordings and trials at most, evenly spread.
+MOST_RECORDINGS, MOST_TRIALS = 24, 300
+PathLike = str | os.PathLike[str]
+
+
+def _spread(count: int, at_most: int) -> list[int]:
+    return np.linspace(0, count - 1, min(count, at_most)).round().astype(int).tolist()
+
+
+def _on_clock(recording: Recording, layout: Layout) -> Recording:
+    recording = only_trials(
+        replace(recording, epochs=None), np.array(_spread(len(recording.data), MOST_TRIALS))
+    )
+    data, places = recording.data, (layout.times - recording.start) * recording.sfreq
+    if are_counts(data) or np.allclose(places, places.round(), atol=1e-3):
+        places = places.round()
+    if recording.sfreq > 1.01 * layout.sfreq and not are_counts(data):
+        data = bandpass(data, recording.sfreq, (0, 0.4 * layout.sfreq))
+    before, after = (f(places).astype(int).clip(0, data.shape[-1] - 1) for f in (np.floor, np.ceil))
+    data = data[..., before] + (places - before) * (data[..., after] - data[..., before])
+    return replace(recording, data=data, sfreq=layout.sfreq, start=layout.start)
+
+
+def _fit(source: Source, folder: Folder, with_report: bool) -> None:
+    study = load(folder.model)
+    try:
+        with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
+            recording = source.read(study.options)
+            model = study.fit_recording(recording)
+            if with_report:
+                report = Report(model, recording)
+                report.write_folder(folder.own(source.name), overwrite=True)
+            result = (
+                report._result
+                if with_report
+                else Result.of(model, recording, False, len(study.atoms))
+            )
+            part_of(study, result, source.name, source.subject).save(folder.part(source.name))
+    except ValueError as error:
+        raise InputError(f"{source.name}: {error}") from error
+
+
+class Study:
+    """Recordings that hold the same components, and the question that is asked of them.
+
+    Parameters
+    ----------
+    recordings : path, list or dict
+        Files, folders, a BIDS data set, ``mne.Epochs`` or `jadl.io.Recording`. A dict gives them
+        names. Those with the same ``sub-<label>`` in their names are one subject's.
+    components, locked
+        As for `jadl.BayesianJADL`.
+    by : list of str
+        Columns of the metadata or of ``participants``, or "session", "task" or "run".
+    participants : path or pandas.DataFrame, optional
+        A table with a column ``participant_id``, ``subject`` or ``recording``; with the last two
+        it says whose each recording is. By default a ``participants.tsv`` beside the files.
+    task : str, optional
+        The task to take from a BIDS data set that has several.
+    n_components : int or "auto"
+        "auto" adds up to three atoms to the named ones, while the recordings support them.
+    max_shift, rank_one, whiten
+        As for `jadl.BayesianJADL`.
+    skip_broken : bool
+        Leave out the recordings that cannot be used, with a warning, instead of stopping.
+    random_state : int
+    **options
+        Those of `jadl.io.read`, for every recording that is not prepared yet.
+
+    Examples
+    --------
+    >>> study = jadl.study.Study(recordings, components=[("P3", 0.35, 0.65)], by=["task"])
+    >>> print(study.run(n_jobs=1))
+    4 recordings of 4 subject(s).
+    Atom 0 (P3): peak at ...
+    """
+
+    def __init__(
+        self,
+        recordings: Any,
+        *,
+        components: Sequence[Sequence[Any]] = (),
+        locked: Sequence[str] = (),
+        by: Sequence[str] = (),
+        participants: Any = None,
+        task: str | None = None,
+        n_components: int | Literal["auto"] = "auto",
+        max_shift: float | None = None,
+        rank_one: bool = False,
+        whiten: bool | str = "auto",
+        skip_broken: bool = False,
+        random_state: int = 0,
+        **options: Any,
+    ) -> None:
+        settings: dict[str, Any] = {"components": components, "locked": locked, "by": by}
+        settings |= {"n_components": n_components, "max_shift": max_shift, "rank_one": rank_one}
+        settings |= {"whiten": whiten, "random_state": random_state}
+        check_parameters(
+            "Study", settings, {name: BayesianJADL._allowed[name] for name in settings}
+        )
+        if not isinstance(random_state, int | np.integer) or max_shift == 0:
+            raise ValueError("A study needs a whole number as its seed, and a max_shift above 0.")
+        for name in "locked", "by":
+            given = settings[name]
+            settings[name] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
+        settings["components"] = [
+            (name, first, last, None if site is None else str(site), polarity)
+            for name, first, last, site, polarity in ([*c, None, None][:5] for c in components)
+        ]
+        self._options = {name: value for name, value in options.items() if value is not None}
+        checked_options(None, self._options)
+        self._settings, self._skip_broken = settings, skip_broken
+        self._sources = {
+            s.name: s for s in sources_of(recordings, participants, task, settings["by"])
+        }
+
+    def run(
+        self,
+        out: PathLike | None = None,
+        *,
+        overwrite: bool = False,
+        n_jobs: int | None = -1,
+        verbose: int = 0,
+        command: str | None = None,
+    ) -> Results:
+        """Check all recordings, learn their atoms, fit each recording, and collect the results.
+
+        Parameters
+        ----------
+        out : path-like, optional
+            Write there all that ``jadl study`` does. A run that was killed is resumed.
+        overwrite : bool
+            Replace the results of another study there.
+        n_jobs : int
+            Processes; -1 is one for each core. The results do not depend on it.
+        verbose : int
+            Show progress bars.
+        command : str, optional
+            How the results were made, for the end of the report.
+
+        Returns
+        -------
+        Results
+
+        Raises
+        ------
+        jadl.io.InputError
+            With every problem of every recording, before any is fitted.
+
+        Examples
+        --------
+        >>> jadl.study.Study(recordings, n_components=1).run(n_jobs=1).summary.shape[0]
+        4
+        """
+        with tempfile.TemporaryDirectory(prefix="jadl-") as scratch:
+            folder = Folder(Path(scratch if out is None else out).absolute())
+            check_folder(folder.out, overwrite or folder.plan() is not None)
+            model, plan = self._check(n_jobs, verbose)
+            if (earlier := folder.plan()) and earlier != plan and not overwrite:
+                raise ValueError(
+                    f"{out} holds a study of other recordings or with other settings. "
+                    "Choose another --out, or add --overwrite."
+                )
+            if earlier != plan or (overwrite and folder.finished.exists()):
+                self._learn(model, plan, folder, verbose)
+            folder.tidy()
+            waiting = [name for name in plan.names if not folder.is_fitted(name)]
+            list(self._each("Fitting", _fit, waiting, (folder, out is not None), n_jobs, verbose))
+            return self._results(folder) if out is None else self.collect(out, command=command)
+
+    def learn(self, out: PathLike) -> list[str]:
+        """Take the first step of `run` alone, for a scheduler: check, and learn the atoms.
+
+        Parameters
+        ----------
+        out : path-like
+            The study's folder. An earlier study in it is replaced.
+
+        Returns
+        -------
+        list of str
+            The names of the recordings, each of which `fit_recording` is to be called with.
+
+        Examples
+        --------
+        >>> jadl.study.Study(recordings, n_components=1).learn("steps")[0]
+        'recording-1'
+        """
+        check_folder(Path(out), overwrite=True)
+        model, plan = self._check(None, 0)
+        self._learn(model, plan, Folder(Path(out)), 0)
+        return plan.names
+
+    def fit_recording(self, name: str, out: PathLike) -> None:
+        """Take the second step of `run` for one recording, in any order and on any machine.
+
+        Parameters
+        ----------
+        name : str
+            One that `learn` returned.
+        out : path-like
+            The study's folder.
+
+        Examples
+        --------
+        >>> study = jadl.study.Study(recordings, n_components=1)
+        >>> study.fit_recording(study.learn("steps")[0], "steps")
+        """
+        if name not in (names := self._plan(folder := Folder(Path(out))).names):
+            raise ValueError(f"The study has no recording {name!r}. Choose from {listing(names)}.")
+        _fit(self._sources[name], folder, with_report=True)
+
+    def collect(self, out: PathLike, *, command: str | None = None) -> Results:
+        """Take the last step of `run`: write the study's tables, model and report.
+
+        Parameters
+        ----------
+        out : path-like
+            The study's folder.
+        command : str, optional
+            As for `run`.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> study = jadl.study.Study(recordings[:2], n_components=1)
+        >>> for name in study.learn("steps"):
+        ...     study.fit_recording(name, "steps")
+        >>> len(study.collect("steps").trials)
+        80
+        """
+        with workers(None):
+            write_results(
+                results := self._results(folder := Folder(Path(out))), folder.out, command
+            )
+        folder.finished.touch()
+        return results
+
+    def _each(
+        self,
+        label: str,
+        function: Callable[..., Any],
+        names: Sequence[str],
+        arguments: tuple[Any, ...],
+        n_jobs: int | None,
+        verbose: int,
+    ) -> Iterator[Any]:
+        pool = Parallel(
+            min(effective_n_jobs(n_jobs), len(self._sources)) or 1,
+            return_as="generator",
+            max_nbytes=None,
+        )
+        jobs = pool(delayed(function)(self._sources[name], *arguments) for name in names)
+        yield from tqdm(jobs, label, len(names), unit="recording", disable=not verbose)
+
+    def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan]:
+        names, given = list(self._sources), (self._settings, self._options)
+        found = list(
+            zip(names, self._each("Checking", survey, names, given, n_jobs, verbose), strict=True)
+        )
+        surveys = [own for _, own in found if isinstance(own, Survey)]
+        problems = [(name, text) for name, own in found if isinstance(own, list) for text in own]
+        problems = sorted([*problems, *misfits(surveys)], key=lambda pair: pair[0])
+        broken = {name for name, _ in problems}
+        surveys = [own for own in surveys if own.name not in broken]
+        if problems and not (self._skip_broken and len(surveys) >= 2):
+            way_out = ", or leave them out with --skip-broken" * (len(surveys) >= 2)
+            head = f"{len(broken)} of {len(names)} recordings cannot be used. Mend them{way_out}."
+            raise InputError(
+                "\n".join([head, *(f"  {self._label(n)}: {text}" for n, text in problems)])
+            )
+        if len(surveys) < 2:
+            raise InputError("A study needs at least two recordings. For one, see jadl fit.")
+
+        notes = [f"Left out {self._label(name)}: {text}" for name, text in problems]
+        for digest in dict.fromkeys(own.digest for own in surveys):
+            if len(twins := [own.name for own in surveys if own.digest == digest]) > 1:
+                notes.append(f"{listing(twins)} hold the same trials, so intervals are too narrow.")
+        state = [metadata.version("jadl"), *given, [(s.name, s.digest, s.labels) for s in surveys]]
+        key = hashlib.sha256(ascii(state).encode()).hexdigest()
+        return blank_model(surveys, *given), Plan(key, [own.name for own in surveys], notes)
+
+    def _label(self, name: str) -> str:
+        return str(given) if isinstance(given := self._sources[name].given, Path) else name
+
+    def _learn(self, model: StudyModel, plan: Plan, folder: Folder, verbose: int) -> None:
+        chosen = [self._sources[plan.names[i]] for i in _spread(len(plan.names), MOST_RECORDINGS)]
+        recordings = (_on_clock(source.read(self._options), model.layout) for source in chosen)
+        bar = tqdm(desc="Learning the shared atoms", unit=" sweeps", disable=not verbose)
+        with workers(None), bar:
+            model = learned(model, recordings, bar.update)
+        folder.forget(kept=plan.names)
+        model.save(folder.model)
+        folder.begin(plan)
+
+    def _plan(self, folder: Folder) -> Plan:
+        if (plan := folder.plan()) is None:
+            raise ValueError(f"{folder.out} holds no study whose atoms have been learned.")
+        return plan
+
+    def _results(self, folder: Folder) -> Results:
+        plan = self._plan(folder)
+        if waiting := [name for name in plan.names if not folder.part(name).exists()]:
+            raise ValueError(f"These recordings have not been fitted yet: {listing(waiting)}.")
+        parts = [Part.load(folder.part(name)) for name in plan.names]
+        return Results(load(folder.model), parts, plan.notes)

@@ -1,0 +1,184 @@
+"""Checking every recording before any is fitted, and finding what they have in common."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._bayes.fit import MIN_TIMES, MIN_TRIALS
+from .._models.base import start_and_types
+from .._models.conditions import Coding, column_of, fit_codings, varies
+from .._models.layout import Layout
+from .._models.named_atoms import Event, read_component, read_event
+from .._models.recording import Recording
+from .._models.study_model import StudyModel
+from .._util.checks import listing, root_mean_square
+from .._util.parallel import workers
+from .._util.types import Floats
+from ..report._cautions import OTHER_UNIT
+from ._sources import Source
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What is known of a recording without its trials."""
+
+    name: str
+    subject: str
+    digest: str  # of its trials
+    channels: list[str]
+    kinds: list[str]
+    positions: Floats
+    size: float  # of a typical channel
+    sfreq: float
+    times: Floats
+    events: list[Event]
+    conditions: pd.DataFrame  # the columns of `by`
+    labels: str  # a digest of the rest that its results depend on
+
+
+def _problems(recording: Recording, settings: dict[str, Any]) -> Iterator[str]:
+    (n_trials, _, n_times), metadata = recording.data.shape, recording.metadata
+    if np.nan_to_num(recording.data).any(axis=(1, 2)).sum() < MIN_TRIALS or n_times < MIN_TIMES:
+        yield (
+            f"It has {n_trials} trial(s) of {n_times} samples; a study needs at least "
+            f"{MIN_TRIALS} that are not empty, of {MIN_TIMES} samples."
+        )
+        return
+
+    def check_condition(name: str) -> None:
+        if column_of(metadata, name).isna().all():
+            raise ValueError(f"The column {name!r} has no value for it.")
+
+    checks: list[tuple[Any, ...]] = [(root_mean_square, recording.data)]
+    checks += [(read_component, c[:3], recording.times, []) for c in settings["components"]]
+    checks += [(read_event, given, metadata, recording.times) for given in settings["locked"]]
+    checks += [(check_condition, name) for name in settings["by"]]
+    for check, *arguments in checks:
+        try:
+            check(*arguments)
+        except ValueError as error:
+            yield str(error)
+    within = [name for name in settings["by"] if name in metadata and varies(metadata[name])]
+    try:
+        fit_codings(metadata, within)
+    except ValueError as error:
+        yield str(error)
+
+
+def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) -> Survey | list[str]:
+    """Return the recording's survey, or all that is wrong with it."""
+    try:
+        with workers(None):
+            recording = source.read(options)
+    except (ValueError, OSError, MemoryError) as error:
+        return [
+            str(error).removeprefix(f"{source.given}: " if hasattr(source.given, "stem") else "")
+        ]
+    if problems := list(_problems(recording, settings)):
+        return problems
+    positions = np.full((len(recording.channels), 3), np.nan)
+    if recording.epochs is not None:
+        positions = np.array([channel["loc"][:3] for channel in recording.epochs.info["chs"]])
+    kinds, metadata = start_and_types(recording)[1], recording.metadata
+    labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
+    return Survey(
+        source.name,
+        source.subject,
+        hashlib.sha256(np.ascontiguousarray(recording.data).data).hexdigest(),
+        recording.channels,
+        [kinds.get(name, "") for name in recording.channels],
+        np.where(positions.any(axis=1, keepdims=True), positions, np.nan),
+        float(np.median(np.ma.masked_invalid(recording.data).std(axis=(0, 2)).compressed())),
+        recording.sfreq,
+        recording.times[[0, -1]],
+        [read_event(given, metadata, recording.times) for given in settings["locked"]],
+        metadata[list(settings["by"])],
+        hashlib.sha256(repr(labels).encode()).hexdigest(),
+    )
+
+
+def misfits(surveys: Sequence[Survey]) -> Iterator[tuple[str, str]]:
+    """Yield the name of each recording that does not go with the others, and why."""
+    if len(surveys) < 2:
+        return
+    counts = Counter(name.casefold() for own in surveys for name in own.channels)
+    size = np.quantile([own.size for own in surveys], 0.5, method="lower")
+    usual = Counter(len(own.channels) for own in surveys).most_common(1)[0][0]
+    for own in surveys:
+        if all(counts[name.casefold()] == 1 for name in own.channels):
+            yield own.name, f"No other recording has any of its channels, {listing(own.channels)}."
+        elif all(map(str.isdigit, own.channels)) and len(own.channels) != usual:
+            yield (
+                own.name,
+                (
+                    f"It has {len(own.channels)} channels without names, the others {usual}, "
+                    "so they cannot be matched."
+                ),
+            )
+        elif size and not 1 / OTHER_UNIT < own.size / size < OTHER_UNIT:
+            yield (
+                own.name,
+                (f"It is {own.size / size:.2g} times the others' size: is it in another unit?"),
+            )
+
+
+def _layout(surveys: Sequence[Survey]) -> Layout:
+    counts = Counter(name.casefold() for own in surveys for name in own.channels)
+    found: dict[str, tuple[str, str, Floats]] = {}
+    for own in surveys:
+        for channel in zip(own.channels, own.kinds, own.positions, strict=True):
+            if (key := channel[0].casefold()) not in found or np.isnan(found[key][2]).any():
+                found[key] = channel
+    channels, kinds, positions = zip(*found.values(), strict=True)
+    sfreq, start = min(own.sfreq for own in surveys), max(own.times[0] for own in surveys)
+    n_times = int((min(own.times[1] for own in surveys) - start) * sfreq + 1 + 1e-6)
+    if n_times < MIN_TIMES:
+        raise ValueError(f"The recordings have fewer than {MIN_TIMES} samples' time in common.")
+    shares = np.array([counts[key] for key in found]) / len(surveys)
+    return Layout(
+        list(channels), list(kinds), np.array(positions), shares, sfreq, float(start), n_times
+    )
+
+
+def _codings(surveys: Sequence[Survey], by: Sequence[str]) -> list[Coding]:
+    """Return them for the whole study, each with the smallest unit between which it varies."""
+    table = pd.concat([own.conditions for own in surveys], ignore_index=True)
+    sizes = [len(own.conditions) for own in surveys]
+    units = {
+        "trials": np.repeat([own.name for own in surveys], sizes),
+        "recordings": np.repeat([own.subject for own in surveys], sizes),
+    }
+    codings = fit_codings(table, by)
+    for coding in codings:
+        values = table[coding["name"]]
+        varying = (
+            u for u, keys in units.items() if any(varies(v) for _, v in values.groupby(keys))
+        )
+        coding["between"] = next(varying, "subjects")
+    return codings
+
+
+def blank_model(
+    surveys: Sequence[Survey], settings: dict[str, Any], options: dict[str, Any]
+) -> StudyModel:
+    """Return the study's model, as yet without atoms."""
+    layout = _layout(surveys)
+    for name, _, _, site, _ in settings["components"]:
+        if site is not None and layout.rows([site])[0] < 0:
+            known = listing(layout.channels, 400)
+            raise ValueError(f"There is no channel {site!r} for {name}. Choose from {known}.")
+    events = [
+        each[0] | {"median": float(np.median([event["median"] for event in each]))}
+        for each in zip(*(own.events for own in surveys), strict=True)
+    ]
+    model = StudyModel(settings, options, layout, events, _codings(surveys, settings["by"]))
+    if len(set(model.names_) - {""}) < len(model.names_):
+        raise ValueError(f"Each atom needs a name of its own; got {model.names_}.")
+    if (asked := settings["n_components"]) != "auto" and asked < len(model.names_):
+        raise ValueError(f"{asked} atom(s) are too few for {len(model.names_)} that are named.")
+    return model
