@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.jitter_test import SMALLEST_GAIN
+from .._bayes.joint.growth import LEAST_SUPPORT
 from .._models.conditions import Coding
 from .._models.named_atoms import POLARITIES
 from .._models.study_model import StudyModel, peak_of, waveform
@@ -66,6 +67,10 @@ class Findings:
         test = next(regress(np.arcsinh(gains.to_numpy() / SMALLEST_GAIN), np.ones((len(gains), 1))))
         return bool(gains.mean() > SMALLEST_GAIN and test.get("low", 0) > 0)
 
+    def is_supported(self, k: int) -> bool:
+        supports = self.recordings.query(f"atom == {k}")["support"]
+        return bool(supports.median() * np.sqrt(len(supports)) > LEAST_SUPPORT)
+
     def _describe(self, k: int) -> str:
         (channel, sample), (factor, unit) = peak_of(self.study, k), self.units(k)["amplitude"]
         times, jitter = (
@@ -113,7 +118,10 @@ class Findings:
         )
         for level, effects in zip(others, each, strict=True):
             of_jitter, of_amplitude = effects.loc["jitter_s"], effects.loc["amplitude"]
-            if not (amplitude > 0 and np.isfinite(of_jitter["low"])):
+            if not (
+                min(amplitude, amplitude + of_amplitude["estimate"], jitter) > 0
+                and np.isfinite(of_jitter["low"])
+            ):
                 continue
             gain = 1 + of_amplitude["estimate"] / amplitude
             kept = self._smeared(k, max(jitter + of_jitter["estimate"], 0)) / self._smeared(
@@ -140,6 +148,9 @@ class Findings:
         if not self.study.atoms:
             lines.append("They share no waveform that stands out from the noise. See --component.")
         for k in range(len(self.study.atoms)):
+            if not self.is_supported(k):
+                lines.append(f"{self.title(k)}: the recordings do not support it.")
+                continue
             lines.append(self._describe(k))
             for coding in self.study.codings:
                 lines += [self._effect(k, coding, term) for _, term in terms([coding])]
@@ -148,6 +159,15 @@ class Findings:
 
     def cautions(self) -> Iterator[str]:
         for k in range(len(self.study.atoms)):
+            if not self.is_supported(k):
+                others = {event["name"] for event in self.study.events} - {self.study.names_[k]}
+                beyond = f", beyond what is locked to {listing(sorted(others))}" * bool(others)
+                yield (
+                    f"Nothing stands out from the noise for {self.title(k)}{beyond}, so its "
+                    "latencies and effects mean little. Centre a window on its wave, and give a "
+                    "site and a polarity."
+                )
+                continue
             rows = self.recordings.query(f"atom == {k}")
             if bad := list(rows["recording"][rows["problem"] != ""]):
                 yield (

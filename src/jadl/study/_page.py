@@ -67,7 +67,12 @@ def _atom_figure(words: Findings, k: int) -> str:
     subjects.plot(
         *(1000 * words.values(k, m) for m in list(LEVELS)[:2]), "o", color=COLOURS[0], markersize=4
     )
-    subjects.set(xlabel="Peak time (ms)", ylabel="Jitter (ms)", title="Subjects", ylim=(0, None))
+    subjects.set(
+        xlabel="Peak time (ms)",
+        ylabel="Jitter (ms)",
+        title="Subjects",
+    )
+    subjects.set_ylim(0, 1.15 * subjects.get_ylim()[1])
     return png(figure)
 
 

@@ -12,7 +12,7 @@ from ..joint.mover import Mover
 from ..joint.question import Question
 
 MAX_OWN_ATOMS = 4
-ALIKE = 0.65
+ALIKE = 0.55
 
 
 def add_own_atoms(chain: Chain, question: Question) -> None:
