@@ -268,6 +268,7 @@ def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
     for i, atom in enumerate(atom for atom in atoms if atom.origin is None):
         insert_shared(chain, atom.start_in(chain, seen, None, question.reach), len(timed) + i)
         chain.draw_trials(len(timed) + i, adapt=True)
+    burn_in(chain, range(len(timed)), int(bool(timed)), question.reach)
     n_first, movers = len(study.settings["components"]), chain.movers
     first = movers[len(timed) :][:n_first]
     chain.movers = [*first, *movers[: len(timed)], *movers[len(timed) + n_first :]]

@@ -26,14 +26,16 @@ OWN_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording 
 FIRST_CYCLES, LAST_CYCLES, AVERAGED_CYCLES = 2, 2, 2
 
 
-def _scan(members: Sequence[Member], k: int, places: Floats, precision: Floats) -> list[list[Bump]]:
+def _scan(
+    members: Sequence[Member], taken_out: Sequence[int], places: Floats, precision: Floats
+) -> list[list[Bump]]:
     """Return, for each place, the group's bump and then each recording's.
 
-    The first ``k`` atoms are taken out of the trials. A recording's own may be what is sought.
+    Only some atoms are taken out of the trials, since any other may be what is sought.
     """
     found, identity, bare = [], np.eye(len(precision)), [m.chain.fork() for m in members]
     for chain in bare:
-        del chain.movers[k:]
+        chain.movers = [chain.movers[k] for k in taken_out]
     for rows in split(len(places), AT_ONCE):
         own = [Bumps(chain, places[rows]) for chain in bare]
         pairs = list(zip(members, own, strict=True))
@@ -125,12 +127,15 @@ class Group:
             AtomSampler(self.members, len(self.atoms), group.pattern[None] / size, precision)
         )
         self.atoms[-1].draw_trials()
+        if wanted and (timed := [atom for atom in self.atoms if atom.origin is not None]):
+            self._burn_in(timed, 1, retune=False)  # they give back what is the component's
         self._burn_in(self.atoms[-1:], FIRST_CYCLES)
 
     def add_component(self, wanted: Component) -> None:
         basis = self.sensors.basis
         precision = starts.component_precision(wanted, self.precision, basis)
-        found = _scan(self.members, len(self.atoms), starts.component_places(wanted), precision)
+        earlier = [atom.k for atom in self.atoms if atom.origin is None]
+        found = _scan(self.members, earlier, starts.component_places(wanted), precision)
         best = max(found, key=lambda bumps: starts.component_rank(wanted, bumps[0], basis))
         self._add_bump(best, precision, wanted)
 
@@ -141,7 +146,7 @@ class Group:
         """
         before = [dict(vars(chain.fork())) for chain in self.chains]
         found = _scan(
-            self.members, len(self.atoms), starts.free_places(self.chains[0]), self.precision
+            self.members, range(len(self.atoms)), starts.free_places(self.chains[0]), self.precision
         )
         self._add_bump(max(found, key=lambda bumps: bumps[0].score), self.precision, None)
         k, n_chains = len(self.atoms) - 1, len(self.chains)
