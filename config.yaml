@@ -137,8 +137,12 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
   alphacsc:  # BatchCDL
     atom_samples: 160  # length of an atom
     n_iter: 40  # iterations
-    regs: [0.2, 0.3, 0.4, 0.5, 0.7]  # its penalty, as a share of the largest useful one; the best ε counts
-    repeats: 3  # of the fit at that penalty
+    regs: [0.3, 0.4, 0.5]  # its penalty, as a share of the largest useful one; the best ε counts
+    repeats: 2  # of the fit at that penalty
+  commands:  # whole commands, on the recordings of `lfp` and `validation`; null leaves them out
+    release: 04dadd4  # the commit of this repository that they are timed against
+    large: {n_trials: 1200, n_channels: 28, n_times: 256}  # generated, for the memory of jadl fit
+    large_atoms: 4  # K in that fit
 
 validation:  # ./run validation: table 4, on real recordings
   seeds: [4000, 4001]  # each plants every wave in every recording
@@ -208,3 +212,8 @@ validation:  # ./run validation: table 4, on real recordings
       site_sd: 0.01  # m, along each axis
       size_sd: 0.2  # of the logarithms of height, width and jitter
       delay_sd: 0.01  # s
+    size:  # generated recordings for time and memory; null leaves this out
+      n_recordings: [10, 40]  # in one study each
+      n_trials: 200  # of each
+      n_channels: 30  # of each
+      n_times: 256  # samples per trial, at 256 Hz

@@ -7,4 +7,4 @@ validation:
   peers: []
   cuts: {per_seed: 4}
   spikes: {per_seed: 2}
-  studies: {microvolts: [], per_seed: 1}
+  studies: {microvolts: [], per_seed: 1, size: null}

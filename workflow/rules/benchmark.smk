@@ -68,10 +68,37 @@ rule race_alphacsc:
         " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
+rule time_commands:
+    input:
+        hmp="<work>/peers/hmp/python.txt",
+        script="workflow/scripts/fit_peer.py",
+        lfp=LFP_FILE or [],
+        recordings=erp_recordings,
+    output:
+        "<work>/benchmark/commands.csv",
+    log:
+        "<logs>/time_commands.log",
+    conda:
+        CONDA
+    threads: lambda w: workflow.cores
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        settings=lambda w: settings_json(
+            settings=STUDY.benchmark.commands,
+            recordings=erp_recordings(),
+            seed=STUDY.benchmark.seed,
+        ),
+        source=source_digest("jadl_paper.benchmark.run"),
+    shell:
+        "python -m jadl_paper.benchmark.run time_commands"
+        " {input.hmp:q} {input.script:q} {input.lfp:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
 rule benchmark_table:
     input:
-        "<work>/benchmark/readings.csv",
-        "<work>/benchmark/alphacsc.csv",
+        benchmark_parts,
     output:
         captioned("<results>/benchmark.csv", "benchmark", "Benchmark"),
         "<results>/benchmark.md",
@@ -86,9 +113,11 @@ rule benchmark_table:
         mem_mb=1000,
         runtime=5,
     params:
+        settings=lambda w: settings_json(parts=benchmark_parts()),
         source=source_digest("jadl_paper.benchmark.table"),
     shell:
-        "python -m jadl_paper.benchmark.table write_tables" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.benchmark.table write_tables"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
 rule benchmark_figure:
@@ -113,5 +142,5 @@ rule benchmark_figure:
 
 rule benchmark:
     input:
-        rules.benchmark_table.input,
+        benchmark_parts,
         rules.benchmark_figure.output,

@@ -64,6 +64,7 @@ pathvars:
     base=BASE,
     baseline_fits=FITS["baselines"],
     jadl_fits=FITS["jadl"],
+    sizes=f"sizes-{digest(STUDY.sweep.n_atoms)}",
     grid=GRID,
     simulated=SIMULATED,
     lfp="<work>/recordings/lfp<simulated>",
@@ -74,7 +75,6 @@ wildcard_constraints:
     job="[0-9a-f]+",
     seed=r"\d+",
     number=r"\d+",
-    n_atoms=r"\d+",
     recording="[^/]+",
     dataset="[^/]+",
     parameter="[^/]+",
@@ -108,7 +108,18 @@ def validation_parts(wildcards=None):
         names += expand(
             "studies/seed{seed}_{number}", seed=VALIDATION.seeds, number=range(studies.per_seed)
         )
+        names += ["study_size"] * bool(studies.size)
     return [f"{WORK}/validation/{name}.csv" for name in names]
+
+
+def benchmark_parts(wildcards=None):
+    with_commands = STUDY.benchmark.commands and VALIDATION and LFP_FILE
+    names = ["readings", "alphacsc", *["commands"] * bool(with_commands)]
+    return [f"{WORK}/benchmark/{name}.csv" for name in names]
+
+
+def erp_recordings(wildcards=None):
+    return [f"{WORK}/validation/files/{file}" for file in VALIDATION.recordings]
 
 
 def subjects_recordings(wildcards=None):

@@ -21,13 +21,13 @@ rule generate:
 
 
 rule fit_baselines:
-    """One job fits every λ, since starting a job takes longer than one fit."""
+    """One job fits every K and λ, since starting a job takes longer than a fit."""
     input:
         "<work>/synthetic/{generator}/seed{seed}.npz",
     output:
-        "<work>/synthetic/{generator}/<baseline_fits>/seed{seed}_K{n_atoms}.npz",
+        "<work>/synthetic/{generator}/<baseline_fits>/seed{seed}_<sizes>.txt",
     log:
-        "<logs>/fit_baselines/{generator}_{seed}_{n_atoms}.log",
+        "<logs>/fit_baselines/{generator}_{seed}.log",
     conda:
         CONDA
     threads: 1
@@ -36,7 +36,7 @@ rule fit_baselines:
         runtime=15,
     params:
         settings=lambda w: settings_json(
-            seed=int(w.seed), n_atoms=int(w.n_atoms), **PLAN.fit_settings("baselines")
+            seed=int(w.seed), sizes=STUDY.sweep.n_atoms, **PLAN.fit_settings("baselines")
         ),
         source=source_digest("jadl_paper.simulation.fit_baselines"),
     shell:
@@ -45,13 +45,13 @@ rule fit_baselines:
 
 
 rule fit_jadl:
-    """One job fits every λ, since starting a job takes longer than one fit."""
+    """One job fits every K and λ, since starting a job takes longer than a fit."""
     input:
         "<work>/synthetic/{generator}/seed{seed}.npz",
     output:
-        "<work>/synthetic/{generator}/<jadl_fits>/seed{seed}_K{n_atoms}.npz",
+        "<work>/synthetic/{generator}/<jadl_fits>/seed{seed}_<sizes>.txt",
     log:
-        "<logs>/fit_jadl/{generator}_{seed}_{n_atoms}.log",
+        "<logs>/fit_jadl/{generator}_{seed}.log",
     conda:
         CONDA
     threads: 1
@@ -60,7 +60,7 @@ rule fit_jadl:
         runtime=30,
     params:
         settings=lambda w: settings_json(
-            seed=int(w.seed), n_atoms=int(w.n_atoms), **PLAN.fit_settings("jadl")
+            seed=int(w.seed), sizes=STUDY.sweep.n_atoms, **PLAN.fit_settings("jadl")
         ),
         source=source_digest("jadl_paper.simulation.fit_jadl"),
     shell:
@@ -72,10 +72,9 @@ rule gather:
     """The inputs may be too many for a command line, so the settings name them."""
     input:
         expand(
-            "<work>/synthetic/{{generator}}/{fits}/seed{seed}_K{n_atoms}.npz",
+            "<work>/synthetic/{{generator}}/{fits}/seed{seed}_<sizes>.txt",
             fits=FITS.values(),
             seed=STUDY.seeds,
-            n_atoms=STUDY.sweep.n_atoms,
         ),
     output:
         "<work>/synthetic/{generator}/<grid>.csv",

@@ -222,6 +222,25 @@ rule validate_study:
         " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
 
 
+rule validate_study_size:
+    output:
+        "<work>/validation/study_size.csv",
+    log:
+        "<logs>/validate_study_size.log",
+    conda:
+        CONDA
+    threads: lambda w: workflow.cores
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        settings=lambda w: settings_json(size=VALIDATION.studies.size, seed=VALIDATION.seeds[0]),
+        source=source_digest("jadl_paper.validation.study_size"),
+    shell:
+        "python -m jadl_paper.validation.study_size measure"
+        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+
+
 rule table4:
     input:
         validation_parts,

@@ -1,4 +1,4 @@
-"""Latencies from a peer, in its own environment: fit_peer.py hmp|affinewarp GIVEN.npz FOUND.npy"""
+"""A peer in its own environment: fit_peer.py hmp|hmp_events|affinewarp GIVEN.npz FOUND.npy"""
 
 import sys
 from typing import Any
@@ -8,13 +8,24 @@ import numpy as np
 N_PRINCIPAL = 5  # as in hmp's own example
 
 
-def hmp_latencies(given: Any) -> np.ndarray:
+def hmp_model(given: Any, **options: float) -> Any:
     import hmp
 
     trials, sfreq = given["trials"], float(given["sfreq"])
     data = hmp.utils.hmp_data_format(trials, sfreq).expand_dims(participant=["one"])
     reduced = hmp.utils.transform_data(data, n_comp=N_PRINCIPAL)
-    model = hmp.models.hmp(reduced, data, sfreq=sfreq, event_width=1000 * float(given["duration"]))
+    return hmp.models.hmp(reduced, data, sfreq=sfreq, **options)
+
+
+def hmp_events(given: Any) -> np.ndarray:
+    return hmp_model(given).fit(verbose=False)["eventprobs"].to_numpy()
+
+
+def hmp_latencies(given: Any) -> np.ndarray:
+    model, sfreq = (
+        hmp_model(given, event_width=1000 * float(given["duration"])),
+        float(given["sfreq"]),
+    )
     probabilities = model.fit_single(n_events=1, verbose=False)["eventprobs"].squeeze("event")
     return (
         probabilities.transpose(..., "samples").to_numpy()
@@ -33,4 +44,5 @@ def affinewarp_latencies(given: Any) -> np.ndarray:
 
 
 peer, source, target = sys.argv[1:]
-np.save(target, {"hmp": hmp_latencies, "affinewarp": affinewarp_latencies}[peer](np.load(source)))
+peers = {"hmp": hmp_latencies, "hmp_events": hmp_events, "affinewarp": affinewarp_latencies}
+np.save(target, peers[peer](np.load(source)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._operators.soft_shifts import SoftShifts
 from .._util.gaps import average_of
-from .._util.parallel import Map
+from .._util.parallel import Map, sample
 from .._util.progress import OnIteration
 from .._util.types import Floats
 from . import motion
@@ -36,6 +36,12 @@ MAX_AUTO_ATOMS = 8
 MIN_TRIALS, MIN_TIMES = 10, 16
 MOST_WAVES_IF_FAINT = 128
 WIDEST_SHARE = 0.4  # of the trial, for a range of shifts that was not given
+# The search holds several models at once, so it takes only about this many values of a large set.
+SEARCHED_VALUES, SEARCHED_TRIALS = 2_000_000, (300, 2000)
+
+
+def most_searched(trials: Floats) -> int:
+    return int(np.clip(SEARCHED_VALUES // trials[0].size, *SEARCHED_TRIALS))
 
 
 @dataclass(frozen=True)
@@ -74,12 +80,13 @@ class _Search:
         def stopped(state: State) -> bool:
             return any(stop(state, k) for k in _each(state))
 
-        noise = Noise.white(np.nan_to_num(self.trials))
+        searched = self.trials[sample(len(self.trials), most_searched(self.trials))]
+        noise = Noise.white(np.nan_to_num(searched))
         while True:
             shifts = SoftShifts(n_times, self.reach)
             self.empty = Dictionary(shifts, noise, (), question.rank_one, effort.without)
             self.state, self.refused = search(
-                self.empty.place_in(self.trials),
+                self.empty.place_in(searched),
                 needed,
                 effort.starts,
                 effort.run,
@@ -90,10 +97,18 @@ class _Search:
                 return interrupted
             self.reach = min(2 * self.reach, widest)
 
+    def _on_all_trials(self) -> State:
+        if len((old := self.state).trials) < len(self.trials):
+            found = replace(self.empty, noise=old.observation.noise, atoms=tuple(old.atoms))
+            self.state = found.place_in(self.trials)
+            self.state.cautious, self.state.history = old.cautious, old.history
+            self.state.settle(2)
+        return self.state
+
     def finish(self) -> Fit:
         effort, n_atoms = self.effort, self.question.n_atoms
         self.state, dropped = prune(self.state, effort.starts, effort.run)
-        before = len(self.state.history)
+        before = len(self._on_all_trials().history)
         dictionary, converged = self.empty.converged(self.state, effort.max_iter, effort.tol)
         spare, history = self.refused or dropped, self.state.history
         spares = [spare] * (n_atoms - len(dictionary.atoms)) if n_atoms and spare else []
@@ -107,7 +122,7 @@ class _Search:
         return bool(denoised(average, weights.sum() ** -0.5, energy).any())
 
     def seeds(self) -> list[Seed]:
-        state, unfit = self.state, (motion.stands_still, motion.is_rhythm)
+        state, unfit = self._on_all_trials(), (motion.stands_still, motion.is_rhythm)
         return [
             motion.seed_of(state, k) for k in _each(state) if not any(f(state, k) for f in unfit)
         ]
@@ -145,6 +160,7 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
         rest = _Search(trials - average_of(trials), free, effort, first.reach)
         rest.run(lambda state, k: not motion.seed_of(state, k).strong, adapt=False)
         others = [replace(seed, strong=False) for seed in rest.seeds()]
+        del rest
     else:
         alone, others = first.finish(), []
         if question.is_plain and not first.leaves_an_average():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._util.parallel import split
 from .._util.types import Floats
 from .noise import Noise, dct
 from .shrinkage import shrink, window_lengths
@@ -23,14 +24,16 @@ def denoised(whitened: Floats, standard_error: float, atoms_energy: float) -> Fl
 def fit_locked_part(residual: Floats, design: Floats, atoms: Floats) -> tuple[Floats, Noise]:
     """Return the part, ``(n_columns, n_channels, n_times)``, and the noise around it.
 
-    ``residual`` is what the atoms leave of the trials, and ``atoms`` their mean waveforms.
+    ``residual`` is what the atoms leave of the trials, and is overwritten. ``atoms`` are their
+    mean waveforms.
     """
     inverse = np.linalg.pinv(design)
     averages = np.tensordot(inverse, residual, 1)
-    left = residual - np.tensordot(design, averages, 1)
-    noise = Noise.white(left)
-    power = np.sum(dct(noise.whiten(left)) ** 2, axis=0) / max(len(left) - len(inverse), 1)
-    noise = noise.refitted(power, len(left), coloured=True, cautious=False)
+    residual -= np.tensordot(design, averages, 1)
+    noise, n_trials = Noise.white(residual), len(residual)
+    powers = (np.sum(dct(noise.whiten(residual[rows])) ** 2, axis=0) for rows in split(n_trials))
+    power = np.sum(list(powers), axis=0) / max(n_trials - len(inverse), 1)
+    noise = noise.refitted(power, n_trials, coloured=True, cautious=False)
     energy = float(np.sum(noise.whiten(atoms) ** 2)) if len(atoms) else 0.0
     errors = np.linalg.norm(inverse, axis=1)
     parts = [denoised(noise.whiten(a), e, energy) for a, e in zip(averages, errors, strict=True)]

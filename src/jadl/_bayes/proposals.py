@@ -112,18 +112,21 @@ def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
     return max(finalists, key=promise).atom
 
 
-def best_split(state: State) -> State | None:
+def best_split(state: State, run: Map) -> State | None:
     """Return the most promising model in which one atom has become two."""
-    candidates = []
-    for k, atom in enumerate(state.atoms):
-        for pair in split_waveform(atom.waveform):
-            split = state.fork()
-            split.remove(k)
-            for part in sorted(pair, key=np.linalg.norm, reverse=True):
-                size = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
-                start = _start(np.copysign(1, atom.prior.mean) * part, max(float(size), 1.0), state)
-                split.add(replace(start, support=atom.support))
-            for _ in range(SPLIT_STEPS):
-                split.sweep(only=slice(-2, None))
-            candidates.append(split)
-    return max(candidates, key=State.score, default=None)
+
+    def attempt(cut: tuple[int, tuple[Floats, Floats]]) -> State:
+        split = state.fork()
+        atom = split.remove(cut[0])
+        for part in sorted(cut[1], key=np.linalg.norm, reverse=True):
+            size = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
+            start = _start(np.copysign(1, atom.prior.mean) * part, max(float(size), 1.0), state)
+            split.add(replace(start, support=atom.support))
+        for _ in range(SPLIT_STEPS):
+            split.sweep(only=slice(-2, None))
+        return split
+
+    cuts = [
+        (k, pair) for k, atom in enumerate(state.atoms) for pair in split_waveform(atom.waveform)
+    ]
+    return max(run(attempt, cuts), key=State.score, default=None)

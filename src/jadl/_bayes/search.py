@@ -32,7 +32,7 @@ def grow(state: State, starts: RandomStarts, run: Map) -> State:
     added = state.fork()
     added.add(best_addition(state, starts, run))
     candidates = [added]
-    if (split := best_split(state)) and split.score() > state.score():
+    if (split := best_split(state, run)) and split.score() > state.score():
         candidates.append(split)
     run(lambda larger: larger.refine(ROUNDS, ROUND_TOL, RESOLUTION), candidates)
     before = state.evidence()

@@ -12,6 +12,7 @@ import click
 
 Decorator = Callable[[Any], Any]
 MAX_ATOMS = 100
+COMPILING = "Compiling for this processor, which takes some seconds. Later runs skip it."
 
 
 def _finite(context: click.Context, parameter: click.Parameter, value: Any) -> Any:
@@ -139,10 +140,12 @@ _asking = _stack(
 
 
 def _run(name: str, arguments: dict[str, Any]) -> None:
+    from .._kernels.compile import when_compiling
     from . import commands
 
     try:
-        getattr(commands, name)(command=shlex.join(["jadl", *sys.argv[1:]]), **arguments)
+        with when_compiling(lambda: click.echo(COMPILING, err=True)):
+            getattr(commands, name)(command=shlex.join(["jadl", *sys.argv[1:]]), **arguments)
     except (ValueError, OSError, MemoryError) as error:
         # Only a list of problems, which is indented, keeps its lines.
         raise click.ClickException(re.sub(r"\n(?!  )", " ", str(error))) from error

@@ -3,10 +3,12 @@
 import atexit
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
+from numba.core import event
 
 _cached = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
@@ -20,6 +22,25 @@ def kernel(function: Callable[..., Any]) -> Any:
         numba.config.CACHE_DIR = folder = tempfile.mkdtemp(prefix="jadl-numba-")  # type: ignore[attr-defined]
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         return _cached(function)
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, call: Callable[[], None]) -> None:
+        self.calls = [call]
+
+    def on_start(self, event: Any) -> None:
+        if self.calls:
+            self.calls.pop()()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+@contextmanager
+def when_compiling(call: Callable[[], None]) -> Iterator[None]:
+    """Call this once, if a kernel is not in the cache."""
+    with event.install_listener("numba:compile", _FirstCompilation(call)):
+        yield
 
 
 # For helpers that allocate nothing and that Python never calls. Counting references to their

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sklearn.utils import Tags, check_random_state
 
 from .._bayes.atom import FEATURES
-from .._bayes.fit import MAX_AUTO_ATOMS, MIN_TIMES, MIN_TRIALS, Effort, fit
+from .._bayes.fit import MAX_AUTO_ATOMS, MIN_TIMES, MIN_TRIALS, Effort, fit, most_searched
 from .._bayes.jitter_test import JitterGain
 from .._bayes.joint.question import Question
 from .._bayes.proposals import RandomStarts
@@ -19,7 +19,7 @@ from .._operators.whitening import Whitener
 from .._sparse.learn import single_atom_learner
 from .._util.checks import are_counts, root_mean_square
 from .._util.memory import check_memory
-from .._util.parallel import workers
+from .._util.parallel import sample, workers
 from .._util.parameters import Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless
 from .._util.types import Floats
@@ -29,6 +29,13 @@ from .bayesian_fit import FittedBayes, fitted_attributes
 from .code import Code
 from .conditions import design_matrix, fit_codings
 from .named_atoms import COMPONENT, known_latencies, read_component, read_event
+
+MOST_TRIALS = 4000  # to learn from; more would hardly change the atoms
+
+
+def _some(trials: NDArray[Any], metadata: Any) -> tuple[NDArray[Any], Any]:
+    rows = sample(len(trials), MOST_TRIALS)
+    return trials[rows], None if metadata is None else metadata.iloc[rows]
 
 
 class BayesianJADL(Model):
@@ -162,7 +169,8 @@ class BayesianJADL(Model):
         Parameters
         ----------
         X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
-            The trials, in any units. ``locked`` and ``by`` need their metadata.
+            The trials, in any units. ``locked`` and ``by`` need their metadata. Of more than
+            4,000, which may be memory-mapped, a random 4,000 are learned from.
         y : ignored
 
         Returns
@@ -295,7 +303,7 @@ class BayesianJADL(Model):
         >>> model.jitter_gain(trials, atom=0).is_real
         True
         """
-        given = self._given(X)
+        given = _some(*self._given(X))
         atoms = range(self.n_components_) if atom is None else [range(self.n_components_)[atom]]
         return JitterGain.of(FittedBayes(self).jitter_gains(*given, atoms).sum(axis=0))
 
@@ -311,7 +319,9 @@ class BayesianJADL(Model):
 
     def _standardise(self, X: Any) -> tuple[Floats, Any, bool]:
         """Begin a fit. Return the trials to learn from, their metadata, and if they are counts."""
-        trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
+        trials, metadata = _some(
+            self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
+        )
         self._check_trials(trials)
         counts = are_counts(trials)
         whitener = self._fit_whitener(trials, by_default=not counts)
@@ -333,7 +343,10 @@ class BayesianJADL(Model):
         per_trial = 4 * trials.shape[1] * shifts.n_fft + 8 * 3 * 4 * len(shifts.shifts)
         n_atoms = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
         advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
-        check_memory((3 * n_atoms + 12) * len(trials) * per_trial, advice)
+        searched = min(len(trials), most_searched(trials))
+        check_memory(
+            max((3 * n_atoms + 12) * searched, (n_atoms + 8) * len(trials)) * per_trial, advice
+        )
         root_mean_square(Whitener().apply(trials))
 
     def _question(self, trials: Floats, metadata: Any, counts: bool) -> Question:

@@ -3,9 +3,29 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
+from .._util.parallel import split
 from .._util.types import Bools, Floats
 from .code import Code
+
+NEGLIGIBLE = 1e-7
+
+
+def compact(values: Floats) -> sparse.csr_array:
+    """Keep what matters of rows that sum to 1. Whole, many of them would fill the memory."""
+    return sparse.csr_array(np.where(np.abs(values) > NEGLIGIBLE, values, 0).astype(np.float32))
+
+
+def _quantile(latencies: Floats, probabilities: Floats, level: float) -> Floats:
+    """Interpolate, with each probability spread evenly over its cell of the grid."""
+    step = latencies[1] - latencies[0] if len(latencies) > 1 else 0.0
+    below = np.cumsum(probabilities, axis=1, dtype=float)
+    below /= below[:, -1:]
+    cell = np.sum(below < level, axis=1).clip(max=len(latencies) - 1)
+    rows = np.arange(len(cell))
+    beyond = (below[rows, cell] - level) / np.maximum(probabilities[rows, cell], NEGLIGIBLE)
+    return np.clip(latencies[cell] + step * (0.5 - beyond), latencies[0], latencies[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,25 +33,19 @@ class LatencyPosterior:
     """One atom's posterior in every trial, given that it is present."""
 
     latencies: Floats  # the grid, ascending
-    probabilities: Floats  # (n_trials, n_grid)
-    shares: Floats  # (n_trials, n_grid): of the amplitude, at each latency
+    probabilities: sparse.csr_array  # (n_trials, n_grid)
+    shares: sparse.csr_array  # (n_trials, n_grid): of the amplitude, at each latency
     known: Floats  # (n_trials,): NaN unless the latency was given
 
     def quantile(self, level: float) -> Floats:
-        """Interpolate, with each probability spread evenly over its cell of the grid."""
-        step = self.latencies[1] - self.latencies[0] if len(self.latencies) > 1 else 0.0
-        below = np.cumsum(self.probabilities, axis=1)
-        cell = np.sum(below < level, axis=1).clip(max=len(self.latencies) - 1)
-        rows = np.arange(len(cell))
-        beyond = (below[rows, cell] - level) / np.maximum(self.probabilities[rows, cell], 1e-300)
-        value = self.latencies[cell] + step * (0.5 - beyond)
-        value = value.clip(self.latencies[0], self.latencies[-1])
-        return np.where(np.isnan(self.known), value, self.known)
+        pieces = (self.probabilities[rows].toarray() for rows in split(len(self.known)))
+        values = np.concatenate([_quantile(self.latencies, piece, level) for piece in pieces])
+        return np.where(np.isnan(self.known), values, self.known)
 
     def variances(self, rows: Bools) -> tuple[float, float]:
         """Return the variance between these trials' posterior means, and that within them."""
-        means = self.probabilities[rows] @ self.latencies
-        within = np.maximum(self.probabilities[rows] @ self.latencies**2 - means**2, 0)
+        means, squares = ((self.probabilities @ self.latencies**power)[rows] for power in (1, 2))
+        within = np.maximum(squares - means**2, 0)
         return (float(means.var()), float(within.mean())) if len(means) else (np.nan, np.nan)
 
 

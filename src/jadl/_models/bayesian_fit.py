@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from .._bayes.atom import Atom
 from .._bayes.dictionary import Dictionary
@@ -20,7 +21,7 @@ from .._operators.soft_shifts import SoftShifts, sinc_weights
 from .._operators.whitening import Whitener
 from .._util.parallel import split, workers
 from .._util.types import Floats
-from .bayesian_code import BayesianCode, LatencyPosterior
+from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
 from .conditions import Effect, design_matrix, effects_of
 from .named_atoms import known_latencies
@@ -56,6 +57,13 @@ def fitted_attributes(model: Any, fit: Fit) -> dict[str, Any]:
         "n_iter_": fit.n_iter,
         "converged_": fit.converged,
     }
+
+
+def _compacted(code: AtomCode) -> tuple[Any, ...]:
+    """Return the grid, presence and mean amplitude, and both as they lie over the grid."""
+    mean = code.first.sum(axis=1, keepdims=True)
+    shares = np.divide(code.first, mean, out=code.probabilities.copy(), where=mean != 0)
+    return code.grid, code.presence, mean[:, 0], compact(code.probabilities), compact(shares)
 
 
 @dataclass(frozen=True)
@@ -107,26 +115,26 @@ class FittedBayes:
             self.known(metadata, len(trials)),
         )
 
-        def encode_chunk(rows: slice) -> list[AtomCode]:
+        def encode_chunk(rows: slice) -> list[tuple[Any, ...]]:
+            standard = self.standardised(trials[rows])
             if m.draws_ is None:
-                return dictionary.encode(self.standardised(trials[rows]))
+                return list(map(_compacted, dictionary.encode(standard)))
             given = [None if times is None else times[rows] for times in known]
-            return m.draws_.encode(self.standardised(trials[rows]), design[rows], given)
+            return list(map(_compacted, m.draws_.encode(standard, design[rows], given)))
 
         with workers(m.n_jobs) as run:
             chunks = run(encode_chunk, split(len(trials)))
         amplitudes, presence, latencies = np.zeros((3, len(trials), m.n_components_))
         posteriors = []
         for k, pieces in enumerate(zip(*chunks, strict=True)):
-            grids, *by_trial = zip(*pieces, strict=True)
-            presence[:, k], probabilities, first = map(np.concatenate, by_trial)
-            mean = first.sum(axis=1, keepdims=True)
-            shares = np.divide(first, mean, out=probabilities.copy(), where=mean != 0)
+            grids, presences, means, *by_latency = zip(*pieces, strict=True)
+            probabilities, shares = (sparse.vstack(parts, "csr") for parts in by_latency)
             times = np.full(len(trials), np.nan) if (given := known[k]) is None else given
             posteriors.append(
                 LatencyPosterior(grids[0] / self.rate, probabilities, shares, times / self.rate)
             )
-            amplitudes[:, k] = self._unit(k) * presence[:, k] * mean[:, 0]
+            presence[:, k] = np.concatenate(presences)
+            amplitudes[:, k] = self._unit(k) * presence[:, k] * np.concatenate(means)
             latencies[:, k] = posteriors[k].quantile(0.5)
         used = presence >= 0.5
         amplitudes, latencies = np.where(used, amplitudes, 0.0), np.where(used, latencies, np.nan)
@@ -144,6 +152,8 @@ class FittedBayes:
         shifts, ours = self.shifts, code if isinstance(code, BayesianCode) else None
         trials = self.model.scale_ * self.locked(ours._design if ours else None, len(amplitudes))
         for k, atom in enumerate(self.model.atoms_):
+            if not amplitudes[:, k].any():
+                continue
             beyond = np.abs(delays[:, k]) > shifts.limit + 1e-6
             weights = sinc_weights(shifts.shifts - np.where(beyond, 0, delays[:, k])[:, None])
             if ours and k < len(ours._posteriors):
@@ -151,7 +161,7 @@ class FittedBayes:
                 own = posterior.quantile(0.5) == ours.latencies[:, k]
                 spread = own & np.isnan(posterior.known)
                 grid = self.rate * posterior.latencies[:, None]
-                weights[spread] = posterior.shares[spread] @ sinc_weights(shifts.shifts - grid)
+                weights[spread] = (posterior.shares @ sinc_weights(shifts.shifts - grid))[spread]
                 # A known time can lie so far out that the trial shows nothing of the atom.
                 weights[own & beyond], beyond = 0.0, beyond & ~own
             if beyond.any():
@@ -178,7 +188,7 @@ class FittedBayes:
         if not (m.priors_ and m.reach_) or trials.shape[-1] < MIN_TIMES:
             return gains
         to_channels = Whitener(m.whitener_).undo(np.eye(trials.shape[1]))
-        with workers(None):
+        with workers(m.n_jobs) as run:
             if m.draws_ is None:
                 chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
             else:
@@ -186,9 +196,9 @@ class FittedBayes:
                 chain = chain_of_draws(
                     m.draws_, standard, design, self.known(metadata, len(trials)), to_channels
                 )
-            for i, k in enumerate(atoms):
-                if k < len(m.priors_):
-                    gains[i] = held_out_gains(chain, k)
+            used = [i for i, k in enumerate(atoms) if k < len(m.priors_)]
+            if used:
+                gains[used] = run(lambda i: held_out_gains(chain, atoms[i]), used)
         return gains
 
     def sizes(self, k: int) -> Floats:

@@ -33,13 +33,18 @@ def peak(model: Model, atom: int) -> tuple[int, int]:
 def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
     """Return the share of the trials' power that the first 1, 2, ... K atoms explain."""
     whiten = Whitener(model.whitener_).apply
-    trials = whiten(with_channels(trials))
-    shares = []
-    for kept in np.tri(len(model.components_)):
-        part = model.reconstruct(replace(code, amplitudes=code.amplitudes * kept))
-        shares.append(
-            1 - np.nansum((trials - whiten(with_channels(part))) ** 2) / np.nansum(trials**2)
+    trials, shares = whiten(with_channels(trials)), []
+
+    def with_only(kept: Floats) -> Floats:
+        return whiten(
+            with_channels(model.reconstruct(replace(code, amplitudes=code.amplitudes * kept)))
         )
+
+    locked = with_only(np.zeros(len(model.components_)))
+    total, left = np.nansum(trials**2), trials - locked
+    for kept in np.eye(len(model.components_)):
+        left -= with_only(kept) - locked
+        shares.append(1 - np.nansum(left**2) / total)
     return np.array(shares)
 
 

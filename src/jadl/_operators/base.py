@@ -32,6 +32,10 @@ class Operators(ABC):
     def gram(self, atoms: Floats, filters: Floats, scratch: Scratch) -> Gram:
         """Return the Gram table, given the atoms and the correlator's transform of them."""
 
+    def norms_alone(self, atoms: Floats) -> Floats | None:
+        """Return ‖δ d‖² at each position, if there is one atom and that needs no Gram table."""
+        return None
+
     @abstractmethod
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:
         """Estimate the memory of what is derived from the atoms."""

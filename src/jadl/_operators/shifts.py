@@ -69,6 +69,11 @@ class Shifts(Operators):
         fill_gram(gram)
         return gram
 
+    def norms_alone(self, atoms: Floats) -> Floats | None:
+        if len(atoms) > 1:
+            return None
+        return window_energies(self.extend(atoms), self.n_times, self.step)[0]
+
     def n_bytes(self, n_atoms: int, n_channels: int) -> int:
         gram = n_atoms**2 * len(self.shifts) * (self._gram_rows(n_atoms, n_channels)[1] + 2)
         # The direct method, chosen for a few dozen shifts at most, unrolls the atoms.

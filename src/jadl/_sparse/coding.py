@@ -53,15 +53,35 @@ class Encoder:
         self.problem = problem
         self.correlator = problem.operators.correlator(atoms.shape[1])
         self.filters = self.correlator.of_atoms(problem.operators.extend(atoms))
-        self.gram = problem.operators.gram(atoms, self.filters, scratch or Scratch())
+        # One atom needs no homotopy, whose kernels take longest to compile.
+        self.norms = problem.operators.norms_alone(atoms)
+        if self.norms is None:
+            self.gram = problem.operators.gram(atoms, self.filters, scratch or Scratch())
 
     def __call__(
         self, transformed: Floats, scratch: Scratch, scale: float = 1.0
     ) -> tuple[Floats, Ints]:
         correlations = self.correlator.correlate(transformed, self.filters, scratch)
         alpha, positive = self.problem.alpha / scale, self.problem.positive
-        amplitudes, positions = lars(correlations, self.gram, alpha, positive, scratch)
+        if self.norms is None:
+            amplitudes, positions = lars(correlations, self.gram, alpha, positive, scratch)
+        else:
+            amplitudes, positions = _best_shift(correlations[:, 0], self.norms, alpha, positive)
         return scale * amplitudes, positions
+
+
+def _best_shift(
+    correlations: Floats, norms: Floats, alpha: float, positive: bool
+) -> tuple[Floats, Ints]:
+    """Return the homotopy's first step, which is also its last if there is one atom."""
+    positions = np.argmax(correlations if positive else np.abs(correlations), axis=1)[:, None]
+    found = np.take_along_axis(correlations, positions, axis=1).astype(float)
+    norm, excess = norms[positions].astype(float), (found if positive else np.abs(found)) - alpha
+    used = (excess > 0) & (norm > 0)
+    factor = 1 / np.sqrt(np.where(used, norm, 1.0))
+    return np.where(used, np.sign(found) * excess * factor * factor, 0.0), np.where(
+        used, positions, -1
+    )
 
 
 def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list[Chunk]:

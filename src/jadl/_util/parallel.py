@@ -8,8 +8,11 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+import numpy as np
 from joblib import effective_n_jobs
 from threadpoolctl import ThreadpoolController
+
+from .types import Ints
 
 CHUNK_TRIALS = 256
 
@@ -20,6 +23,13 @@ def split(n_items: int, at_most: int = CHUNK_TRIALS) -> list[slice]:
     """Cut a range into the fewest slices of nearly equal length."""
     n_parts = max(-(-n_items // at_most), 1)
     return [slice(a, b) for a, b in pairwise(n_items * i // n_parts for i in range(n_parts + 1))]
+
+
+def sample(n_items: int, at_most: int) -> Ints | slice:
+    """Choose some items, always the same. A regular step could hit one condition alone."""
+    if n_items <= at_most:
+        return slice(None)
+    return np.sort(np.random.default_rng(0).choice(n_items, at_most, replace=False))
 
 
 def tapered_chunks(n_trials: int) -> list[slice]:

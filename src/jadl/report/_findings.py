@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._models.bayesian import MOST_TRIALS
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
 from .._models.conditions import Effect
@@ -31,6 +32,8 @@ def findings(result: Result) -> Iterator[str]:
         yield " ".join([_describe(result, k), *_timing(result, k)])
         if model and not result.applied:
             yield from _effects(result, k)
+    if model and not result.applied and len(result.recording.data) > MOST_TRIALS:
+        yield f"The atoms and effects were learned from a random {MOST_TRIALS:,} of the trials."
     whitener, recording = result.model.whitener_, result.recording
     if whitener is not None and (stuck := np.flatnonzero(~whitener.any(axis=0))).size:
         names = listing(recording.channels[c] for c in stuck)

@@ -7,11 +7,12 @@ import numpy as np
 from .._bayes.fit import MIN_TRIALS
 from .._bayes.jitter_test import JitterGain
 from .._models.base import Model
-from .._models.bayesian import BayesianJADL
+from .._models.bayesian import MOST_TRIALS, BayesianJADL
 from .._models.bayesian_fit import FittedBayes
 from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import peak, unit_of, with_channels
+from .._util.parallel import sample
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ class Result:
         testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
         if isinstance(model, BayesianJADL) and testable and not applied:
             atoms = [k for k in result.used_atoms[:n_tested] if result.event(k) is None]
-            gains = FittedBayes(model).jitter_gains(recording.data, recording.metadata, atoms)
+            rows = sample(len(recording.data), MOST_TRIALS)
+            gains = FittedBayes(model).jitter_gains(
+                recording.data[rows], recording.metadata.iloc[rows], atoms
+            )
             result.jitter.update(zip(atoms, map(JitterGain.of, gains), strict=True))
         return result
 
@@ -57,9 +61,9 @@ class Result:
 
     def at_peak(self, k: int) -> tuple[float, str]:
         """Return an amplitude of 1 at the atom's peak in the reader's unit, and that unit."""
-        channel, sample = peak(self.model, k)
+        channel, time = peak(self.model, k)
         factor, unit = unit_of(self.model, channel)
-        return float(factor * with_channels(self.model.components_)[k, channel, sample]), unit
+        return float(factor * with_channels(self.model.components_)[k, channel, time]), unit
 
     def mean_amplitude(self, k: int) -> float:
         return float(self.code.amplitudes[~np.isnan(self.code.latencies[:, k]), k].mean())

@@ -17,10 +17,10 @@ from tqdm.auto import tqdm
 from .._models.bayesian import BayesianJADL
 from .._models.layout import Layout
 from .._models.loading import load
-from .._models.recording import Recording, only_trials
+from .._models.recording import Recording
 from .._models.study_model import StudyModel, learned
 from .._util.checks import are_counts, listing
-from .._util.parallel import workers
+from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
 from ..io import InputError
 from ..io._folder import check_folder
@@ -34,27 +34,22 @@ from ._results import Results, write_results
 from ._sources import Source, sources_of
 from ._survey import Survey, blank_model, misfits, survey
 
-# The group's atoms are learned from so many recordings and trials at most, evenly spread.
+# The group's atoms are learned from so many recordings and trials at most.
 MOST_RECORDINGS, MOST_TRIALS = 24, 300
 PathLike = str | os.PathLike[str]
 
 
-def _spread(count: int, at_most: int) -> list[int]:
-    return np.linspace(0, count - 1, min(count, at_most)).round().astype(int).tolist()
-
-
 def _on_clock(recording: Recording, layout: Layout) -> Recording:
-    recording = only_trials(
-        replace(recording, epochs=None), np.array(_spread(len(recording.data), MOST_TRIALS))
-    )
-    data, places = recording.data, (layout.times - recording.start) * recording.sfreq
+    rows = sample(len(recording.data), MOST_TRIALS)
+    data, places = recording.data[rows], (layout.times - recording.start) * recording.sfreq
     if are_counts(data) or np.allclose(places, places.round(), atol=1e-3):
         places = places.round()
     if recording.sfreq > 1.01 * layout.sfreq and not are_counts(data):
         data = bandpass(data, recording.sfreq, (0, 0.4 * layout.sfreq))
     before, after = (f(places).astype(int).clip(0, data.shape[-1] - 1) for f in (np.floor, np.ceil))
     data = data[..., before] + (places - before) * (data[..., after] - data[..., before])
-    return replace(recording, data=data, sfreq=layout.sfreq, start=layout.start)
+    metadata = recording.metadata.iloc[rows]
+    return replace(recording, data=data, sfreq=layout.sfreq, start=layout.start, metadata=metadata)
 
 
 def _fit(source: Source, folder: Folder, with_report: bool) -> None:
@@ -323,7 +318,9 @@ class Study:
         return str(given) if isinstance(given := self._sources[name].given, Path) else name
 
     def _learn(self, model: StudyModel, plan: Plan, folder: Folder, verbose: int) -> None:
-        chosen = [self._sources[plan.names[i]] for i in _spread(len(plan.names), MOST_RECORDINGS)]
+        chosen = [
+            self._sources[n] for n in np.array(plan.names)[sample(len(plan.names), MOST_RECORDINGS)]
+        ]
         recordings = (_on_clock(source.read(self._options), model.layout) for source in chosen)
         bar = tqdm(desc="Learning the shared atoms", unit=" sweeps", disable=not verbose)
         with workers(None), bar:

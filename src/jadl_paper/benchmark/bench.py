@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from jadl import JADL
+from jadl import JADL, BayesianJADL
 
 from ..config.settings import Baseline, Benchmark, Synthetic
 from ..simulation.generator import TrialSet, generate
@@ -30,6 +30,12 @@ class Bench:
             "alpha": self.settings.alpha,
             "random_state": self.settings.seed,
         } | changes
+
+    def bayesian_options(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options().items() if name != "alpha"}
+
+    def bayesian(self) -> BayesianJADL:
+        return BayesianJADL(**self.bayesian_options())
 
     def in_full(self, **changes: Any) -> JADL:
         """Return a model that runs every iteration of one start."""

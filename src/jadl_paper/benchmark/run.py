@@ -1,4 +1,4 @@
-"""The benchmark's two jobs. Each takes all cores, so that no other job runs beside it."""
+"""The benchmark's jobs. Each takes all cores, so that no other job runs beside it."""
 
 import platform
 import re
@@ -12,7 +12,8 @@ from threadpoolctl import threadpool_limits
 
 from ..common.files import write_table
 from ..common.job import run_job
-from . import rival, size, speed
+from ..config.settings import Commands
+from . import commands, rival, size, speed
 from .bench import Bench
 from .timing import Reading
 
@@ -31,7 +32,7 @@ def _record(out: Path, *parts: Iterator[Reading]) -> None:
 
 
 def measure(out: Path, *, bench: Bench) -> None:
-    timings = [speed.against_spams, speed.threads, speed.one_trial, speed.start_up]
+    timings = [speed.against_spams, speed.bayesian, speed.threads, speed.one_trial, speed.start_up]
     sizes = [size.scaling, size.memory_map, size.many_shifts]
     _record(out, *(part(bench) for part in timings + sizes))
 
@@ -40,5 +41,23 @@ def race_alphacsc(environment: Path, script: Path, out: Path, *, bench: Bench) -
     _record(out, rival.against_alphacsc(bench, environment.read_text(), script))
 
 
+def time_commands(
+    environment: Path,
+    script: Path,
+    lfp: Path,
+    out: Path,
+    *,
+    settings: Commands,
+    recordings: list[Path],
+    seed: int,
+) -> None:
+    _record(
+        out,
+        commands.against_hmp(environment.read_text(), script, recordings),
+        commands.large_fit(settings, seed),
+        commands.against_release(settings, lfp, recordings),
+    )
+
+
 if __name__ == "__main__":
-    run_job(measure, race_alphacsc)
+    run_job(measure, race_alphacsc, time_commands)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from jadl import JADL
+from jadl import JADL, BayesianJADL
 from jadl.metrics import match_atoms
 
 from .bench import Bench
@@ -27,6 +27,8 @@ def scaling(bench: Bench) -> Iterator[Reading]:
     fits = {name: partial(bench.in_full().fit, truth.trials) for name, truth in sets.items()}
     yield from race("scaling", fits, bench.settings.repeats)
     for name, truth in sets.items():
+        duration = seconds(partial(bench.bayesian().fit, truth.trials))
+        yield Reading("Bayesian scaling", name, "seconds", duration)
         trials = truth.trials
         tracemalloc.start()
         bench.in_full(max_iter=3).fit(trials)
@@ -35,7 +37,10 @@ def scaling(bench: Bench) -> Iterator[Reading]:
 
 
 def fit_file(path: str, options: dict[str, Any]) -> tuple[list[Any], float]:
-    model, trials = JADL(**options), np.load(path, mmap_mode="r")
+    model, trials = (
+        (JADL if "alpha" in options else BayesianJADL)(**options),
+        np.load(path, mmap_mode="r"),
+    )
     duration = seconds(lambda: model.fit(trials).encode(trials))
     return model.components_.tolist(), duration
 
@@ -51,11 +56,13 @@ def memory_map(bench: Bench) -> Iterator[Reading]:
             mapped[row : row + piece] = bench.draw(i, n_trials=piece).trials[: len(mapped) - row]
         mapped.flush()
         options = bench.options(batch_size=settings.batch_size)
-        (atoms, duration), peak = in_new_process(fit_file, str(path), options)
-    yield Reading("memory map", "mini-batches", "seconds", duration)
-    yield Reading("memory map", "mini-batches", "MB", peak)
-    full = JADL(**bench.options()).fit(first.trials).components_
-    for name, found in ("mini-batches", np.array(atoms)), ("full fit", full):
+        atoms = {"full fit": JADL(**bench.options()).fit(first.trials).components_}
+        for name, given in ("mini-batches", options), ("BayesianJADL", bench.bayesian_options()):
+            (listed, duration), peak = in_new_process(fit_file, str(path), given)
+            atoms[name] = np.array(listed)
+            yield Reading("memory map", name, "seconds", duration)
+            yield Reading("memory map", name, "MB", peak)
+    for name, found in atoms.items():
         yield Reading(
             "memory map", name, "rho", match_atoms(first.atoms, found, bench.reach)[1].mean()
         )

@@ -31,6 +31,13 @@ def against_spams(bench: Bench) -> Iterator[Reading]:
         yield from race(f"K={size}", contenders, settings.repeats)
 
 
+def bayesian(bench: Bench) -> Iterator[Reading]:
+    trials = bench.draw().trials
+    models = {"JADL, one start": bench.in_full(), "BayesianJADL": bench.bayesian()}
+    fits = {name: partial(model.fit, trials) for name, model in models.items()}
+    yield from race("fixed K", fits, bench.settings.repeats)
+
+
 def threads(bench: Bench) -> Iterator[Reading]:
     trials = bench.draw(n_trials=bench.settings.many_trials).trials
     models = {"one thread": bench.in_full(n_jobs=1), "two threads": bench.in_full(n_jobs=2)}

@@ -9,7 +9,8 @@ from ..common.claim import Claim, check, write_checks
 from ..common.files import markdown, write_table, write_text
 from ..common.job import run_job
 
-TIMES_SPAMS = {"K=3": 5, "K=12": 8}
+TIMES_SPAMS = {"K=3": 5, "K=12": 4}
+OF_THE_RELEASE = {"./run": 0.5, "jadl fit, ERP": 0.6, "jadl fit, LFP": 0.3, "first jadl demo": 0.5}
 
 
 def _targets(medians: pd.Series) -> Iterator[Claim]:
@@ -32,10 +33,24 @@ def _targets(medians: pd.Series) -> Iterator[Claim]:
             growth = ratio("scaling", f"more {more}", "base", measure)
             yield check(f"Ten times the {more}, {name}", "ratio", growth, "≤", 12)
     peak = medians["memory map", "mini-batches", "MB"]
-    yield check("BatchSums map", "MB beyond the file", peak, "<", 500)
+    yield check("Memory map", "MB beyond the file", peak, "<", 500)
     loss = medians["memory map", "full fit", "rho"] - medians["memory map", "mini-batches", "rho"]
-    yield check("BatchSums map, atoms", "ρ lost against the full fit", loss, "≤", 0.01)
+    yield check("Memory map, atoms", "ρ lost against the full fit", loss, "≤", 0.01)
     yield check("Many atoms and shifts", "MB", medians["many shifts", "JADL", "MB"], "<", 1000)
+    fixed = ratio("fixed K", "BayesianJADL", "JADL, one start")
+    yield check("BayesianJADL at fixed K", "time / one start of JADL", fixed, "≤", 4)
+    for more in "trials", "samples":
+        growth = ratio("Bayesian scaling", f"more {more}", "base")
+        yield check(f"BayesianJADL, ten times the {more}", "ratio of times", growth, "≤", 12)
+    peak = medians["memory map", "BayesianJADL", "MB"]
+    yield check("BayesianJADL, memory map", "MB beyond the file", peak, "≤", 1000)
+    if ("./run", "now", "seconds") in medians:
+        for work, share in OF_THE_RELEASE.items():
+            yield check(work, "time / the release's", ratio(work, "now", "release"), "≤", share)
+        yield check("jadl fit, large", "MB", medians["jadl fit, large", "now", "MB"], "≤", 1000)
+        yield check(
+            "jadl fit against hmp", "speed-up", ratio("jadl fit, ERP", "hmp", "now"), "≥", 5
+        )
     slow = 1000 * medians["one trial", "99th percentile", "seconds"]
     yield check("Encoding one trial", "ms at the 99th percentile", slow, "<", 1)
     for name, bound in ("jadl --help", 1), ("small fit", 3):
@@ -45,9 +60,9 @@ def _targets(medians: pd.Series) -> Iterator[Claim]:
 
 
 def write_tables(
-    own: Path, rival: Path, csv: Path, md: Path, targets_csv: Path, targets_md: Path
+    csv: Path, md: Path, targets_csv: Path, targets_md: Path, *, parts: list[Path]
 ) -> None:
-    raw = pd.concat(map(pd.read_csv, (own, rival)))
+    raw = pd.concat(map(pd.read_csv, parts))
     values = raw.groupby(["work", "contender", "measure"], sort=False)["value"]
     table = values.agg(["median", "min", "max", "count"])
     machine = raw["machine"].iloc[0]

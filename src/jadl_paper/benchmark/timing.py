@@ -7,9 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-import psutil
-
-POLL_S = 0.005
+from ..common.processes import watch
 
 
 class Reading(NamedTuple):
@@ -45,18 +43,7 @@ def in_new_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, 
         "print(json.dumps(f(*json.loads(sys.argv[1]))))"
     )
     command = [sys.executable, "-c", program, json.dumps(arguments)]
-    peak = 0
-    with tempfile.TemporaryFile() as answer, psutil.Popen(command, stdout=answer) as child:
-        while child.poll() is None:
-            try:
-                usage = child.memory_info()
-            except psutil.NoSuchProcess:
-                break
-            peak = max(peak, usage.rss - getattr(usage, "shared", 0))
-            time.sleep(POLL_S)
-        child.wait()
+    with tempfile.TemporaryFile() as answer:
+        peak = watch(command, stdout=answer)[1]
         answer.seek(0)
-        output = answer.read()
-    if child.returncode:
-        raise RuntimeError(f"{function.__name__} failed with status {child.returncode}.")
-    return json.loads(output), peak / 1e6
+        return json.loads(answer.read()), peak

@@ -217,6 +217,18 @@ class Alphacsc(Section):
     repeats: Count
 
 
+class ErpSize(Section):
+    n_trials: Count
+    n_channels: Count
+    n_times: Annotated[Count, Field(ge=224)]
+
+
+class Commands(Section):
+    release: Annotated[str, Field(pattern="^[0-9a-f]{7,40}$")]
+    large: ErpSize
+    large_atoms: Count
+
+
 class Benchmark(Section):
     seed: Natural
     repeats: Count
@@ -228,6 +240,7 @@ class Benchmark(Section):
     batch_size: Count
     wide: Wide
     alphacsc: Alphacsc
+    commands: Commands | None = None
 
 
 class PlantedWave(Section):
@@ -272,6 +285,10 @@ class Subjects(Section):
     delay_sd: NonNegative
 
 
+class StudySize(ErpSize):
+    n_recordings: Sorted[Annotated[Count, Field(ge=2)]]
+
+
 class Studies(Section):
     recordings: Annotated[Listed[str], Field(min_length=2)]
     microvolts: Annotated[list[Positive], AfterValidator(_distinct)]
@@ -282,6 +299,7 @@ class Studies(Section):
     gain: Positive
     widening: Positive
     subjects: Subjects
+    size: StudySize | None
 
 
 FileName = Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_.-]*$")]

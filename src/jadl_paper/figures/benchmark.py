@@ -8,6 +8,8 @@ from ..common.job import run_job
 from .style import colour, logarithmic, new_figure, save
 
 TITLES = {"threads": "Many trials", "alphacsc": "Default fit", "scaling": "Ten times the data"}
+TITLES |= {"./run": "./run", "jadl fit, ERP": "jadl fit on an ERP recording"}
+OTHERS = {"SPAMS": "DL"} | dict.fromkeys(["alphacsc", "hmp", "release"], "other")
 
 
 def races(path: Path, pdf: Path, png: Path) -> None:
@@ -19,7 +21,7 @@ def races(path: Path, pdf: Path, png: Path) -> None:
     axes = figure.subplots(len(works), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     for ax, work, rows in zip(axes, works, parts, strict=True):
         for i, row in enumerate(rows.itertuples()):
-            shade = colour({"SPAMS": "DL", "alphacsc": "other"}.get(row.contender, "JADL"))
+            shade = colour(OTHERS.get(row.contender, "JADL"))
             ax.plot([row.min, row.max], [i, i], color=shade)
             ax.plot(row.median, i, "o", color=shade)
             ax.annotate(f"{row.median:.3g} s", (row.max, i), (6, -3), textcoords="offset points")

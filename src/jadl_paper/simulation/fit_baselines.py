@@ -10,7 +10,7 @@ from ..common.types import Floats
 from ..config.settings import Baseline
 from .generator import TrialSet
 from .metrics import Decomposition
-from .scoring import write_fits
+from .scoring import write_sizes
 
 
 def _by_energy(atoms: Floats, amplitudes: Floats) -> Decomposition:
@@ -76,17 +76,25 @@ def fit_set(
     out: Path,
     *,
     seed: int,
-    n_atoms: int,
+    sizes: list[int],
     lambdas: list[float],
     settings: Baseline,
     similarity_max_shift: float,
 ) -> None:
     truth = TrialSet.read(data)
-    fits = [("PCA", np.nan, pca(truth.trials, n_atoms))]
-    for alpha in lambdas:
-        fit = dictionary_learning(truth.trials, n_atoms, alpha, settings, seed)
-        fits.append((settings.label, alpha, fit))
-    write_fits(out, fits, truth, seed, similarity_max_shift)
+
+    def fits(n_atoms: int) -> list[tuple[str, float, Decomposition]]:
+        learned = [
+            (
+                settings.label,
+                alpha,
+                dictionary_learning(truth.trials, n_atoms, alpha, settings, seed),
+            )
+            for alpha in lambdas
+        ]
+        return [("PCA", np.nan, pca(truth.trials, n_atoms)), *learned]
+
+    write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
 
 
 if __name__ == "__main__":

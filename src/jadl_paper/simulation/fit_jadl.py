@@ -11,7 +11,7 @@ from ..common.types import Floats
 from ..config.settings import Solver
 from .generator import TrialSet
 from .metrics import Decomposition
-from .scoring import write_fits
+from .scoring import write_sizes
 
 
 def decompose(model: JADL, trials: Floats) -> Decomposition:
@@ -38,20 +38,21 @@ def fit_set(
     out: Path,
     *,
     seed: int,
-    n_atoms: int,
+    sizes: list[int],
     lambdas: list[float],
     settings: Solver,
     restart_up_to: int,
     similarity_max_shift: float,
 ) -> None:
-    if n_atoms > restart_up_to:
-        settings = settings.model_copy(update={"n_init": 1})
-    truth = TrialSet.read(data)
-    fits = [
-        ("JADL", alpha, jadl(truth.trials, truth.sfreq, n_atoms, alpha, settings, seed))
-        for alpha in lambdas
-    ]
-    write_fits(out, fits, truth, seed, similarity_max_shift)
+    truth, once = TrialSet.read(data), settings.model_copy(update={"n_init": 1})
+
+    def fits(n_atoms: int) -> list[tuple[str, float, Decomposition]]:
+        solver = once if n_atoms > restart_up_to else settings
+        return [
+            ("JADL", a, jadl(truth.trials, truth.sfreq, n_atoms, a, solver, seed)) for a in lambdas
+        ]
+
+    write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
 
 
 if __name__ == "__main__":

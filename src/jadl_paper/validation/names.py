@@ -22,3 +22,7 @@ def study_test(measure: str, column: str) -> str:
 
 def weak_test(microvolts: float) -> str:
     return f"shared wave of {microvolts:g} µV"
+
+
+def size_test(n_recordings: int) -> str:
+    return f"{n_recordings} recordings"

@@ -20,9 +20,13 @@ MEASURES = [
     "confirmed",
     "spearman",
     "no_atom",
+    "minutes",
+    "seconds_each",
+    "GB",
 ]
 ALL = "all"
 WEAK_MICROVOLTS = 4
+STUDY_SIZES = (10, 40)
 FALSE_EFFECTS = {
     "latency where only the amplitude differs": names.study_test("latency_s", "larger"),
     "amplitude where only the jitter differs": names.study_test("amplitude", "looser"),
@@ -133,6 +137,12 @@ def targets(table: pd.DataFrame) -> Iterator[Claim]:
         ">",
         round(usual, 3),
     )
+
+    few, many = map(names.size_test, STUDY_SIZES)
+    yield check(f"Study: time for {many}", "minutes", at(many, names.STUDY, "minutes"), "≤", 10)
+    yield check(f"Study: memory for {many}", "GB", at(many, names.STUDY, "GB"), "≤", 2)
+    growth = at(many, names.STUDY, "seconds_each") / at(few, names.STUDY, "seconds_each")
+    yield check("Study: time for each recording", f"over that with {few}", growth, "≤", 1.2)
 
 
 def short_name(recording: str) -> str:

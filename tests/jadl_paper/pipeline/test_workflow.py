@@ -88,7 +88,9 @@ def test_a_new_seed_or_size_fits_only_what_is_new(again):
     before = pd.read_csv(again.folder / grid)
     rules = rules_run(again.run(grid, seeds=[100, 101, 102]))
     assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [1, 1, 1]
+    written = {path: path.stat().st_mtime_ns for path in again.folder.rglob("seed*_K3.npz")}
     rules = rules_run(again.run(grid, sweep={"n_atoms": [1, 3]}))
+    assert len(written) == 6 and written == {path: path.stat().st_mtime_ns for path in written}
     assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [0, 2, 2]
     after = pd.read_csv(again.folder / grid)
     pd.testing.assert_frame_equal(after[after["K"] == 3].reset_index(drop=True), before)

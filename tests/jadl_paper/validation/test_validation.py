@@ -58,4 +58,4 @@ def test_plain_alignment_follows_a_strong_population():
 def test_a_target_that_was_not_measured_does_not_hold():
     runs = pd.DataFrame({"method": [names.ORACLE, names.COMPONENT], "latency_error_ms": [20, 24]})
     claims = list(targets(summarise(runs.assign(test=names.DELAYED, recording="a"))))
-    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 15
+    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 18
