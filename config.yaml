@@ -146,7 +146,7 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
 
 validation:  # ./run validation: table 4, on real recordings
   seeds: [4000, 4001]  # each plants every wave in every recording
-  files:  # found as the LFP file is, with lfp.source's download and cache_dir. Credits: docs/erp.md
+  files:  # found as the LFP file is, with lfp.source's download and cache_dir. Credits: docs/validation.md
     erp_core_p3_sub-06_epo.fif:
       url: https://raw.githubusercontent.com/GWeindel/man_hmp/ecb4171dbe0b6c1f0e4174be9fdcc250d463b33c/results/replication/P3_data/6_reref_epo.fif
       sha256: d5b0728e0b902ff93d589ca436ed2a6ac0927c44bf7cf0f895383868fa30db33

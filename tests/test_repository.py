@@ -29,7 +29,7 @@ def locked(name):
 
 
 def test_the_lock_meets_every_requirement():
-    for wanted in map(Requirement, [*PROJECT["dependencies"], *EXTRAS["paper"], *EXTRAS["dev"]]):
+    for wanted in map(Requirement, sum(EXTRAS.values(), PROJECT["dependencies"])):
         assert locked(wanted.name), wanted
         assert all(version in wanted.specifier for version in locked(wanted.name)), wanted
 

@@ -12,38 +12,81 @@ from pathlib import Path
 import pandas as pd
 
 from ..common.claim import as_markdown
+from ..common.files import markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
 from ..config.settings import Study
 from ..validation import names
-from .checks import against_paper
+from ..validation.table import ALL
+from .checks import TABLES, against_paper
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
+SHORT_SIZES = (3, 8)
 
 
-def _headline(results: Path) -> str:
-    table = pd.read_csv(results / "table3_methods.csv", index_col=["scenario", "method"])
-    old, new = (table.loc[PAPER, method] for method in ("JADL", AUTO))
-    bump = table.loc["p300", "latency_error_ms"]
-    return (
-        f"On the paper's set, with nothing to tune, it reaches ε = {new['epsilon']:.3f} and "
-        f"ρ = {new['rho']:.3f}; JADL at its best λ reaches {old['epsilon']:.3f} and "
-        f"{old['rho']:.3f}.\nOn a P300-like bump in real EEG its latency error is "
-        f"{bump[AUTO]:.0f} ms, against {bump['Peak picking']:.0f} ms for peak picking and "
-        f"{bump.filter(like='Woody').min():.0f} ms for Woody's method.\n"
-    )
-
-
-def _real_headline(results: Path) -> str:
+def _real_headlines(results: Path) -> list[list[str]]:
     table = pd.read_csv(results / "table4_real.csv", index_col=["recording", "test", "method"])
-    errors = table.sort_index().loc[("all", names.DELAYED), "latency_error_ms"]
+    cells = table.sort_index().loc[ALL]
+    errors = cells.loc[names.DELAYED, "latency_error_ms"]
     others = errors[~errors.index.str.startswith((names.PLAIN, names.ORACLE, names.GUESS))]
-    return (
-        f"For waves planted in real ERP recordings it is {errors[names.COMPONENT]:.0f} ms given "
-        f"their window and {errors[names.PLAIN]:.0f} ms with no flags. An oracle gets "
-        f"{errors[names.ORACLE]:.0f} ms,\nguessing {errors[names.GUESS]:.0f} ms, and the best of "
-        f"{len(others)} other methods {others.min():.0f} ms.\n"
-    )
+    power = cells.loc[names.study_test("latency_s", "later"), "significant"]
+    shared = cells.loc[names.weak_test(8), "latency_error_ms"]
+    return [
+        [
+            "[Real ERP recordings](docs/validation.md)",
+            "Latency error of a planted wave",
+            f"**{errors[names.COMPONENT]:.0f} ms**",
+            f"{others.min():.0f} ms for the best of {len(others)} other methods; guessing "
+            f"{errors[names.GUESS]:.0f} ms, an oracle {errors[names.ORACLE]:.0f} ms",
+        ],
+        [
+            "[The same as a study](docs/validation.md#studies)",
+            "Latency error",
+            f"**{shared[names.STUDY]:.0f} ms**",
+            f"{shared[names.COMPONENT]:.0f} ms for separate fits",
+        ],
+        [
+            "[12 subjects made from them](docs/validation.md#studies)",
+            "Studies that find a delay of 20 ms",
+            f"**{power[names.STUDY]:.0%}**",
+            f"{power[names.PEAKS]:.0%} by peaks of averages, {power[names.AREAS]:.0%} by areas",
+        ],
+    ]
+
+
+def _headlines(results: Path) -> str:
+    table = pd.read_csv(results / "table3_methods.csv", index_col=["scenario", "method"])
+    paper, bump = table.loc[PAPER, "epsilon"], table.loc["p300", "latency_error_ms"]
+    generated = [
+        [
+            "[A slow bump in one EEG channel](docs/bayesian.md#comparison)",
+            "Latency error",
+            f"**{bump[AUTO]:.0f} ms**",
+            f"{bump['Peak picking']:.0f} ms for peak picking, "
+            f"{bump.filter(like='Woody').min():.0f} ms for Woody's method",
+        ],
+        [
+            "[The paper's generated set](docs/bayesian.md#comparison)",
+            "Error ε",
+            f"**{paper[AUTO]:.3f}**",
+            f"{paper['JADL']:.3f} for JADL at its best λ",
+        ],
+    ]
+    header = ["Data", "Measure", "Default method", "Baseline"]
+    return markdown([header, *_real_headlines(results), *generated])
+
+
+def _short_tables(results: Path) -> str:
+    columns = {}
+    for symbol, name in TABLES.items():
+        table = pd.read_csv(results / name, index_col=["K", "method"])
+        for size in SHORT_SIZES:
+            cells = table.loc[size]
+            columns[f"{symbol}, K={size}"] = cells.apply(
+                "{0[mean]:.3f} ({0[paper]:.3f})".format, axis=1
+            )
+    rows = pd.DataFrame(columns).reset_index()
+    return markdown([["", *columns], *rows.to_numpy().tolist()])
 
 
 def _claims(results: Path) -> str:
@@ -52,7 +95,8 @@ def _claims(results: Path) -> str:
 
 
 BLOCKS: dict[str, Callable[[Path], str]] = {
-    "headline": lambda results: _headline(results) + _real_headline(results),
+    "headline": _headlines,
+    "short-tables": _short_tables,
     "claim-count": _claims,
     "paper-targets": lambda results: as_markdown(list(against_paper(results))),
 }

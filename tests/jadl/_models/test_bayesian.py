@@ -9,6 +9,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from jadl import BayesianJADL, Code
 from jadl._bayes.cuts import split_waveform
+from jadl._util.parallel import sample
+from jadl.simulate import Wave, make_trials
 
 pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated waveform")
 TIMES = np.arange(200.0)
@@ -222,3 +224,15 @@ def test_the_jitter_test_leaves_the_model_as_it_was(fitted):
 def test_an_ablation_turns_its_feature_off(fitted):
     assert max(prior["fineness"] for prior in fitted[0].priors_) > 1
     assert {prior["fineness"] for prior in fit(fitted[1], without=["subsample"]).priors_} == {1}
+
+
+def test_of_a_large_set_some_trials_are_searched_and_more_are_learned_from(monkeypatch):
+    monkeypatch.setattr("jadl._bayes.fit.SEARCHED_TRIALS", (50, 50))
+    monkeypatch.setattr("jadl._models.bayesian.MOST_TRIALS", 150)
+    made = make_trials([Wave(0.5, 0.03, jitter=0.03)], noise=0.2, n_trials=600)
+    unseen = np.setdiff1d(np.arange(600), sample(600, 150))
+    model = BayesianJADL(sfreq=100, random_state=0).fit(made.trials)
+    assert np.std(model.encode(made.trials).latencies - made.latencies) < 0.005
+    made.trials[unseen] *= -1
+    again = BayesianJADL(sfreq=100, random_state=0).fit(made.trials)
+    np.testing.assert_array_equal(again.components_, model.components_)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from planted import planted
+from subjects import subject
 
 import jadl
 from jadl import JADL, BayesianJADL, shifts_and_dilations
@@ -72,3 +73,13 @@ def test_a_model_with_named_atoms_and_conditions_opens_whole():
         np.testing.assert_allclose(
             jadl.io.effects_table(model)["high"], expected["high"], rtol=1e-6
         )
+
+
+def test_a_studys_model_opens_whole():
+    model = jadl.load(MODELS / "study_v3.npz")
+    with np.load(MODELS / "expected_study_v3.npz") as expected:
+        np.testing.assert_allclose(model.components_, expected["components"], atol=1e-6)
+    epochs, truth = subject(9)
+    new = jadl.io.prepare(epochs, model=model)
+    table = jadl.io.trials_table(model.fit_recording(new), new).query("component == 'P3'")
+    assert model.names_ == ["P3"] and np.abs(table["peak_time_s"] - truth).mean() < 0.015

@@ -1,6 +1,7 @@
 """config.yaml: its validation, and that every key is documented and used."""
 
 import copy
+import inspect
 import re
 
 import pytest
@@ -8,7 +9,9 @@ import yaml
 from project import ROOT
 from snakemake.utils import update_config
 
+import jadl
 from jadl import JADL
+from jadl.io._options import Options
 from jadl_paper.config import validate as validation
 from jadl_paper.config.settings import Study
 from jadl_paper.config.validate import ConfigError, keys_of, validate
@@ -100,7 +103,8 @@ def test_each_key_is_documented(key):
     """It stands on a line with a comment, or the manual lists it."""
     name = key.rpartition(".")[2]
     commented = re.search(rf"^[^#\n]*\b{name}:.*# \S|^# .*\n{name}:", TEXT, re.MULTILINE)
-    assert commented or f"`{name}`" in (ROOT / "docs/workflow.md").read_text(encoding="utf-8")
+    page = ROOT / ("docs/study.md" if key.startswith("study") else "docs/workflow.md")
+    assert commented or f"`{name}`" in page.read_text(encoding="utf-8")
 
 
 def test_each_key_is_used():
@@ -112,6 +116,9 @@ def test_each_key_is_used():
         if path.name not in ("settings.py", "validate.py")
     )
     # Sections that are passed on whole, as keyword arguments.
+    of_the_study = {*inspect.signature(jadl.study.Study).parameters, *vars(Options())}
     passed_on = {*JADL().get_params(), *READING}
     names = {key.rpartition(".")[2] for key in KEYS}
-    assert not [n for n in names - passed_on if not re.search(rf"""[."]{n}\b""", code)]
+    assert not [
+        n for n in names - passed_on - of_the_study if not re.search(rf"""[."]{n}\b""", code)
+    ]

@@ -11,7 +11,8 @@ from jadl import metrics
 from jadl_paper.config.validate import validate
 from jadl_paper.validation import names
 from jadl_paper.validation.oracle import oracle_latencies
-from jadl_paper.validation.planting import plant
+from jadl_paper.validation.planting import plant, stationary
+from jadl_paper.validation.studies import subject
 from jadl_paper.validation.table import summarise, targets
 from jadl_paper.validation.unplanted import draw_spikes, plain_alignment
 
@@ -43,6 +44,23 @@ def test_each_test_plants_what_it_names(path):
     }
     assert delays == pytest.approx({names.DELAYED: 40, names.LARGER: 0}, abs=15)
     assert not planted(path, names.NO_JITTER).latencies.any()
+
+
+def test_stationary_noise_keeps_the_average_and_the_power_but_not_their_times(path):
+    epochs = mne.read_epochs(path).apply_function(lambda x: x * (np.arange(257) < 128))
+    before, after = epochs.get_data(), stationary(epochs, np.random.default_rng(0)).get_data()
+    np.testing.assert_allclose(after.mean(axis=0), before.mean(axis=0), atol=8e-7)
+    assert after[..., 128:].var() == pytest.approx(before.var(), rel=0.05)
+
+
+def test_each_column_of_a_subject_changes_what_it_names(path):
+    studies = SETTINGS.studies.model_copy(update={"delay": 0.2})
+    given = mne.read_epochs(path), SETTINGS.waves["central_early"], SETTINGS.planting, studies
+    epochs, latencies = subject(*given, np.random.default_rng(0))
+    table = epochs.metadata.assign(latency=latencies)
+    assert np.diff(table.groupby("later")["latency"].mean()) == pytest.approx(0.2, abs=0.03)
+    spreads = table.query("later == 'a'").groupby("looser")["latency"].std()
+    assert spreads["b"] / spreads["a"] == pytest.approx(1.5, rel=0.3)
 
 
 def test_the_oracle_finds_a_clear_wave(path):
