@@ -136,6 +136,8 @@ def grow(
         chain, mover = starts.component(_with_room(chain, wanted), space, question, wanted)
         chain.add(mover)
         chain.draw_trials(len(chain.movers) - 1, adapt=True)
+        if question.events:  # their atoms give back what is the component's
+            burn_in(chain, range(len(question.events)), 1, question.reach)
         chain.refit_noise()
     # A stronger mover nearby would draw a component away, so it gets an atom while those are held.
     if question.components and len(chain.movers) < at_most and not question.counts:

@@ -114,7 +114,12 @@ def component(
     """Start at the best single peak in the window, in whichever of the chains has it."""
     to_channels, places = question.to_channels @ space.mixing, component_places(wanted)
     precision = component_precision(wanted, chains[0].pattern_precision, to_channels)
-    found = [(chain, bump) for chain in chains for bump in scan(chain, places, precision)]
+    found = []
+    for chain in chains:
+        # An atom at known times may have taken what is sought.
+        untimed = chain.fork()
+        untimed.movers = [mover for mover in chain.movers if mover.known is None]
+        found += [(chain, bump) for bump in scan(untimed, places, precision)]
     chain, best = max(found, key=lambda pair: component_rank(wanted, pair[1], to_channels))
     mover = from_bump(chain, best, question.reach, wanted.window)
     mover.pattern_precision = precision
