@@ -16,6 +16,7 @@ extensions = [
     "sphinx_gallery.gen_gallery",
     "generated",
 ]
+smartquotes = False  # it would make dashes of the flags
 default_role = "py:obj"
 myst_enable_extensions = ["dollarmath", "deflist"]
 myst_heading_anchors = 3

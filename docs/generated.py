@@ -43,10 +43,12 @@ def flags_page() -> Iterator[str]:
     for name in "fit", "study", "apply", "demo":
         context = click.Context(command := main.commands[name], info_name=name)
         yield f"## jadl {name}\n\n`jadl {name} {' '.join(command.collect_usage_pieces(context))}`\n"
-        yield _plain(inspect.cleandoc(command.help or "")).replace("--", r"\-\-") + "\n"
-        for record in (parameter.get_help_record(context) for parameter in command.params):
+        yield _plain(inspect.cleandoc(command.help or "")) + "\n"
+        for record in (
+            o.get_help_record(context) for o in command.params if isinstance(o, click.Option)
+        ):
             if record:
-                yield f"`{record[0]}`\n: " + _plain(record[1]).replace("--", r"\-\-") + "\n"
+                yield f"`{record[0]}`\n: " + _plain(record[1]) + "\n"
 
 
 def _allowed(schema: dict[str, Any]) -> str:
@@ -56,7 +58,7 @@ def _allowed(schema: dict[str, Any]) -> str:
         return " or ".join(map(json.dumps, schema.get("enum") or [schema["const"]]))
     if items := schema.get("items") or schema.get("prefixItems", [None])[0]:
         return f"list of {_allowed(items)}"
-    bounds = (f"{sign} {schema[key]:g}" for key, sign in BOUNDS.items() if key in schema)
+    bounds = (f"{sign} {schema[key]:.10g}" for key, sign in BOUNDS.items() if key in schema)
     return " ".join([schema.get("type", "object").replace("object", "section"), *bounds])
 
 

@@ -12,7 +12,7 @@ from recordings import oddball
 
 import jadl
 
-trials = oddball(30)
+trials = oddball()
 model = jadl.BayesianJADL(locked=["rt"], random_state=0).fit(trials)
 code = model.encode(trials)
 

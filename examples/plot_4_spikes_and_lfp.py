@@ -29,13 +29,22 @@ figure.colorbar(image, label="Rate (Hz)")
 plt.show()
 
 # %%
-# For large events in a field potential, the paper's ``JADL`` is enough, and quick.
+# For large events in a field potential, the paper's ``JADL`` is enough, and quick. These epochs come
+# aligned, so cut them again at sloppy times, as a detector might.
 
 lfp = discharges()
-model = jadl.JADL(1, max_shift=0.4, positive=True, recenter=True, random_state=0).fit(lfp)
-code = model.encode(lfp)
+offsets = rng.integers(-25, 26, len(lfp.data))
+firsts = np.searchsorted(lfp.times, -0.5) + offsets
+events = np.array(
+    [trial[0, first : first + 200] for trial, first in zip(lfp.data, firsts, strict=True)]
+)
+
+model = jadl.JADL(1, max_shift=0.3, sfreq=lfp.sfreq, positive=True, recenter=True, random_state=0)
+code = model.fit(events).encode(events)
+errors = jadl.metrics.latency_errors(code.latencies[:, 0], -offsets / lfp.sfreq)
+print(f"The cuts are undone to {1000 * errors.mean():.1f} ms on average.")
 
 figure, axes = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
-jadl.plot.averages(model, lfp, code, 0, ax=axes[0]).set_xlim(-0.5, 1)
-jadl.plot.latencies(model, code, 0, ax=axes[1])
+jadl.plot.averages(model, events, code, 0, tmin=-0.5, ax=axes[0])
+jadl.plot.sorted_trials(model, events, code, 0, tmin=-0.5, ax=axes[1])
 plt.show()

@@ -36,8 +36,9 @@ with tempfile.TemporaryDirectory() as folder:
 # Each method is shown at its best λ.
 
 figure, ax = plt.subplots(figsize=(5, 3.2), layout="constrained")
-for method, rows in table.query("metric == 'epsilon'").groupby("method"):
-    ax.plot(rows["value"], rows["mean"], "o-", label=method)
+for method, colour in ("PCA", "#E69F00"), ("DL", "#009E73"), ("JADL", "#0072B2"):
+    rows = table[(table["metric"] == "epsilon") & (table["method"] == method)]
+    ax.plot(rows["value"], rows["mean"], "o-", color=colour, label=method)
 ax.set(xlabel="Trials", ylabel="Error ε of the denoised trials", ylim=(0, None))
 ax.legend(frameon=False)
 plt.show()

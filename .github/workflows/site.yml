@@ -26,8 +26,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.13"
-      - name: Fetch the recordings of the examples
-        run: ./run work/validation/files/erp_core_p3_sub-{09,30}_epo.fif
+      - name: Fetch a recording for the examples
+        run: ./run work/validation/files/erp_core_p3_sub-30_epo.fif
       - run: JADL_DATA=work/validation/files ./run site
       - uses: actions/upload-pages-artifact@v3
         with:

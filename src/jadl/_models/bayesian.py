@@ -83,16 +83,16 @@ class BayesianJADL(Model):
     Attributes
     ----------
     n_components_ : int
-    components_ : ndarray of shape (n_components_, [n_channels,] n_times)
+    components_ : ndarray of shape (n_components, [n_channels,] n_times)
         The atoms at latency zero: the components, those at known times, and then the others by
         descending energy.
     names_ : list of str
         Each atom's name, or its column of known times; empty for the others.
     locked_ : ndarray of shape ([n_channels,] n_times)
         The part that is locked to time zero, in the units of ``X``; zeros if there is none.
-    support_ : ndarray of shape (n_components_,)
+    support_ : ndarray of shape (n_components,)
         The evidence for each atom, in standard errors.
-    presence_ : ndarray of shape (n_components_,)
+    presence_ : ndarray of shape (n_components,)
         The share of trials that hold each atom.
     objective_history_ : ndarray
         The negative bound on the evidence after each round of EM.

@@ -119,7 +119,7 @@ class JADL(Model):
         The λ used.
     objective_ : float
         The objective of the atoms; with ``batch_size``, on a fixed sample of trials.
-    objective_history_ : ndarray of shape (n_iter_,)
+    objective_history_ : ndarray of shape (n_iter,)
         The objective after each iteration of the best start.
     start_objectives_, start_agreement_ : ndarray of shape (n_starts,)
         Each start's objective, and the mean similarity of its atoms to the kept ones.

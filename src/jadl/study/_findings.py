@@ -137,7 +137,7 @@ class Findings:
                 other = "amplitude" if differs(of_jitter) else "jitter"
                 verdict += f", and no clear change in {other}"
             yield (
-                f"{self.title(k)}: its average is {abs(gain * kept - 1):.0%} "
+                f"{self.title(k)}, {coding['name']}: its average is {abs(gain * kept - 1):.0%} "
                 f"{'smaller' if gain * kept < 1 else 'larger'} in {level} than in {first}. "
                 f"Of that, amplitude gives {gain - 1:+.0%} and jitter {kept - 1:+.0%}. "
                 f"{verdict if found else 'Neither is clear across subjects'}."
