@@ -29,8 +29,8 @@ figure.colorbar(image, label="Rate (Hz)")
 plt.show()
 
 # %%
-# For large events in a field potential, the paper's ``JADL`` is enough, and quick. These epochs come
-# aligned, so cut them again at sloppy times, as a detector might.
+# For large events in a field potential, the paper's ``JADL`` is enough, and quick. These epochs
+# come aligned, so cut them again at sloppy times, as a detector might.
 
 lfp = discharges()
 offsets = rng.integers(-25, 26, len(lfp.data))

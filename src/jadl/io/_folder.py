@@ -1,7 +1,7 @@
 """The files of a results folder."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,9 +21,6 @@ NAMES = (
     "trials.csv",
     "atoms.csv",
     "effects.csv",
-    "summary.csv",
-    "subjects.csv",
-    "recordings.csv",
     "denoised.npy",
     "denoised-epo.fif",
     "model.npz",
@@ -31,7 +28,7 @@ NAMES = (
 )
 
 
-def check_folder(out: Path, overwrite: bool) -> None:
+def check_folder(out: Path, overwrite: bool, names: Sequence[str] = NAMES) -> None:
     nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise ValueError(f"{nearest} is a file, but --out needs a folder.")
@@ -41,7 +38,7 @@ def check_folder(out: Path, overwrite: bool) -> None:
         raise ValueError(
             f"{nearest} cannot be written to ({error.strerror}). Choose another --out."
         ) from error
-    if not overwrite and any((out / name).exists() for name in NAMES):
+    if not overwrite and any((out / name).exists() for name in names):
         raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
 
 

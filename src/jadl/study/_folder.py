@@ -9,6 +9,8 @@ from pathlib import Path
 from .._util.atomic import atomic
 from ..io._folder import NAMES
 
+RESULTS = (*NAMES, "summary.csv", "subjects.csv", "recordings.csv")
+
 
 @dataclass(frozen=True)
 class Plan:

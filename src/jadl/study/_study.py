@@ -28,7 +28,7 @@ from ..io._prepare import bandpass
 from ..io._read import checked_options
 from ..report import Report
 from ..report._result import Result
-from ._folder import Folder, Plan
+from ._folder import RESULTS, Folder, Plan
 from ._part import Part, part_of
 from ._results import Results, write_results
 from ._sources import Source, sources_of
@@ -185,7 +185,7 @@ class Study:
         """
         with tempfile.TemporaryDirectory(prefix="jadl-") as scratch:
             folder = Folder(Path(scratch if out is None else out).absolute())
-            check_folder(folder.out, overwrite or folder.plan() is not None)
+            check_folder(folder.out, overwrite or folder.plan() is not None, RESULTS)
             model, plan = self._check(n_jobs, verbose)
             if (earlier := folder.plan()) and earlier != plan and not overwrite:
                 raise ValueError(
