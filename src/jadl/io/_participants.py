@@ -11,7 +11,10 @@ from ._cells import MISSING, decode, text_rows
 from ._options import InputError
 from ._workbook import workbook_rows
 
-RECORDING, SUBJECT = ("recording", "file"), ("participant_id", "subject", "participant")
+RECORDING, SUBJECT = (
+    ("recording", "file"),
+    ("participant_id", "subject", "participant", "subject_id"),
+)
 DECIMAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -23,6 +26,10 @@ def beside(paths: Sequence[Path]) -> Path | None:
         if not re.fullmatch(r"i?eeg|meg|(sub|ses)-.+", folder.name):
             break
     return None
+
+
+def _key(column: object) -> str:
+    return re.sub(r"[ -]", "_", str(column).casefold())
 
 
 def _typed(cells: pd.Series) -> pd.Series:
@@ -38,7 +45,7 @@ def _read(path: Path) -> pd.DataFrame:
     is_book = path.suffix.lower() == ".xlsx"
     rows = workbook_rows(path, None, 1) if is_book else text_rows(decode(path.read_bytes()))
     keys = set(RECORDING + SUBJECT)
-    first = next((n for n, row in rows.items() if keys & set(map(str.casefold, row))), None)
+    first = next((n for n, row in rows.items() if keys & set(map(_key, row))), None)
     if first is None:
         return pd.DataFrame()
     header, body = rows[first], {line: row for line, row in rows.items() if line > first}
@@ -51,7 +58,8 @@ def _read(path: Path) -> pd.DataFrame:
         raise InputError(
             f"two columns are called {table.columns[table.columns.duplicated()][0]!r}."
         )
-    return table.apply(lambda cells: cells if cells.name.casefold() in keys else _typed(cells))
+    table = table[(table[[c for c in table if _key(c) in keys]] != "").any(axis=1)]  # as of units
+    return table.apply(lambda cells: cells if _key(cells.name) in keys else _typed(cells))
 
 
 def _label(subject: object) -> str:
@@ -66,7 +74,7 @@ class Participants:
             self.table = given if isinstance(given, pd.DataFrame) else _read(Path(given))
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from error
-        columns = {str(column).casefold(): column for column in self.table}
+        columns = {_key(column): column for column in self.table}
         self.recording, self.subject = (
             next((columns[name] for name in names if name in columns), None)
             for names in (RECORDING, SUBJECT)
@@ -75,6 +83,15 @@ class Participants:
             raise InputError(
                 f"{self.name}: it needs a column participant_id, subject or recording."
             )
+
+    def check(self, column: str) -> None:
+        """Refuse a column of numbers with a stray word, since each number would become a level."""
+        cells = (
+            {str(cell) for cell in self.table[column].dropna()} if column in self.table else set()
+        )
+        words = sorted(cell for cell in cells if not DECIMAL.fullmatch(cell))
+        if words and len(cells) > 2 * len(words):
+            raise InputError(f"{self.name}: the column {column!r} has {words[0]!r} among numbers.")
 
     def row(self, names: Sequence[str], subject: str) -> tuple[str, dict[str, Any]]:
         """Return a recording's subject and its other columns, which are none without a row."""

@@ -69,6 +69,9 @@ def sources_of(recordings: Any, table: Any, task: str | None, by: Sequence[str])
     if table is None:
         table = beside([given for given in named.values() if _is_path(given)])
     participants = None if table is None else Participants(table)
+    for column in by:
+        if participants:
+            participants.check(column)
     for name, given in sorted(named.items()):
         labels = (entities(given) if _is_path(given) else {}) | dict(ENTITY.findall(name))
         subject = f"sub-{labels['sub']}" if "sub" in labels else name

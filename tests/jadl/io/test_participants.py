@@ -48,3 +48,14 @@ def test_several_tasks_must_be_chosen_from_or_compared(tmp_path):
         "sub-1_ses-a_task-go_eeg.vhdr"
     ]
     assert len(recordings_in(tmp_path, None, True)) == 2
+
+
+def test_a_word_among_numbers_is_refused_but_a_row_of_units_is_not(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "Participant ID,age,iq\n,years,\n1,20,about 90\n2,30,95\n3,40,99\n"
+    )
+    table = Participants(tmp_path / "t.csv")
+    table.check("age")
+    assert table.row(["x"], "sub-1")[1]["age"] == 20
+    with pytest.raises(InputError, match="'about 90' among numbers"):
+        table.check("iq")
