@@ -190,7 +190,9 @@ def _studies(table: pd.DataFrame) -> str:
     shared = table[table["test"].str.startswith("shared wave")]
     errors = shared.pivot_table("latency_error_ms", ["test", "method"], "recording", sort=False)
     rows = [["Latency error, ms", "Method", *map(short_name, errors.columns)]]
-    rows += [[t.capitalize(), m, *(f"{e:.1f}" for e in row)] for (t, m), row in errors.iterrows()]
+    rows += [
+        [t[0].upper() + t[1:], m, *(f"{e:.1f}" for e in row)] for (t, m), row in errors.iterrows()
+    ]
 
     simulated = table[table["test"].str.startswith("study") & (table["recording"] == ALL)]
     more = [["Effect tested", "Method", "Share of studies that find it", "Delay, ms", "Coverage"]]
