@@ -37,7 +37,7 @@ MIN_TRIALS, MIN_TIMES = 10, 16
 MOST_WAVES_IF_FAINT = 128
 WIDEST_SHARE = 0.4  # of the trial, for a range of shifts that was not given
 # The search holds several models at once, so it takes only about this many values of a large set.
-SEARCHED_VALUES, SEARCHED_TRIALS = 2_000_000, (300, 2000)
+SEARCHED_VALUES, SEARCHED_TRIALS = 2_000_000, (300, 1000)
 
 
 def most_searched(trials: Floats) -> int:

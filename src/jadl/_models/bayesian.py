@@ -30,7 +30,7 @@ from .code import Code
 from .conditions import design_matrix, fit_codings
 from .named_atoms import COMPONENT, known_latencies, read_component, read_event
 
-MOST_TRIALS = 4000  # to learn from; more would hardly change the atoms
+MOST_TRIALS = 2000  # to learn from; more would hardly change the atoms
 
 
 def _some(trials: NDArray[Any], metadata: Any) -> tuple[NDArray[Any], Any]:
@@ -170,7 +170,7 @@ class BayesianJADL(Model):
         ----------
         X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
             The trials, in any units. ``locked`` and ``by`` need their metadata. Of more than
-            4,000, which may be memory-mapped, a random 4,000 are learned from.
+            2,000, which may be memory-mapped, a random 2,000 are learned from.
         y : ignored
 
         Returns

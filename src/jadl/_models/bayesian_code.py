@@ -5,16 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from .._util.parallel import split
 from .._util.types import Bools, Floats
 from .code import Code
 
 NEGLIGIBLE = 1e-7
+Chunks = tuple[sparse.csr_array, ...]  # of rows, (n_trials, n_grid) in all
 
 
 def compact(values: Floats) -> sparse.csr_array:
     """Keep what matters of rows that sum to 1. Whole, many of them would fill the memory."""
     return sparse.csr_array(np.where(np.abs(values) > NEGLIGIBLE, values, 0).astype(np.float32))
+
+
+def product(chunks: Chunks, other: Floats) -> Floats:
+    return np.concatenate([chunk @ other for chunk in chunks])
 
 
 def _quantile(latencies: Floats, probabilities: Floats, level: float) -> Floats:
@@ -33,18 +37,20 @@ class LatencyPosterior:
     """One atom's posterior in every trial, given that it is present."""
 
     latencies: Floats  # the grid, ascending
-    probabilities: sparse.csr_array  # (n_trials, n_grid)
-    shares: sparse.csr_array  # (n_trials, n_grid): of the amplitude, at each latency
+    probabilities: Chunks
+    shares: Chunks  # of the amplitude, at each latency
     known: Floats  # (n_trials,): NaN unless the latency was given
 
     def quantile(self, level: float) -> Floats:
-        pieces = (self.probabilities[rows].toarray() for rows in split(len(self.known)))
+        pieces = (chunk.toarray() for chunk in self.probabilities)
         values = np.concatenate([_quantile(self.latencies, piece, level) for piece in pieces])
         return np.where(np.isnan(self.known), values, self.known)
 
     def variances(self, rows: Bools) -> tuple[float, float]:
         """Return the variance between these trials' posterior means, and that within them."""
-        means, squares = ((self.probabilities @ self.latencies**power)[rows] for power in (1, 2))
+        means, squares = (
+            product(self.probabilities, self.latencies**power)[rows] for power in (1, 2)
+        )
         within = np.maximum(squares - means**2, 0)
         return (float(means.var()), float(within.mean())) if len(means) else (np.nan, np.nan)
 

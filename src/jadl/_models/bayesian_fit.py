@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from .._bayes.atom import Atom
 from .._bayes.dictionary import Dictionary
@@ -21,7 +20,7 @@ from .._operators.soft_shifts import SoftShifts, sinc_weights
 from .._operators.whitening import Whitener
 from .._util.parallel import split, workers
 from .._util.types import Floats
-from .bayesian_code import BayesianCode, LatencyPosterior, compact
+from .bayesian_code import BayesianCode, LatencyPosterior, compact, product
 from .code import Code
 from .conditions import Effect, design_matrix, effects_of
 from .named_atoms import known_latencies
@@ -127,8 +126,7 @@ class FittedBayes:
         amplitudes, presence, latencies = np.zeros((3, len(trials), m.n_components_))
         posteriors = []
         for k, pieces in enumerate(zip(*chunks, strict=True)):
-            grids, presences, means, *by_latency = zip(*pieces, strict=True)
-            probabilities, shares = (sparse.vstack(parts, "csr") for parts in by_latency)
+            grids, presences, means, probabilities, shares = zip(*pieces, strict=True)
             times = np.full(len(trials), np.nan) if (given := known[k]) is None else given
             posteriors.append(
                 LatencyPosterior(grids[0] / self.rate, probabilities, shares, times / self.rate)
@@ -161,7 +159,9 @@ class FittedBayes:
                 own = posterior.quantile(0.5) == ours.latencies[:, k]
                 spread = own & np.isnan(posterior.known)
                 grid = self.rate * posterior.latencies[:, None]
-                weights[spread] = (posterior.shares @ sinc_weights(shifts.shifts - grid))[spread]
+                weights[spread] = product(posterior.shares, sinc_weights(shifts.shifts - grid))[
+                    spread
+                ]
                 # A known time can lie so far out that the trial shows nothing of the atom.
                 weights[own & beyond], beyond = 0.0, beyond & ~own
             if beyond.any():

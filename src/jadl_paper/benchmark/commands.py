@@ -73,7 +73,9 @@ def against_release(settings: Commands, lfp: Path, recordings: Sequence[Path]) -
             for version in versions:
                 yield Reading(work, version.name, "seconds", version.jadl("fit", path.resolve()))
         for version in versions:
-            arguments = "-m", "jadl_paper.pipeline.launch", "--config", "output_dir=timed"
+            # The copy has no environment of its own, so it starts as ./run would after making one.
+            start = ["run"] if version.name == "release" else ["-m", "jadl_paper.pipeline.launch"]
+            arguments = *start, "--config", "output_dir=timed"
             duration = version.time(*arguments, JADL_DATA=str(lfp.resolve().parent))
             yield Reading("./run", version.name, "seconds", duration)
 
