@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from .._kernels.fft import frequencies, powers
+from .._kernels.fft import total_power
 from .._operators.projections import nearest_rank_one
-from .._operators.soft_shifts import MARGIN, SoftShifts
+from .._operators.soft_shifts import SoftShifts
 from .._util.types import Floats
 from .noise import Noise
-from .posterior import Posterior, Prior, infer, refit_prior
+from .posterior import Matches, Posterior, Prior, refit_prior
 from .shrinkage import shrink, window_lengths
 
 FINEST = 8
@@ -50,60 +50,50 @@ class Placement:
     atom: Atom
     posterior: Posterior
     weights: Floats  # spectrum of the expected amplitude at each whole position
-    energy: Floats  # E‖a δ d‖² in each trial
-    divergence: Floats  # of each trial's posterior from the prior
+    matches: Matches
 
     def rewhitened(self, old: Noise, new: Noise) -> "Placement":
-        """Express the same signal under another noise. The next E-step renews the posterior."""
-        waveform = new.whiten(old.colour(self.atom.waveform))
+        """Express the same signal under another noise. The next E-step renews the matches."""
+        waveform = new.rewhiten(old, self.atom.waveform)
         norm = float(np.linalg.norm(waveform))
         atom = replace(self.atom, waveform=waveform / norm, prior=self.atom.prior.scaled(norm))
-        first, second = norm * self.posterior.first, norm**2 * self.posterior.second
-        posterior = replace(self.posterior, first=first, second=second)
-        return Placement(
-            atom, posterior, norm * self.weights, norm**2 * self.energy, self.divergence
-        )
+        return Placement(atom, self.posterior.scaled(norm), norm * self.weights, self.matches)
 
     def spectrum_of_uncertainty(self, observation: ObservationModel) -> Floats:
         """Return how the posterior's variance is spread over channels and cosine frequencies."""
-        squares = self.posterior.presence * self.posterior.second.sum(axis=1)
-        unsure = observation.precisions @ squares - observation.precisions @ powers(self.weights)
-        power = np.maximum(unsure, 0) * powers(observation.shifts.transform(self.atom.waveform))
-        known = frequencies(observation.shifts.n_fft)
-        order = known.argsort()
-        wanted = np.arange(observation.shifts.n_times) / (2 * observation.shifts.n_times)
-        return np.array([np.interp(wanted, known[order], row[order]) for row in power])
+        precisions, n_times = observation.precisions, observation.shifts.n_times
+        sure = total_power(precisions, self.weights, np.arange(n_times) / (2 * n_times))
+        unsure = precisions @ (self.posterior.presence * self.posterior.second) - sure
+        return np.maximum(unsure, 0) * cosine_power(self.atom.waveform, n_times)
+
+
+def cosine_power(waveform: Floats, n_times: int) -> Floats:
+    """Return the squared magnitudes at the frequencies of a trial's cosines."""
+    step = -(-waveform.shape[-1] // (2 * n_times))
+    spectrum = fft.rfft(waveform, 2 * n_times * step)[:, :-1:step]
+    return spectrum.real**2 + spectrum.imag**2
 
 
 def place(atom: Atom, target: Floats, observation: ObservationModel) -> Placement:
     """The E-step."""
     shifts, waveform = observation.shifts, atom.waveform
-    correlations = shifts.to_grid(shifts.correlate_all(target, waveform), atom.fineness)
     norms = shifts.norms(waveform, atom.fineness, observation.observed)
-    posterior = infer(correlations, norms, observation.precisions, atom.prior)
-
-    explained = posterior.presence * np.einsum("js,js->j", posterior.first, correlations)
-    energy = posterior.presence * np.einsum("js,js->j", posterior.second, norms)
-    divergence = observation.precisions * (explained - energy / 2) - posterior.gain
-    weights = shifts.from_grid(posterior.first, atom.fineness)
-    weights *= posterior.presence[:, None]
-    return Placement(atom, posterior, shifts.transform(weights), energy, divergence)
+    matches = Matches(
+        shifts.correlate_all(target, waveform), norms, observation.precisions, atom.prior
+    )
+    posterior, weights = matches.posterior()
+    return Placement(atom, posterior, shifts.of_weights(weights), matches)
 
 
-def _coverage(placement: Placement, observation: ObservationModel) -> Floats:
+def _coverage(posterior: Posterior, observation: ObservationModel) -> Floats:
     """Return Σⱼ E[a² δᵗδ], weighted by the trials' precisions."""
-    shifts, posterior = observation.shifts, placement.posterior
-    weights = observation.precisions * posterior.presence
-    nearest = np.rint(shifts.reach - shifts.grid(placement.atom.fineness)).astype(int)
+    shifts, precisions, usage = observation.shifts, observation.precisions, posterior.usage
+    totals = (precisions.astype(usage.dtype) @ usage)[: len(shifts.shifts)].astype(float)
+    factor = precisions @ (posterior.presence * posterior.second) / (totals.sum() + 1e-300)
     if observation.observed is None:
-        totals = np.bincount(nearest, weights @ posterior.second, len(shifts.shifts))
-        return shifts.spread(np.asarray(totals, float))
-    usage = np.zeros((len(weights), len(shifts.shifts)))
-    cells = np.flatnonzero(np.diff(nearest, prepend=-1))
-    usage[:, MARGIN:-MARGIN] = np.add.reduceat(posterior.second, cells, axis=1)
-    return shifts.collect(weights, shifts.transform(usage), shifts.transform(observation.observed))[
-        0
-    ]
+        return shifts.spread(factor * totals)
+    masks = shifts.of_trials(observation.observed)
+    return factor * shifts.collect(precisions, shifts.of_weights(usage), masks)[0]
 
 
 def refit(
@@ -111,7 +101,7 @@ def refit(
 ) -> Atom:
     """The M-step. With ``rechoose``, the shrinkage tries every window."""
     shifts, atom = observation.shifts, placement.atom
-    coverage = _coverage(placement, observation)
+    coverage = _coverage(placement.posterior, observation)
     if coverage.max() < 1e-6:
         return atom  # no trial uses it
     collected = shifts.collect(observation.precisions, placement.weights, target)
@@ -149,6 +139,14 @@ def with_fineness(atom: Atom, shifts: SoftShifts, fineness: int) -> Atom:
     return replace(
         atom, fineness=fineness, prior=replace(atom.prior, latency=latency / latency.sum())
     )
+
+
+def widened(atom: Atom, old: SoftShifts, new: SoftShifts) -> Atom:
+    """Return the atom for a range of shifts that is at least as wide."""
+    more, prior = new.limit - old.limit, atom.prior
+    latency = np.pad(prior.latency, more * atom.fineness, constant_values=prior.latency.min())
+    waveform = np.pad(atom.waveform, [(0, 0), (more, more)])
+    return replace(atom, waveform=waveform, prior=replace(prior, latency=latency / latency.sum()))
 
 
 def needed_fineness(atom: Atom, steps_per_sd: float) -> int:

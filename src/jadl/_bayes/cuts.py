@@ -1,7 +1,7 @@
 """Cutting in two an atom that may have swallowed a neighbour."""
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from .._util.types import Floats
 
@@ -24,7 +24,8 @@ def split_waveform(waveform: Floats) -> list[tuple[Floats, Floats]]:
     """Return the parts of each cut, in time or in frequency, that separates two humps."""
     spectrum = fft.rfft(waveform)
     firsts = []
-    share, cut = _best_cut(np.sum(np.abs(signal.hilbert(waveform)) ** 2, axis=0))
+    quadrature = fft.irfft(-1j * spectrum, waveform.shape[1])  # the Hilbert transform
+    share, cut = _best_cut(np.sum(waveform**2 + quadrature**2, axis=0))
     if share > TWO_HUMPS:
         firsts.append(waveform * (np.arange(waveform.shape[1]) < cut))
     share, cut = _best_cut(np.sum(np.abs(spectrum) ** 2, axis=0))

@@ -42,7 +42,8 @@ class Dictionary:
         return state
 
     def encode(self, trials: Floats) -> list[AtomCode]:
-        return codes_of(self.infer(trials))
+        state = self.infer(trials)
+        return [code_of(state, k) for k in range(len(self.atoms))]
 
     def converged(self, state: State, max_rounds: int, tol: float) -> tuple["Dictionary", bool]:
         """Run the last rounds of EM. Return the atoms by descending energy, and if they settled."""
@@ -52,9 +53,8 @@ class Dictionary:
         return replace(self, noise=state.observation.noise, atoms=atoms), settled
 
 
-def codes_of(state: State) -> list[AtomCode]:
-    grids = (state.observation.shifts.grid(atom.fineness)[::-1] for atom in state.atoms)
-    return [
-        AtomCode(grid, p.presence, p.latency[:, ::-1], p.first[:, ::-1])
-        for grid, p in zip(grids, state.posteriors, strict=True)
-    ]
+def code_of(state: State, k: int) -> AtomCode:
+    placement = state.placements[k]
+    grid = state.observation.shifts.grid(placement.atom.fineness)
+    latency, first = placement.matches.on_grid()
+    return AtomCode(grid[::-1], placement.posterior.presence, latency[:, ::-1], first[:, ::-1])

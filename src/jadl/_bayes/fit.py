@@ -11,6 +11,7 @@ from .._util.parallel import Map, sample
 from .._util.progress import OnIteration
 from .._util.types import Floats
 from . import motion
+from .atom import widened
 from .counts import aligned_population, responds
 from .dictionary import Dictionary
 from .joint.growth import empty_chain, grow, waves_for
@@ -66,7 +67,8 @@ class _Search:
     def run(self, stop: Callable[[State, int], bool], adapt: bool = True) -> bool:
         """Add atoms until one makes ``stop`` true, and tell whether one did.
 
-        A range that was not given is doubled, and the search begun again, while latencies press.
+        A range that was not given is doubled, and the search taken up again, while latencies
+        press.
         """
         (_, n_channels, n_times), question, effort = self.trials.shape, self.question, self.effort
         needed = [support_to_be_found(n_channels)] * MAX_AUTO_ATOMS
@@ -80,29 +82,38 @@ class _Search:
         def stopped(state: State) -> bool:
             return any(stop(state, k) for k in _each(state))
 
+        def stop_or_note(state: State) -> bool:
+            if widen(state) or stopped(state):
+                return True
+            if all(motion.is_strong(state, k) for k in _each(state)):
+                sure[:] = [state]
+            return False
+
         searched = self.trials[sample(len(self.trials), most_searched(self.trials))]
         noise = Noise.white(np.nan_to_num(searched))
+        sure: list[State] = []  # the last model that a wider range would only find again
         while True:
             shifts = SoftShifts(n_times, self.reach)
             self.empty = Dictionary(shifts, noise, (), question.rank_one, effort.without)
+            start = self._resumed(sure[0], searched) if sure else self.empty.place_in(searched)
             self.state, self.refused = search(
-                self.empty.place_in(searched),
-                needed,
-                effort.starts,
-                effort.run,
-                effort.report,
-                lambda state: widen(state) or stopped(state),
+                start, needed, effort.starts, effort.run, effort.report, stop_or_note
             )
             if (interrupted := stopped(self.state)) or not widen(self.state):
                 return interrupted
             self.reach = min(2 * self.reach, widest)
 
+    def _resumed(self, old: State, trials: Floats) -> State:
+        """Return an earlier model in today's range, and in these trials."""
+        atoms = tuple(widened(a, old.observation.shifts, self.empty.shifts) for a in old.atoms)
+        state = replace(self.empty, noise=old.observation.noise, atoms=atoms).place_in(trials)
+        state.cautious, state.history = old.cautious, list(old.history)
+        state.settle(2)
+        return state
+
     def _on_all_trials(self) -> State:
-        if len((old := self.state).trials) < len(self.trials):
-            found = replace(self.empty, noise=old.observation.noise, atoms=tuple(old.atoms))
-            self.state = found.place_in(self.trials)
-            self.state.cautious, self.state.history = old.cautious, old.history
-            self.state.settle(2)
+        if len(self.state.trials) < len(self.trials):
+            self.state = self._resumed(self.state, self.trials)
         return self.state
 
     def finish(self) -> Fit:
@@ -118,7 +129,7 @@ class _Search:
         state = self.state
         weights = state.observation.precisions
         average = np.tensordot(weights, state.residual, 1) / weights.sum()
-        energy = sum(placement.energy.mean() for placement in state.placements)
+        energy = sum(placement.posterior.energy.mean() for placement in state.placements)
         return bool(denoised(average, weights.sum() ** -0.5, energy).any())
 
     def seeds(self) -> list[Seed]:
@@ -158,7 +169,7 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
         # That atom hides those that leave little in the average; they are sought without it.
         free = replace(question, n_atoms=None)
         rest = _Search(trials - average_of(trials), free, effort, first.reach)
-        rest.run(lambda state, k: not motion.seed_of(state, k).strong, adapt=False)
+        rest.run(lambda state, k: not motion.is_strong(state, k), adapt=False)
         others = [replace(seed, strong=False) for seed in rest.seeds()]
         del rest
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._util.types import Floats
-from .dictionary import codes_of
+from .dictionary import code_of
 from .joint.question import Seed
 from .rhythms import fills_the_trial
 from .search import SUPPORT_GIVEN
@@ -20,7 +20,7 @@ EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
 
 def _varying(state: State, k: int) -> tuple[float, float]:
     """Return the whitened energy by which an atom differs from its average, and its share."""
-    energy = state.placements[k].energy.mean()
+    energy = state.placements[k].posterior.energy.mean()
     varying = energy - np.sum(state.contributions[k].mean(axis=0) ** 2)
     return varying / state.observation.noise.level, varying / (energy + 1e-30)
 
@@ -36,6 +36,11 @@ def stands_still(state: State, k: int) -> bool:
     )
 
 
+def is_strong(state: State, k: int) -> bool:
+    """Tell whether an atom is plain to see in single trials."""
+    return bool(_varying(state, k)[0] > 2 * FAINT)
+
+
 def is_rigid(state: State, k: int) -> bool:
     """Tell whether the trials show no difference in an atom, in size or in time."""
     return bool(state.contributions[k].var(axis=0).sum() < RIGID * state.observation.noise.level)
@@ -43,7 +48,7 @@ def is_rigid(state: State, k: int) -> bool:
 
 def _latencies(state: State, k: int) -> np.ndarray:
     """Return them as shares of the largest shift, in the trials that hold the atom."""
-    code = codes_of(state)[k]
+    code = code_of(state, k)
     latencies = code.probabilities[code.presence >= 0.5] @ code.grid
     return latencies / max(state.observation.shifts.limit, 1) if latencies.size else np.zeros(1)
 
@@ -53,23 +58,24 @@ def presses(state: State, k: int) -> bool:
     atom, shifts = state.atoms[k], state.observation.shifts
     varying, share = _varying(state, k)
     rhythm = share > 0.9 and (varying < 2 * FAINT or fills_the_trial(atom, shifts.n_times))
+    if rhythm or not atom.support > SUPPORT_GIVEN:
+        return False
     latencies = _latencies(state, k)
-    crowded = np.mean(np.abs(latencies) >= EDGE) > AT_THE_EDGE or latencies.std() > WIDE
-    return bool(crowded and not rhythm and atom.support > SUPPORT_GIVEN)
+    return bool(np.mean(np.abs(latencies) >= EDGE) > AT_THE_EDGE or latencies.std() > WIDE)
 
 
 def is_rhythm(state: State, k: int) -> bool:
     """Tell whether an atom is faint and occurs anywhere in its range, as a burst of alpha does."""
-    return _varying(state, k)[0] < 2 * FAINT and _latencies(state, k).std() > EVEN
+    return not is_strong(state, k) and _latencies(state, k).std() > EVEN
 
 
 def seed_of(state: State, k: int) -> Seed:
-    atom, code = state.atoms[k], codes_of(state)[k]
+    atom, code = state.atoms[k], code_of(state, k)
     size = np.copysign(max(abs(atom.prior.mean), atom.prior.sd / 3), atom.prior.mean)
     return Seed(
         size * state.observation.noise.colour(atom.waveform),
         code.grid[code.probabilities.argmax(axis=1)],
         code.presence * code.first.sum(axis=1) / size,
         atom.prior.presence,
-        strong=_varying(state, k)[0] > 2 * FAINT,
+        strong=is_strong(state, k),
     )

@@ -52,15 +52,36 @@ class Noise:
         sources = np.linalg.eigh(np.tensordot(steps, steps, axes=((0, 2), (0, 2))))[1]
         return cls(sources.T, np.ones(trials.shape[1:]))
 
+    def _gains(self, n_times: int, power: float) -> Floats:
+        """Return a power of the spectrum, for the cosines of signals of this length."""
+        spectrum, n_known = self.spectrum, self.spectrum.shape[1]
+        if n_times != n_known:
+            below, part = np.divmod(np.arange(n_times) * n_known, n_times)
+            lower, upper = spectrum[:, below], spectrum[:, np.minimum(below + 1, n_known - 1)]
+            spectrum = lower + part / n_times * (upper - lower)
+        return spectrum**power
+
+    def _scale(self, cosines: Floats, power: float) -> Floats:
+        gains = self._gains(cosines.shape[-1], power).astype(cosines.dtype)
+        return fft.idct(cosines * gains, norm="ortho", overwrite_x=True)
+
     def _filter(self, signals: Floats, power: float) -> Floats:
         # Cosines reflect the signal at its ends, where a Fourier filter would see a step.
-        known, wanted = (np.arange(n) / n for n in (self.spectrum.shape[1], signals.shape[-1]))
-        gains = np.array([np.interp(wanted, known, row) for row in self.spectrum]) ** power
-        return fft.idct(dct(signals) * gains.astype(signals.dtype), norm="ortho", overwrite_x=True)
+        return self._scale(dct(signals), power)
+
+    def cosines(self, signals: Floats) -> Floats:
+        return dct(_mix(self.unmixing, signals))
+
+    def whiten_cosines(self, cosines: Floats) -> Floats:
+        return self._scale(cosines, -0.5)
 
     def whiten(self, signals: Floats) -> Floats:
         """Make the noise white with unit variance. Signals may have any length."""
-        return self._filter(_mix(self.unmixing, signals), -0.5)
+        return self.whiten_cosines(self.cosines(signals))
+
+    def rewhiten(self, old: "Noise", signals: Floats) -> Floats:
+        """Take over what an earlier estimate of this noise has whitened."""
+        return self._scale(dct(signals) * old._gains(signals.shape[-1], 0.5), -0.5)
 
     def colour(self, signals: Floats) -> Floats:
         return _mix(self.unmixing.T, self._filter(signals, 0.5))
@@ -68,19 +89,21 @@ class Noise:
     @cached_property
     def _edges(self) -> Floats:
         """An orthonormal basis, for each source, of what the outermost samples become."""
-        n_sources, n_times = self.spectrum.shape
+        n_times = self.spectrum.shape[1]
         width = edge_width(n_times)
-        impulses = np.zeros((2 * width, n_sources, n_times))
-        impulses[np.arange(2 * width), :, np.r_[:width, -width:0]] = 1.0
-        return np.linalg.qr(self._filter(impulses, -0.5).transpose(1, 2, 0))[0].astype(np.float32)
+        outermost = np.r_[:width, n_times - width : n_times]
+        impulses = dct(1.0 * (np.arange(n_times) == outermost[:, None]))
+        rows = self._scale(impulses[:, None], -0.5).swapaxes(0, 1)
+        triangle = np.linalg.cholesky(rows @ rows.swapaxes(1, 2))
+        return (np.linalg.inv(triangle) @ rows).astype(np.float32)
 
-    def without_edges(self, residual: Floats) -> Floats:
-        """Treat the outermost samples of a whitened residual as missing.
+    def remove_edges(self, residual: Floats) -> None:
+        """Treat the outermost samples of a whitened residual as missing, in place.
 
         Reflection leaves a kink at both ends of every trial, which would pass for a waveform.
         """
-        by_source = residual.swapaxes(0, 1)
-        return residual - (by_source @ self._edges @ self._edges.swapaxes(1, 2)).swapaxes(0, 1)
+        for source, edges in zip(residual.swapaxes(0, 1), self._edges, strict=True):
+            source -= source @ edges.T @ edges
 
     def refitted(self, power: Floats, n_trials: int, coloured: bool, cautious: bool) -> "Noise":
         """Return the noise whose spectrum, whitened by this one, is ``power``."""

@@ -1,13 +1,16 @@
 """One atom in every trial: the posterior of its presence, latency and amplitude, and the prior."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import expit
+from scipy.special import expit, logit, rel_entr
 
-from .._kernels.compile import kernel
+from .._kernels.latencies import BLOCK, Grid, Sums, weigh
+from .._kernels.scratch import aligned
+from .._operators.soft_shifts import PRECISION, taps
+from .._util.smoothing import blur
 from .._util.types import Floats
 
 # The priors' own priors, as numbers of imagined trials: amplitudes vary by about TYPICAL_SPREAD
@@ -32,14 +35,21 @@ class Prior:
 
 @dataclass(frozen=True)
 class Posterior:
-    """Arrays over trials, or over trials and the grid of shifts."""
+    """With a the amplitude. Arrays are over the trials, unless said otherwise."""
 
-    latency: Floats  # given that the atom is present
-    first: Floats  # latency × the mean amplitude at that latency
-    second: Floats  # latency × the mean squared amplitude
     log_ratio: Floats  # log p(trial | present) − log p(trial | absent)
     presence: Floats
     gain: Floats  # log p(trial) − log p(trial | absent)
+    divergence: Floats  # from the prior
+    first: Floats  # E[a], given that the atom is present
+    second: Floats  # likewise E[a²]
+    energy: Floats  # E‖a δ d‖²
+    usage: Floats  # E[a²] by trial and nearest whole position, up to a common factor
+    latency: Floats  # on the grid: the mean over the trials that hold the atom
+
+    def scaled(self, factor: float) -> "Posterior":
+        second, energy = factor**2 * self.second, factor**2 * self.energy
+        return replace(self, first=factor * self.first, second=second, energy=energy)
 
 
 class AtomCode(NamedTuple):
@@ -51,85 +61,67 @@ class AtomCode(NamedTuple):
     first: Floats  # those × the mean amplitude at that latency
 
 
-def infer(correlations: Floats, norms: Floats, precisions: Floats, prior: Prior) -> Posterior:
-    """Integrate the amplitude out in closed form, and sum over the latencies.
+@dataclass(frozen=True)
+class Matches:
+    """All that the trials say about an atom. The amplitude is integrated out in closed form."""
 
-    ``correlations`` is ⟨δ d, x⟩ and ``norms`` ‖δ d‖², by trial and shift; one row of
-    norms may serve all trials. ``precisions`` is each trial's inverse noise variance.
-    """
-    means, variances, weights = (np.empty_like(correlations) for _ in range(3))
-    peaks = _exponents(
-        correlations, norms, precisions, prior.mean, prior.sd, means, variances, weights
-    )
-    totals = _moments(np.exp(weights, out=weights), prior.latency, means, variances)
-    log_ratio = peaks + np.log(totals / prior.sd) - (prior.mean / prior.sd) ** 2 / 2
-    with np.errstate(divide="ignore"):
-        present, absent = np.log(prior.presence) + log_ratio, np.log1p(-prior.presence)
-    return Posterior(
-        weights, means, variances, log_ratio, expit(present - absent), np.logaddexp(present, absent)
-    )
+    lags: Floats  # `SoftShifts.correlate_all`
+    norms: Floats  # `SoftShifts.norms`
+    precisions: Floats  # each trial's inverse noise variance
+    prior: Prior
 
+    def _sums(self, n_kept: int) -> Sums:
+        prior, n_trials, (_, fineness, width) = self.prior, len(self.lags), self.norms.shape
+        latency = np.zeros(width * fineness, PRECISION)
+        latency[: len(prior.latency)] = prior.latency
+        by_phase = latency.reshape(width, fineness).T.copy()
+        numbers = float(prior.mean), float(prior.sd), float(logit(prior.presence))
+        sums = Sums(
+            np.empty((5, n_trials)),
+            aligned((n_trials, width + BLOCK), PRECISION, zeroed=True),
+            aligned((n_trials, width + BLOCK), PRECISION, zeroed=True),
+            aligned((fineness, width), PRECISION, zeroed=True),
+            aligned((n_kept, 3, fineness, width + 2 * BLOCK), PRECISION, zeroed=True),
+        )
+        work = aligned((4, fineness, width), PRECISION)
+        grid = Grid(taps(fineness), self.norms, by_phase, *numbers)
+        weigh(self.lags, self.precisions, grid, work, sums)
+        return sums
 
-@kernel
-def _exponents(
-    correlations: Floats,
-    norms: Floats,
-    precisions: Floats,
-    mean: float,
-    sd: float,
-    means: Floats,
-    variances: Floats,
-    exponents: Floats,
-) -> Floats:
-    """Fill the three arrays. Each trial's largest exponent is taken out, and returned."""
-    peaks = np.empty(len(correlations))
-    for j in range(len(correlations)):
-        norm = norms[j % len(norms)]
-        for s in range(correlations.shape[1]):
-            pull = precisions[j] * correlations[j, s] + mean / sd**2
-            variances[j, s] = 1 / (precisions[j] * norm[s] + 1 / sd**2)
-            means[j, s] = pull * variances[j, s]
-            exponents[j, s] = pull * means[j, s] / 2
-        peak = 0.0
-        for s in range(correlations.shape[1]):
-            peak = max(peak, exponents[j, s])
-        for s in range(correlations.shape[1]):
-            # Far from the peak the exponential would underflow, which is slow.
-            exponents[j, s] = max(exponents[j, s] - peak, -80.0)
-        peaks[j] = peak
-    return peaks
+    def posterior(self) -> tuple[Posterior, Floats]:
+        """Return it with the expected amplitude at each whole position."""
+        sums, share = self._sums(1), self.prior.presence
+        log_ratio, first, second, energy, divergence = sums.trials
+        odds = logit(share) + log_ratio
+        presence, absence = expit(odds), expit(-odds)
+        gain = np.logaddexp(odds, 0) + math.log1p(-share)
+        divergence = presence * divergence + rel_entr(presence, share)
+        divergence += rel_entr(absence, 1 - share)
+        latency = sums.histogram.T.ravel()[: len(self.prior.latency)].astype(float)
+        rest = first, second, presence * energy, sums.usage, latency / latency.sum()
+        return Posterior(log_ratio, presence, gain, divergence, *rest), sums.weights
 
-
-@kernel
-def _moments(weights: Floats, prior: Floats, means: Floats, variances: Floats) -> Floats:
-    """Normalise the weights; turn means and variances into weighted first and second moments."""
-    totals = np.empty(len(weights))
-    for j in range(len(weights)):
-        total = 0.0
-        for s in range(len(prior)):
-            weights[j, s] *= prior[s] * np.sqrt(variances[j, s])
-            total += weights[j, s]
-        for s in range(len(prior)):
-            weights[j, s] /= total
-            variances[j, s] = weights[j, s] * (variances[j, s] + means[j, s] ** 2)
-            means[j, s] *= weights[j, s]
-        totals[j] = total
-    return totals
+    def on_grid(self) -> tuple[Floats, Floats]:
+        """Return each trial's posterior, and that × the mean amplitude at each latency."""
+        moments = self._sums(len(self.lags)).moments[:, :2, :, BLOCK:].transpose(1, 0, 3, 2)
+        latency, first = moments.reshape(2, len(self.lags), -1)[..., : len(self.prior.latency)]
+        totals = latency.sum(axis=1, keepdims=True, dtype=float)
+        return latency / totals, first / totals
 
 
 def refit_prior(prior: Prior, posterior: Posterior, grid: Floats) -> Prior:
     """Maximise the expected log prior. The latencies' histogram is smoothed, not widened."""
     presence, n_trials = prior.presence, len(posterior.presence)
     for _ in range(5):
-        present = expit(np.log(presence / (1 - presence)) + posterior.log_ratio)
+        present = expit(math.log(presence / (1 - presence)) + posterior.log_ratio)
         presence = (present.sum() + PRESENT_TRIALS) / (n_trials + PRESENT_TRIALS + 0.1)
 
     weights = posterior.presence + 1e-12
     count = weights.sum()
-    mean = weights @ posterior.first.sum(axis=1) / count
-    scatter = max(weights @ posterior.second.sum(axis=1) - count * mean**2, 0.0)
+    mean = weights @ posterior.first / count
+    scatter = max(weights @ posterior.second - count * mean**2, 0.0)
     sd = np.sqrt((scatter + SPREAD_TRIALS * (TYPICAL_SPREAD * mean) ** 2) / (count + SPREAD_TRIALS))
-    return Prior(presence, mean, sd, _smooth(weights @ posterior.latency / count, grid, count))
+    return Prior(presence, mean, sd, _smooth(posterior.latency, grid, count))
 
 
 def _smooth(histogram: Floats, grid: Floats, count: float) -> Floats:
@@ -140,8 +132,7 @@ def _smooth(histogram: Floats, grid: Floats, count: float) -> Floats:
     share = min(1.06 * count**-0.2, 0.7)  # Silverman's rule
     width = share * np.sqrt(histogram @ (places - centre) ** 2)
     fraction, left = np.modf(centre + np.sqrt(1 - share**2) * (places - centre))
-    cells = np.append(left, left + 1).astype(int).clip(0, len(grid) - 1)
-    later = fraction * histogram
-    narrowed = np.bincount(cells, np.append(histogram - later, later), len(grid))
-    smooth = gaussian_filter1d(narrowed, max(width, 1e-3), mode="reflect")
-    return (1 - UNIFORM_SHARE) * smooth + UNIFORM_SHARE / len(grid)
+    cells, later, narrowed = left.astype(int), fraction * histogram, np.zeros(len(grid))
+    narrowed += np.bincount(cells, histogram - later, len(grid))
+    narrowed[1:] += np.bincount(cells, later, len(grid))[:-1]
+    return (1 - UNIFORM_SHARE) * blur(narrowed, float(width)) + UNIFORM_SHARE / len(grid)

@@ -1,24 +1,26 @@
 """What a further atom could be: something in the residual, or a part of an earlier atom."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from .._kernels.fft import powers
 from .._operators.projections import normalise
 from .._operators.shifts import Shifts
-from .._util.parallel import Map
+from .._operators.soft_shifts import PRECISION
+from .._util.parallel import Map, split
 from .._util.types import Floats
-from .atom import Atom, Placement, place, refit
+from .atom import Atom, Placement, cosine_power, place, refit
 from .cuts import split_waveform
 from .posterior import TYPICAL_SPREAD, Prior
-from .shrinkage import analyse, local_mean, synthesise, window_lengths
+from .shrinkage import analyse, frame_element, local_mean, synthesise, window_lengths
 from .state import State
 
 FIRST_STEPS, MORE_STEPS, SPLIT_STEPS = 4, 8, 4
 JADL_ITERATIONS = 12
 FIRST_PRESENCE = 0.9
+AT_ONCE = 40_000  # values whose short-time transform stays in the cache
 RAREST = 0.15  # share of the trials
 
 
@@ -28,7 +30,7 @@ class RandomStarts:
 
     count: int
     rng: np.random.RandomState
-    learner: Callable[[Floats, Shifts, int], Callable[[Floats], Floats]]
+    learn: Callable[[Floats, Shifts, Floats, int], Floats]  # trials, shifts, start, iterations
 
 
 def cap_largest(gains: Floats) -> Floats:
@@ -43,32 +45,41 @@ def _start(waveform: Floats, amplitude: float, state: State) -> Atom:
     return Atom(normalise(waveform), prior)
 
 
-def _guesses(state: State, starts: RandomStarts) -> Iterator[Floats]:
-    """Yield waveforms that the residual may hold."""
-    shifts = state.observation.shifts
-    weighted = state.residual * np.sqrt(state.observation.precisions)[:, None, None]
-    yield shifts.embed(weighted.mean(axis=0)[None])[0]
+def _burst(weighted: Floats, length: int, shifts: Shifts) -> Floats:
+    """The whitened residual has a flat spectrum; what repeats shows as power at one time."""
+    squares = np.zeros(1)
+    for rows in split(len(weighted), max(AT_ONCE // weighted[0].size, 1)):
+        parts = analyse(weighted[rows], length).view(PRECISION)
+        squares = squares + np.einsum("jctf,jctf->tf", parts, parts)
+    power = local_mean(squares[:, ::2] + squares[:, 1::2])
+    when, frequency = np.unravel_index(power.argmax(), power.shape)
+    single = np.zeros(power.shape, complex)
+    single[when, frequency] = (-1) ** frequency  # a cosine that peaks mid-window
+    there = weighted @ frame_element(shifts.n_times, length, int(when), int(frequency))
+    pattern = np.linalg.eigh(np.tensordot(there, there, ((0, 2), (0, 2))).astype(float))[1][:, -1]
+    return shifts.embed(np.outer(pattern, synthesise(single, length, shifts.n_times))[None])[0]
 
-    # The whitened residual has a flat spectrum; what repeats shows as power at one time.
-    for length in window_lengths(shifts.n_times // 2)[::-2][:3]:
-        coefficients = analyse(weighted, length)
-        power = local_mean(np.mean(np.abs(coefficients) ** 2, axis=(0, 1)))
-        when, frequency = np.unravel_index(power.argmax(), power.shape)
-        there = coefficients[:, :, when, frequency]
-        pattern = np.linalg.eigh((there.conj().T @ there).real)[1][:, -1]
-        single = np.zeros_like(coefficients[0, 0])
-        single[when, frequency] = (-1) ** frequency  # a cosine that peaks mid-window
-        burst = synthesise(single, length, shifts.n_times)
-        yield shifts.embed(np.outer(pattern, burst)[None])[0]
 
-    # JADL from random starts, in turn without whitening, which hides a steady oscillation.
-    noise = state.observation.noise
-    views = noise.colour(weighted), weighted
-    learners = [starts.learner(np.array(x, float), shifts, JADL_ITERATIONS) for x in views]
-    for i in range(starts.count):
-        start = normalise(starts.rng.standard_normal((weighted.shape[1], shifts.n_support)))
-        atom = learners[i % 2](start)
-        yield atom if i % 2 else noise.whiten(atom)
+def _guesses(state: State, starts: RandomStarts) -> list[Callable[[], Floats]]:
+    """Return ways to find a waveform that the residual may hold, the slowest first."""
+    shifts, noise = state.observation.shifts, state.observation.noise
+    weighted = (
+        state.residual * np.sqrt(state.observation.precisions, dtype=PRECISION)[:, None, None]
+    )
+    random = starts.rng.standard_normal((starts.count, weighted.shape[1], shifts.n_support))
+
+    def learned(i: int) -> Floats:
+        """JADL from a random start, in turn without whitening, which hides a steady oscillation."""
+        view = weighted if i % 2 else noise.colour(weighted)
+        atom = starts.learn(view, shifts, normalise(random[i]), JADL_ITERATIONS)
+        return atom if i % 2 else noise.whiten(atom)
+
+    lengths = window_lengths(shifts.n_times // 2)[::-2][:3]
+    return [
+        *(partial(learned, i) for i in range(starts.count)),
+        *(partial(_burst, weighted, length, shifts) for length in lengths),
+        lambda: shifts.embed(weighted.mean(axis=0, dtype=float)[None])[0],
+    ]
 
 
 def _improve(placement: Placement, target: Floats, state: State, n_steps: int) -> Placement:
@@ -80,10 +91,12 @@ def _improve(placement: Placement, target: Floats, state: State, n_steps: int) -
 
 def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
     shifts = state.observation.shifts
-    target = shifts.transform(state.residual)
+    target = shifts.of_trials(state.residual)
 
-    def attempt(waveform: Floats) -> Placement:
-        correlations = shifts.correlate_all(target, normalise(waveform))
+    def attempt(guess: Callable[[], Floats]) -> Placement | None:
+        if not (waveform := guess()).any():
+            return None
+        correlations = shifts.correlate_all(target, normalise(waveform))[:, : len(shifts.shifts)]
         sign = 1.0 if correlations.max(axis=1).mean() >= -correlations.min(axis=1).mean() else -1.0
         size = np.median(
             np.max(sign * correlations, axis=1) * np.sqrt(state.observation.precisions)
@@ -94,20 +107,18 @@ def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
     def promise(placement: Placement) -> float:
         """Add what will be gained once the spectrum no longer counts the atom as noise."""
         presence = placement.posterior.presence
-        size = np.mean(
-            state.observation.precisions * presence * placement.posterior.first.sum(axis=1) ** 2
-        )
-        power = powers(shifts.transform(placement.atom.waveform)) / shifts.n_times
+        size = np.mean(state.observation.precisions * presence * placement.posterior.first**2)
+        power = cosine_power(placement.atom.waveform, shifts.n_times) / shifts.n_times
         share = np.minimum(size * power, 0.9)
-        freed = -np.sum(np.log1p(-share) + share) * shifts.n_times / shifts.n_fft
+        freed = -np.sum(np.log1p(-share) + share) / 2
         return (
             cap_largest(placement.posterior.gain).sum()
             - placement.atom.cost
             + len(presence) * freed
         )
 
-    guesses = [guess for guess in _guesses(state, starts) if guess.any()]
-    leaders = sorted(run(attempt, guesses), key=promise, reverse=True)[:2]
+    tried = filter(None, run(attempt, _guesses(state, starts)))
+    leaders = sorted(tried, key=promise, reverse=True)[:2]
     finalists = run(lambda placement: _improve(placement, target, state, MORE_STEPS), leaders)
     return max(finalists, key=promise).atom
 
@@ -116,15 +127,15 @@ def best_split(state: State, run: Map) -> State | None:
     """Return the most promising model in which one atom has become two."""
 
     def attempt(cut: tuple[int, tuple[Floats, Floats]]) -> State:
-        split = state.fork()
-        atom = split.remove(cut[0])
+        larger = state.fork()
+        atom = larger.remove(cut[0])
         for part in sorted(cut[1], key=np.linalg.norm, reverse=True):
             size = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
             start = _start(np.copysign(1, atom.prior.mean) * part, max(float(size), 1.0), state)
-            split.add(replace(start, support=atom.support))
+            larger.add(replace(start, support=atom.support))
         for _ in range(SPLIT_STEPS):
-            split.sweep(only=slice(-2, None))
-        return split
+            larger.sweep(only=slice(-2, None))
+        return larger
 
     cuts = [
         (k, pair) for k, atom in enumerate(state.atoms) for pair in split_waveform(atom.waveform)

@@ -54,7 +54,7 @@ def _background_gain(state: State, atom: Atom) -> float:
     shifts = state.observation.shifts
     if fills_the_trial(atom, shifts.n_times):
         return 0.0
-    target, inside = shifts.transform(state.residual), shifts.at_origin(atom.waveform[None])
+    target, inside = shifts.of_trials(state.residual), shifts.at_origin(atom.waveform[None])
     gains = []
     for third in 1, 2:
         moved = shifts.embed(np.roll(inside, third * shifts.n_times // 3, axis=-1))[0]
@@ -112,7 +112,7 @@ def search(
 
 
 def _weakest(state: State) -> int:
-    return int(np.argmin([placement.energy.sum() for placement in state.placements]))
+    return int(np.argmin([placement.posterior.energy.sum() for placement in state.placements]))
 
 
 def _without_weakest(state: State, starts: RandomStarts, run: Map) -> Iterator[State]:

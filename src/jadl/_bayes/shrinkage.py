@@ -34,29 +34,49 @@ def _frames(n_times: int, length: int) -> tuple[Ints, Floats]:
 def analyse(signals: Floats, length: int) -> Complexes:
     """Return the short-time transform, in which white noise keeps its variance."""
     samples, windows = _frames(signals.shape[-1], length)
-    return fft.rfft(signals.take(samples, axis=-1) * windows)
+    pieces = signals.take(samples, axis=-1)
+    pieces *= windows.astype(signals.dtype, copy=False)
+    # NumPy's transform starts sooner, and SciPy's is quicker on many rows.
+    return np.fft.rfft(pieces) if signals.ndim == 1 else fft.rfft(pieces)
+
+
+def frame_element(n_times: int, length: int, when: int, frequency: int) -> Floats:
+    """Return what gives one coefficient's real and imaginary parts, as ``(n_times, 2)``."""
+    samples, windows = _frames(n_times, length)
+    angles = -2 * np.pi * frequency * np.arange(length) / length
+    parts = [
+        np.bincount(samples[when], windows[when] * f(angles), n_times) for f in (np.cos, np.sin)
+    ]
+    return np.array(parts, np.float32).T
 
 
 def synthesise(coefficients: Complexes, length: int, n_times: int) -> Floats:
     samples, windows = _frames(n_times, length)
-    pieces = fft.irfft(coefficients, length) * windows
-    return np.bincount(samples.ravel(), pieces.ravel(), n_times).astype(float) * (length // OVERLAP)
+    pieces = np.fft.irfft(coefficients, length) * windows
+    return np.bincount(samples.ravel(), pieces.ravel(), n_times) * float(length // OVERLAP)
+
+
+@cache
+def _neighbours(length: int) -> tuple[Ints, Ints]:
+    """Return the cells before and after each, reflected at the ends."""
+    return np.r_[1, : length - 1], np.r_[1:length, length - 2]
 
 
 def local_mean(power: Floats) -> Floats:
     """Average each cell of a time-frequency map with its neighbours."""
-    for _ in range(2):
-        wide = np.concatenate([power[1:2], power, power[-2:-1]])
-        power = ((wide[:-2] + wide[1:-1] + wide[2:]) / 3).T
-    return power
+    for axis, length in enumerate(power.shape):
+        before, after = _neighbours(length)
+        power = power.take(before, axis) + power + power.take(after, axis)
+    return power / 9
 
 
 def _shrink_waveform(waveform: Floats, length: int) -> tuple[Floats, float]:
     coefficients = analyse(waveform, length)
-    power = np.maximum(local_mean(np.abs(coefficients) ** 2), THRESHOLD)
-    gains = 1 - (THRESHOLD / power) ** 2
-    cost = np.sum(gains * (np.log(power) / 2 + PLACEMENT_COST)) * 2 / OVERLAP
-    return synthesise(gains * coefficients, length, len(waveform)), float(cost)
+    power = np.maximum(local_mean((coefficients * coefficients.conj()).real), THRESHOLD).ravel()
+    gains = 1 - np.square(THRESHOLD / power)
+    cost = (gains @ np.log(power) / 2 + PLACEMENT_COST * gains.sum()) * 2 / OVERLAP
+    coefficients *= gains.reshape(coefficients.shape)
+    return synthesise(coefficients, length, len(waveform)), float(cost)
 
 
 def shrink(estimate: Floats, lengths: list[int]) -> tuple[Floats, float, int]:

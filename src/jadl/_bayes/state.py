@@ -8,7 +8,6 @@ import numpy as np
 from .._util.types import Floats
 from .atom import Atom, ObservationModel, Placement, needed_fineness, place, refit, with_fineness
 from .noise import dct, edge_width
-from .posterior import Posterior
 
 # Degrees of freedom of the gamma prior on a trial's precision.
 TRIAL_NOISE_DOF = 20.0
@@ -33,15 +32,12 @@ class State:
         self.contributions: list[Floats] = []
         self.cautious = observation.uses("caution")
         self.history: list[float] = []
+        self.cosines = observation.noise.cosines(self.trials)  # the sources never change
         self._whiten()
 
     @property
     def atoms(self) -> list[Atom]:
         return [placement.atom for placement in self.placements]
-
-    @property
-    def posteriors(self) -> list[Posterior]:
-        return [placement.posterior for placement in self.placements]
 
     def energies(self) -> Floats:
         """Return each atom's expected energy in a trial, without whitening."""
@@ -63,7 +59,9 @@ class State:
         """Recompute the contributions and the residual under the current noise."""
         noise, rows = self.observation.noise, self.incomplete
         self.contributions = [self._contribution(placement) for placement in self.placements]
-        self.residual = noise.whiten(self.trials) - sum(self.contributions)
+        self.residual = noise.whiten_cosines(self.cosines)
+        for contribution in self.contributions:
+            self.residual -= contribution
         if rows.size:
             fit = np.zeros(self.missing.shape)
             for placement in self.placements:
@@ -74,10 +72,10 @@ class State:
             self.trials[rows] = fit + left
             self.residual[rows] = noise.whiten(left)
         if not with_edges:
-            self.residual = noise.without_edges(self.residual)
+            noise.remove_edges(self.residual)
 
     def add(self, atom: Atom) -> None:
-        placement = place(atom, self.observation.shifts.transform(self.residual), self.observation)
+        placement = place(atom, self.observation.shifts.of_trials(self.residual), self.observation)
         self.placements.append(placement)
         self.contributions.append(self._contribution(placement))
         self.residual = self.residual - self.contributions[-1]
@@ -97,17 +95,19 @@ class State:
         observation = self.observation
         for k, placement in list(enumerate(self.placements))[only]:
             alone = self.residual + self.contributions[k]
-            target = observation.shifts.transform(alone)
+            target = observation.shifts.of_trials(alone)
             atom = refit(placement, target, observation, rechoose) if learn else placement.atom
             if resolution and observation.uses("subsample"):
                 atom = with_fineness(atom, observation.shifts, needed_fineness(atom, resolution))
             self.placements[k] = place(atom, target, observation)
             self.contributions[k] = self._contribution(self.placements[k])
-            self.residual = alone - self.contributions[k]
+            self.residual = np.subtract(alone, self.contributions[k], out=alone)
 
     def _uncertainty(self, k: int) -> Floats:
         """Return E‖a δ d‖² − ‖E[a δ d]‖² in each trial."""
-        return np.maximum(self.placements[k].energy - _energies(self.contributions[k]), 0.0)
+        return np.maximum(
+            self.placements[k].posterior.energy - _energies(self.contributions[k]), 0.0
+        )
 
     def misfit(self) -> Floats:
         """Return the expected energy of each trial's residual."""
@@ -129,9 +129,9 @@ class State:
             self.observation.precisions / self.observation.precisions.mean(),
         )
         n_times = self.trials.shape[-1]
-        power = np.tensordot(precisions.astype(np.float32), dct(self.residual) ** 2, 1).astype(
-            float
-        )
+        cosines = dct(self.residual).reshape(len(precisions), -1)
+        squares = precisions.astype(cosines.dtype) @ np.square(cosines, out=cosines)
+        power = squares.reshape(-1, n_times).astype(float)
         for k, placement in enumerate(self.placements):
             spread = placement.spectrum_of_uncertainty(self.observation)
             power += spread * (precisions @ self._uncertainty(k)) / (spread.sum() + 1e-30)
@@ -150,7 +150,7 @@ class State:
         bound = (self.counts * per_sample - precisions * self.misfit()) / 2
         if self.observation.uses("trial_noise"):
             bound += TRIAL_NOISE_DOF / 2 * (np.log(precisions) - precisions + 1)
-        return bound - sum(placement.divergence for placement in self.placements)
+        return bound - sum(placement.posterior.divergence for placement in self.placements)
 
     @property
     def cost(self) -> float:
@@ -189,4 +189,4 @@ class State:
 
 
 def _energies(signals: Floats) -> Floats:
-    return np.einsum("jct,jct->j", signals, signals).astype(float)
+    return np.vecdot(signals, signals).sum(axis=1, dtype=float)

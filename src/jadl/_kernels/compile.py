@@ -5,12 +5,18 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numba
 from numba.core import event
 
-_cached = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+# Kernels allocate nothing. Compiling NumPy's functions would take longer than all the rest, and
+# counting references to arrays longer than some of the work.
+_compiled: Any = partial(
+    numba.njit, fastmath=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
+)
+_cached = _compiled(cache=True, nogil=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -43,13 +49,5 @@ def when_compiling(call: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-# For helpers that allocate nothing and that Python never calls. Counting references to their
-# arrays would take longer than their work, and wrappers would double the time to compile.
-inlined = numba.njit(  # type: ignore[call-overload]
-    fastmath=True,
-    error_model="numpy",
-    _nrt=False,
-    forceinline=True,
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
+# For helpers that Python never calls; their wrappers would double the time to compile.
+inlined = _compiled(forceinline=True, no_cpython_wrapper=True)

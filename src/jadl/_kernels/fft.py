@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from .._util.types import Floats
+from .._util.types import Floats, Ints
 from .compile import inlined, kernel
 from .lanes import load, load_pairs, n_lanes, padded, store, store_pairs, zeros
 from .scratch import aligned
@@ -41,17 +41,19 @@ def twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
 
 
 @cache
-def frequencies(n_fft: int) -> Floats:
-    """Return the frequency of each value of a spectrum, in cycles per sample. They are unsorted."""
+def _frequencies(n_fft: int) -> tuple[Floats, Ints]:
+    """Return a spectrum's frequencies in ascending order, and where it holds each."""
     cos, sin = twiddles(n_fft, np.dtype(float))[-1]
     roots = np.outer(cos + 1j * sin, [1, -1]).ravel()
-    return np.abs(np.angle(roots)) / (2 * np.pi)
+    frequencies = np.abs(np.angle(roots)) / (2 * np.pi)
+    return np.sort(frequencies), frequencies.argsort()
 
 
-def powers(spectra: Floats) -> Floats:
-    """Return the squared magnitudes at `frequencies`."""
-    n = spectra.shape[-1] // 2
-    return spectra[..., :n] ** 2 + spectra[..., n:] ** 2
+def total_power(scales: Floats, spectra: Floats, frequencies: Floats) -> Floats:
+    """Return the weighted sum of squared magnitudes at any frequencies, in cycles per sample."""
+    squares = (scales.astype(spectra.dtype) @ np.square(spectra)).reshape(2, -1).sum(axis=0)
+    known, order = _frequencies(spectra.shape[-1])
+    return np.interp(frequencies, known, squares[order])
 
 
 @inlined
@@ -96,7 +98,7 @@ def block_spectra(signals: Floats, n_fft: int, n_blocks: int, hop: int, length: 
     """
     real = signals.dtype
     spectra = aligned((*signals.shape[:2], n_blocks, n_fft), real)
-    turns, work = twiddles(n_fft, real), np.empty((2, n_fft), real)
+    turns, work = twiddles(n_fft, real), aligned((2, n_fft), real)
     _transform_blocks(np.ascontiguousarray(signals), hop, length, turns, work, spectra)
     return spectra
 

@@ -1,7 +1,7 @@
 """Runs of neighbouring numbers that compiled code holds in vector registers.
 
 numba vectorises only innermost loops, so a sum over several rows passes through memory once per
-row. With `load` and `store`, the sum stays in registers. Lanes take ``+ - * /``, ``>`` and
+row. With `load` and `store`, the sum stays in registers. Lanes take ``+ - * /``, ``>``, ``>=`` and
 `maximum`, also with a scalar. LLVM splits them into whatever vectors the processor has.
 
 Nothing checks bounds: rows must be `padded`. numba's disk cache does not notice a change to this
@@ -9,7 +9,8 @@ file, so delete ``__pycache__`` after one.
 """
 
 from collections.abc import Callable
-from operator import add, gt, iadd, isub, mul, sub, truediv
+from functools import partial
+from operator import add, ge, gt, iadd, isub, mul, sub, truediv
 from typing import Any
 
 from llvmlite import ir
@@ -155,6 +156,49 @@ def largest(typing: Any, values: Any) -> Any:
     return values.dtype(values), emit
 
 
+@intrinsic
+def total(typing: Any, values: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = arguments[0].type
+        name = f"llvm.vector.reduce.fadd.v{values.count}f{values.dtype.bitwidth}"
+        kind = ir.FunctionType(vector.element, [vector.element, vector])
+        reduce = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(reduce, [vector.element(0), *arguments], fastmath=FAST)
+
+    return values.dtype(values), emit
+
+
+@intrinsic
+def any_of(typing: Any, flags: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = ir.IntType(flags.count)
+        return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], bits), bits(0))
+
+    return types.boolean(flags), emit
+
+
+@intrinsic
+def first_of(typing: Any, flags: Any) -> Any:
+    """Return the first lane that is true; one must be."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], ir.IntType(flags.count))
+        return builder.zext(builder.cttz(bits, cgutils.false_bit), cgutils.intp_t)
+
+    return types.intp(flags), emit
+
+
+@intrinsic
+def root(typing: Any, values: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, name = arguments[0].type, f"llvm.sqrt.v{values.count}f{values.dtype.bitwidth}"
+        kind = ir.FunctionType(vector, [vector])
+        sqrt = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(sqrt, arguments, fastmath=FAST)
+
+    return values(values), emit
+
+
 def _binary(instruction: Callable[..., Any], gives_flags: bool = False) -> Any:
     """Make a function of two arguments, of which one may be a scalar."""
 
@@ -184,8 +228,8 @@ def _define(function: Any, *operators: Any) -> None:
         overload(symbol)(choose)
 
 
-def _greater(builder: Any, a: Any, b: Any) -> Any:
-    return builder.fcmp_ordered(">", a, b, flags=FAST)
+def _greater(builder: Any, a: Any, b: Any, relation: str = ">") -> Any:
+    return builder.fcmp_ordered(relation, a, b, flags=FAST)
 
 
 maximum = _binary(lambda builder, a, b: builder.select(_greater(builder, a, b), a, b))
@@ -194,3 +238,4 @@ _define(_binary(lambda builder, a, b: builder.fsub(a, b, flags=FAST)), sub, isub
 _define(_binary(lambda builder, a, b: builder.fmul(a, b, flags=FAST)), mul)
 _define(_binary(lambda builder, a, b: builder.fdiv(a, b)), truediv)
 _define(_binary(_greater, gives_flags=True), gt)
+_define(_binary(partial(_greater, relation=">="), gives_flags=True), ge)

@@ -11,7 +11,7 @@ from numba import intp
 
 from .._util.types import Floats, Ints
 from .compile import inlined, kernel
-from .lanes import largest, load, maximum, n_lanes, padded, store, where, zeros
+from .lanes import any_of, first_of, largest, load, maximum, n_lanes, padded, store, where, zeros
 from .scratch import Scratch, aligned
 
 # What is taken for rounding error, in units of the precision in use.
@@ -38,21 +38,21 @@ class Gram(NamedTuple):
 
 
 class Path(NamedTuple):
-    """Working arrays of the homotopy. Only ``order`` to ``weights`` go by rank."""
+    """Working arrays of the homotopy. Only ``order`` to ``starts`` go by rank."""
 
     position: Ints  # each atom's active shift, or -1 while its shifts are unblocked
     amplitude: Floats
     sign: Floats
     excess: Floats  # how far an active atom's own penalty lies above the common one
     direction: Floats
-    order: Ints  # the active atoms, oldest first
+    order: Ints  # the active atoms, oldest first, and then the others
     factor: Floats  # Cholesky factor of the active atoms' Gram matrix, with its diagonal inverted
     solved: Floats
     weights: Floats  # the direction, in the precision of the rows
+    starts: Ints  # of each active atom's rows, counted through all of them
     rows: Floats  # rows[k, l]: products of active atom k with every shift of atom l
     correlation: Floats  # of the residual with every unblocked shift
     slope: Floats  # how much a full step lowers it
-    scores: Floats  # one set of lanes
     exists: Floats  # 1 for a position; 0 for padding, where rows and correlations are 0 too
     rounding: float
     n_positions: int
@@ -131,6 +131,7 @@ def _aim(path: Path, n_active: int, latecomer: int, drop: float) -> None:
     for i in range(n_active - 1, -1, -1):
         value = solved[i] * factor[i, i]
         path.direction[order[i]] = path.weights[i] = value
+        path.starts[i] = order[i] * path.correlation.size
         for j in range(i):
             solved[j] -= factor[i, j] * value
 
@@ -142,44 +143,35 @@ def _size(correlation: Any, positive: bool) -> Any:
 
 
 @inlined
-def _first_at(path: Path, scores: Any, highest: float) -> int:
-    """Return the first lane that holds the highest score."""
-    store(path.scores, (0,), scores)
-    lane = 0
-    while lane < n_lanes(path.scores) - 1 and path.scores[lane] < highest:
-        lane += 1
-    return lane
-
-
-@inlined
 def _next_entry(
     path: Path, n_active: int, level: float, goal: float, positive: bool
 ) -> tuple[float, int, int]:
     """Return the share of the step at which an unblocked shift first reaches the penalty."""
-    order, rows = path.order, path.rows
+    rows = path.rows
     n_atoms, width = path.correlation.shape
     clear, tiny = goal + path.rounding * level, path.rounding**2 * level
     share, penalty = 1.0, goal
     highest, best_scores, best_atom, best_j = 0.0, zeros(rows), -1, 0
-    for atom in range(n_atoms):
-        for j in range(0, width if path.position[atom] < 0 else 0, n_lanes(rows)):
-            slope = zeros(rows)
+    for rank in range(n_active, n_atoms):
+        atom = path.order[rank]
+        for j in range(0, width, n_lanes(rows)):
+            slope, at = zeros(rows), atom * width + j
             for i in range(n_active):
-                slope += path.weights[i] * load(rows, (order[i], atom, j))
+                slope += path.weights[i] * load(rows, (0, 0, path.starts[i] + at))
             store(path.slope, (atom, j), slope)
             now = load(path.correlation, (atom, j))
             # Most shifts are still below the penalty when the earliest so far enters.
-            if largest(_size(now - share * slope, positive)) < penalty:
+            if not any_of(_size(now - share * slope, positive) > penalty):
                 continue
             final = _size(now - slope, positive)
             gap = level - where(now > slope, now, 0.0 - now)
             # This is 1 / share - 1, for the share of the step at which the shift would enter.
             scores = where(final > clear, final - goal, 0.0) / maximum(gap, tiny)
-            if largest(scores) > highest:
+            if any_of(scores > highest):
                 highest, best_scores, best_atom, best_j = largest(scores), scores, atom, j
                 share = 1.0 / (1.0 + highest)
                 penalty = level - share * (level - goal)
-    return share, best_atom, best_j + _first_at(path, best_scores, highest)
+    return share, best_atom, best_j + first_of(best_scores >= highest)
 
 
 @inlined
@@ -191,18 +183,20 @@ def _strongest(path: Path, positive: bool) -> tuple[float, int, int]:
     for atom in range(n_atoms):
         for j in range(0, width if path.position[atom] < 0 else 0, n_lanes(correlation)):
             sizes = _size(load(correlation, (atom, j)), positive)
-            if largest(sizes) > highest:
+            if any_of(sizes > highest):
                 highest, best_sizes, best_atom, best_j = largest(sizes), sizes, atom, j
-    return highest, best_atom, best_j + _first_at(path, best_sizes, highest)
+    return highest, best_atom, best_j + first_of(best_sizes >= highest)
 
 
 @inlined
 def _activate(path: Path, gram: Gram, n_active: int, atom: int, position: int) -> int:
     """Activate one shift, which blocks the atom's others. Return the number of active atoms."""
-    for other in range(len(path.order)):
-        if path.position[other] < 0 and other != atom:
-            _fetch_row(path, gram, atom, position, other)
-    path.order[n_active] = atom
+    order, old_rank = path.order, n_active
+    for rank in range(n_active, len(order)):
+        old_rank = rank if order[rank] == atom else old_rank
+    order[old_rank], order[n_active] = order[n_active], atom
+    for rank in range(n_active + 1, len(order)):
+        _fetch_row(path, gram, atom, position, order[rank])
     path.position[atom] = position
     path.sign[atom] = np.sign(path.correlation[atom, position])
     if _extend_factor(path, gram, n_active):
@@ -223,6 +217,7 @@ def _deactivate(path: Path, gram: Gram, n_active: int, rank: int, initial: Float
     for i in range(rank, n_active - 1):
         order[i] = order[i + 1]
         _extend_factor(path, gram, i)
+    order[n_active - 1] = atom
     for j in range(path.n_positions):
         correlation[atom, j] = initial[atom, j]
     for i in range(n_active - 1):
@@ -241,8 +236,7 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
     correlation, slope = path.correlation, path.slope
     n_atoms, width = correlation.shape
     for atom in range(n_atoms):
-        path.position[atom] = -1
-        amplitude[atom] = 0.0
+        order[atom], path.position[atom], amplitude[atom] = atom, -1, 0.0
         for j in range(path.n_positions):
             correlation[atom, j] = initial[atom, j]
         for j in range(path.n_positions, width):
@@ -273,11 +267,11 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
 
         for i in range(n_active):
             amplitude[order[i]] += share * direction[order[i]]
-        for other in range(n_atoms):
-            if path.position[other] < 0:
-                for j in range(0, width, n_lanes(slope)):
-                    at = other, j
-                    store(correlation, at, load(correlation, at) - share * load(slope, at))
+        for rank in range(n_active, n_atoms):
+            other = order[rank]
+            for j in range(0, width, n_lanes(slope)):
+                at = other, j
+                store(correlation, at, load(correlation, at) - share * load(slope, at))
         level -= share * (level - goal)
         if latecomer >= 0:
             excess[latecomer] *= 1.0 - share
@@ -326,10 +320,10 @@ def _empty_path(n_atoms: int, n_positions: int, real: np.dtype[np.floating]) -> 
         factor=np.zeros((n_atoms, n_atoms)),
         solved=np.zeros(n_atoms),
         weights=np.zeros(n_atoms, real),
+        starts=np.zeros(n_atoms, dtype=np.int64),
         rows=aligned((n_atoms, n_atoms, width), real),
         correlation=aligned((n_atoms, width), real),
         slope=aligned((n_atoms, width), real),
-        scores=np.zeros(padded(1), real),
         exists=(np.arange(width) < n_positions).astype(real),
         rounding=ROUNDING * float(np.finfo(real).eps),
         n_positions=n_positions,

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Hashable
+from ctypes import addressof, c_char
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,12 +14,13 @@ CACHE_LINE = 64
 T = TypeVar("T")
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """Return an uninitialised array that starts on a cache line."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.empty(size + CACHE_LINE, np.uint8)
-    start = -memory.__array_interface__["data"][0] % CACHE_LINE
-    return memory[start : start + size].view(dtype).reshape(shape)
+def aligned(shape: tuple[int, ...], dtype: DTypeLike, zeroed: bool = False) -> NDArray[Any]:
+    """Return an array that starts on a cache line."""
+    memory = np.zeros if zeroed else np.empty
+    buffer = memory(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(
+        shape, dtype, buffer, -addressof(c_char.from_buffer(buffer.data)) % CACHE_LINE
+    )
 
 
 class Scratch(threading.local):

@@ -16,7 +16,7 @@ from .._bayes.proposals import RandomStarts
 from .._bayes.standardise import Standardiser
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
-from .._sparse.learn import single_atom_learner
+from .._sparse.learn import learn_one_atom
 from .._util.checks import are_counts, root_mean_square
 from .._util.memory import check_memory
 from .._util.parallel import sample, workers
@@ -185,7 +185,7 @@ class BayesianJADL(Model):
         trials, metadata, counts = self._standardise(X)
         question = self._question(trials, metadata, counts)
         rng = check_random_state(self.random_state)
-        starts = RandomStarts(self.n_init, rng, single_atom_learner)
+        starts = RandomStarts(self.n_init, rng, learn_one_atom)
         with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
             effort = Effort(starts, self.max_iter, self.tol, frozenset(self.without), run, report)
             found = fit(trials, question, self._reach(), effort)
@@ -340,7 +340,9 @@ class BayesianJADL(Model):
             raise ValueError("X is all NaN: there is no waveform to learn.")
         shifts = SoftShifts(self.n_features_in_, self._reach())
         # Several candidate models are alive at once, each with a signal and a posterior per atom.
-        per_trial = 4 * trials.shape[1] * shifts.n_fft + 8 * 3 * 4 * len(shifts.shifts)
+        per_trial = 4 * trials.shape[1] * shifts.n_blocks * shifts.n_fft + 4 * 4 * len(
+            shifts.shifts
+        )
         n_atoms = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
         advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
         searched = min(len(trials), most_searched(trials))

@@ -166,7 +166,7 @@ class FittedBayes:
                 weights[own & beyond], beyond = 0.0, beyond & ~own
             if beyond.any():
                 raise ValueError("The code holds latencies outside the model's range of shifts.")
-            trials += amplitudes[:, k, None, None] * shifts.blend(shifts.transform(weights), atom)
+            trials += amplitudes[:, k, None, None] * shifts.blend(shifts.of_weights(weights), atom)
         return trials
 
     def log_densities(self, trials: NDArray[Any], metadata: Any) -> Floats:

@@ -60,23 +60,19 @@ class Operators(ABC):
     def rescale(self, coverage: Floats, atom: Floats, power: float = 1.0) -> Floats:
         """Apply ψ, the inverse of the floored coverage, to this power."""
 
-    def compare(
-        self, trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints
+    def subtract(
+        self, residuals: Floats, atoms: Floats, code: tuple[Floats, Ints], first: int, pulled: int
     ) -> tuple[Floats, Floats]:
-        """Return the energy of each trial's residual rⱼ, and each atom's pull Σⱼ a δᵗ(rⱼ)."""
-        residuals = trials.copy()
-        self.add(residuals, atoms, -amplitudes, positions)
-        pulls = [
-            self.adjoint(residuals, *code) for code in zip(amplitudes.T, positions.T, strict=True)
-        ]
-        return np.sum(residuals**2, axis=(1, 2)), np.stack(pulls)
+        """Take atoms from the residuals rⱼ, in place: those of the code from ``first`` on.
 
-    def overlap(self, atoms: Floats, amplitudes: Floats, positions: Ints) -> Floats:
-        """Return Σⱼ a δᵗ(xⱼ) for atom k of the code, where the k atoms given make the xⱼ."""
-        k, n_channels, _ = atoms.shape
-        made = np.zeros((len(amplitudes), n_channels, self.n_times))
-        self.add(made, atoms, amplitudes[:, :k], positions[:, :k])
-        return self.adjoint(made, amplitudes[:, k], positions[:, k])
+        Return each ‖rⱼ‖², and the pull Σⱼ a δᵗ(rⱼ) on the code's atom ``pulled``. The residuals'
+        rows are `padded`.
+        """
+        (amplitudes, positions), own = code, slice(first, first + len(atoms))
+        residuals = residuals[..., : self.n_times]
+        self.add(residuals, atoms, -amplitudes[:, own], positions[:, own])
+        pull = self.adjoint(residuals, amplitudes[:, pulled], positions[:, pulled])
+        return np.sum(residuals**2, axis=(1, 2), dtype=float), pull
 
     def extend(self, atoms: Floats) -> Floats:
         """Return the atoms as the correlator takes them."""

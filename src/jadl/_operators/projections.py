@@ -6,7 +6,7 @@ from .._util.types import Floats
 
 
 def normalise(atoms: Floats) -> Floats:
-    return atoms / np.sqrt((atoms**2).sum(axis=(-2, -1), keepdims=True))
+    return atoms / np.sqrt(np.einsum("...ct,...ct", atoms, atoms))[..., None, None]
 
 
 def nearest_rank_one(atom: Floats) -> Floats:

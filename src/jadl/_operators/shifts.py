@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._kernels.lanes import padded
 from .._kernels.lars import Gram, fill_gram
 from .._kernels.scratch import Scratch
-from .._kernels.windows import compare, overlap, spread, window_energies
+from .._kernels.windows import spread, subtract, window_energies
 from .._util.parallel import split
 from .._util.types import Floats, Ints
 from .base import MIN_COVERAGE, Operators
@@ -92,19 +92,17 @@ class Shifts(Operators):
             total[:, start : start + self.n_times] += amplitude * trial
         return self._fold(total)
 
-    def compare(
-        self, trials: Floats, atoms: Floats, amplitudes: Floats, positions: Ints
+    def subtract(
+        self, residuals: Floats, atoms: Floats, code: tuple[Floats, Ints], first: int, pulled: int
     ) -> tuple[Floats, Floats]:
-        errors, pulls = compare(trials, self.extend(atoms), amplitudes, positions, self.step)
-        return errors, self._fold(pulls)
-
-    def overlap(self, atoms: Floats, amplitudes: Floats, positions: Ints) -> Floats:
-        total = overlap(self.extend(atoms), amplitudes, positions, self.step, self.n_times)
-        return self._fold(total)
+        errors, pull = subtract(
+            residuals, self.extend(atoms), *code, first, pulled, self.step, self.n_times
+        )
+        return errors, self._fold(pull)
 
     def _fold(self, extended: Floats) -> Floats:
-        """Apply the adjoint of `extend`, after cutting off any padding."""
-        return extended[..., : self.n_support]
+        """Apply the adjoint of `extend`."""
+        return extended
 
     def coverage(self, amplitudes: Floats, positions: Ints) -> Floats:
         return self.spread(self.usage(amplitudes, positions))
@@ -117,7 +115,8 @@ class Shifts(Operators):
         return coverage * atom
 
     def rescale(self, coverage: Floats, atom: Floats, power: float = 1.0) -> Floats:
-        return atom / np.maximum(coverage, MIN_COVERAGE * coverage.max()) ** power
+        floored = np.maximum(coverage, MIN_COVERAGE * coverage.max())
+        return atom / (floored if power == 1 else floored**power)
 
     def delay(self, values: Floats, samples: int) -> Floats:
         """Move the content of an atom later by this many samples."""

@@ -1,99 +1,120 @@
 """Shifts weighted by a posterior, and shifts between samples."""
 
+import math
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .._kernels.compile import kernel
 from .._kernels.fft import block_spectra, correlate_blocks, fast_length, sum_convolutions, twiddles
-from .._util.types import Floats
+from .._kernels.lanes import padded
+from .._kernels.latencies import BLOCK, MARGIN
+from .._kernels.scratch import aligned
+from .._util.types import Floats, Ints
 from .shifts import Shifts
 
-# Half the length of the interpolating filter. Atoms are this much longer at each end.
-MARGIN = 6
 KAISER_BETA = 5.0
 PRECISION: np.dtype[Any] = np.dtype(np.float32)
+# What starting a transform costs, in the units of n·log2(n).
+OVERHEAD = 1000
 
 
 class SoftShifts(Shifts):
-    """JADL's extended shifts, applied with a weight on every position at once, by FFT."""
+    """JADL's extended shifts, applied with a weight on every position at once, by FFT.
+
+    Trials are cut into blocks, which count as further channels, so that the transforms of weights
+    and correlations can be short. Spectra have the layout of `jadl._kernels.fft`.
+    """
 
     def __init__(self, n_times: int, limit: int) -> None:
         super().__init__(n_times, limit + MARGIN)
-        self.limit = limit
-        self.n_fft = fast_length(self.n_support)
+        self.limit, self._width = limit, padded(2 * limit + 1) + BLOCK
+
+        def n_blocks(n_fft: int) -> int:
+            return -(-n_times // (n_fft - 2 * self.reach))
+
+        def cost(n_fft: int) -> float:
+            return (n_blocks(n_fft) + 1) * (n_fft * math.log2(n_fft) + OVERHEAD)
+
+        shortest = fast_length(self._width)
+        self.n_fft = min((shortest << i for i in range(5)), key=cost)
+        self.n_blocks = n_blocks(self.n_fft)
+        self._hop = -(-n_times // self.n_blocks)
 
     def _tools(self) -> tuple[Floats, Floats]:
-        return twiddles(self.n_fft, PRECISION), np.empty((2, self.n_fft), PRECISION)
+        return twiddles(self.n_fft, PRECISION), aligned((2, self.n_fft), PRECISION)
 
-    def transform(self, signals: Floats) -> Floats:
-        """Return spectra, in the layout of `jadl._kernels.fft`."""
-        rows = np.ascontiguousarray(signals, PRECISION).reshape(-1, 1, signals.shape[-1])
-        spectra = block_spectra(rows, self.n_fft, n_blocks=1, hop=self.n_fft, length=self.n_fft)
-        return spectra.reshape(*signals.shape[:-1], self.n_fft)
+    def _spectra(self, signals: Floats, n_blocks: int, length: int) -> Floats:
+        signals = np.ascontiguousarray(signals, PRECISION)
+        spectra = block_spectra(signals, self.n_fft, n_blocks, self._hop, length)
+        return spectra.reshape(len(signals), -1, self.n_fft)
+
+    def _of_atom(self, atom: Floats) -> Floats:
+        return self._spectra(atom[None], self.n_blocks, self._hop + 2 * self.reach)
+
+    def of_trials(self, trials: Floats) -> Floats:
+        return self._spectra(trials, self.n_blocks, self._hop)
+
+    def of_weights(self, weights: Floats) -> Floats:
+        """Return the spectra of rows of weights on the whole positions."""
+        return self._spectra(weights[:, None], 1, len(self.shifts))[:, 0]
 
     def correlate_all(self, trials: Floats, atom: Floats) -> Floats:
-        """Return ⟨δ d, x⟩ for every trial and whole-sample position, given the trials' spectra."""
-        lags = np.empty((len(trials), 1, len(self.shifts)), PRECISION)
-        correlate_blocks(trials, self.transform(atom[None]), 1, *self._tools(), lags)
-        return lags[:, 0].astype(float)
+        """Return ⟨δ d, x⟩ for every trial and whole-sample position, given the trials' spectra.
+
+        The rows go on beyond the last position, with finite values that mean nothing.
+        """
+        lags = aligned((len(trials), 1, self._width), PRECISION)
+        correlate_blocks(trials, self._of_atom(atom), 1, *self._tools(), lags)
+        return lags[:, 0]
 
     def blend(self, weights: Floats, atom: Floats) -> Floats:
         """Return Σₛ wₛ δₛ d for every trial, given the spectra of the weights."""
-        blended = np.empty((len(weights), len(atom), self.n_times), PRECISION)
-        channels = self.transform(atom[:, None])
-        correlate_blocks(weights[:, None], channels, 1, *self._tools(), blended)
-        return blended
+        blocks = self._of_atom(atom).reshape(-1, 1, self.n_fft)
+        blended = np.empty((len(weights), len(blocks), self._hop), PRECISION)
+        correlate_blocks(weights[:, None], blocks, 1, *self._tools(), blended)
+        return blended.reshape(len(weights), len(atom), -1)[..., : self.n_times]
 
     def place(self, atom: Floats, latencies: Floats, weights: Floats) -> Floats:
         """Return Σₛ wₛ δₛ d for every trial, given its weights on any latencies in the range."""
         on_positions = weights @ sinc_weights(self.shifts - latencies[:, None])
-        return self.blend(self.transform(on_positions), atom)
+        return self.blend(self.of_weights(on_positions), atom)
 
     def collect(self, scales: Floats, weights: Floats, trials: Floats) -> Floats:
         """Return Σⱼ scaleⱼ Σₛ wⱼₛ δₛᵗ xⱼ from spectra: the adjoint of ``blend``."""
-        total = np.empty((trials.shape[1], self.n_support))
-        sum_convolutions(scales, weights, trials, *self._tools(), total)
-        return total
+        hop, length = self._hop, self._hop + 2 * self.reach
+        pieces = np.empty((trials.shape[1], length))
+        sum_convolutions(scales, weights, trials, *self._tools(), pieces)
+        total = np.zeros((len(pieces) // self.n_blocks, (self.n_blocks - 1) * hop + length))
+        for b in range(self.n_blocks):
+            total[:, b * hop : b * hop + length] += pieces[b :: self.n_blocks]
+        return total[:, : self.n_support]
 
     def norms(self, atom: Floats, fineness: int, observed: Floats | None) -> Floats:
-        """Return ‖δ d‖² on the grid: one row, or with ``observed`` a row for each trial.
+        """Return ‖δ d‖² on the grid, by phase: for all trials, or with ``observed`` for each.
 
         Interpolated norms would be slightly off, and would favour shifts between samples.
         """
-        power = np.sum(self.to_grid(atom, fineness) ** 2, axis=0)
-        phases = np.append(power, np.zeros(fineness - 1)).reshape(-1, fineness).T
+        phases = atom[:, None, MARGIN:-MARGIN]
+        if fineness > 1:
+            phases = taps(fineness) @ atom.take(_neighbours(self.n_support), axis=1)
+        power, n_whole = np.einsum("cpt,cpt->pt", phases, phases), 2 * self.limit + 1
+        n_rows = 1 if observed is None else len(observed)
+        norms = np.zeros((n_rows, fineness, padded(n_whole)), PRECISION)
         if observed is None:
-            sums = np.cumsum(np.hstack([np.zeros((fineness, 1)), phases]), axis=1)
-            norms = (sums[:, self.n_times :] - sums[:, : -self.n_times])[None]
+            # From one position to the next, a sample enters the window and another leaves it.
+            first = power[:, : self.n_times].sum(axis=1, keepdims=True)
+            changes = power[:, self.n_times :] - power[:, : n_whole - 1]
+            norms[..., :n_whole] = np.concatenate([first, changes], axis=1).cumsum(axis=1)
         else:
-            masks = self.transform(observed)
-            by_phase = [self.correlate_all(masks, phase[None]) for phase in phases]
-            norms = np.stack(by_phase, axis=1)[..., : 2 * self.limit + 1]
-        interleaved = norms.swapaxes(1, 2).reshape(len(norms), -1)
-        return np.maximum(interleaved[:, : 2 * self.limit * fineness + 1], 0)
+            masks = self.of_trials(observed)
+            for phase, row in enumerate(power):
+                norms[:, phase, :n_whole] = self.correlate_all(masks, row[None])[:, :n_whole]
+        return np.maximum(norms, 0, out=norms)
 
     def grid(self, fineness: int) -> Floats:
         """Return the allowed shifts in samples, latest first, ``fineness`` to a sample."""
-        return np.arange(self.limit * fineness, -self.limit * fineness - 1, -1) / fineness
-
-    def to_grid(self, values: Floats, fineness: int) -> Floats:
-        """Interpolate rows of values at the whole positions to the grid."""
-        if fineness == 1:
-            return values[:, MARGIN:-MARGIN].copy()
-        fine = np.empty((len(values), (values.shape[1] - 2 * MARGIN - 1) * fineness + 1))
-        _interpolate(np.ascontiguousarray(values, float), _taps(fineness), fine)
-        return fine
-
-    def from_grid(self, fine: Floats, fineness: int) -> Floats:
-        """Spread weights on the grid over the whole positions: the adjoint of ``to_grid``."""
-        values = np.zeros((len(fine), len(self.shifts)))
-        if fineness == 1:
-            values[:, MARGIN:-MARGIN] = fine
-        else:
-            _spread(np.ascontiguousarray(fine), _taps(fineness), values)
-        return values
+        return np.arange(self.limit * fineness, -self.limit * fineness - 1, -1.0) / fineness
 
 
 def sinc_weights(distances: Floats) -> Floats:
@@ -105,34 +126,13 @@ def sinc_weights(distances: Floats) -> Floats:
 
 
 @cache
-def _taps(fineness: int) -> Floats:
+def taps(fineness: int) -> Floats:
     """Return a filter for each fraction of a sample."""
-    return sinc_weights(np.arange(fineness)[:, None] / fineness - np.arange(1 - MARGIN, MARGIN + 1))
+    distances = np.arange(fineness)[:, None] / fineness - np.arange(1 - MARGIN, MARGIN + 1)
+    return sinc_weights(distances).astype(PRECISION)
 
 
-@kernel
-def _interpolate(values: Floats, taps: Floats, fine: Floats) -> None:
-    sums = np.empty(values.shape[1] - 2 * MARGIN)
-    for j in range(len(values)):
-        for phase in range(len(taps)):
-            sums[:] = 0.0
-            for t in range(2 * MARGIN):
-                window = values[j, t + 1 :]
-                for i in range(len(sums)):
-                    sums[i] += taps[phase, t] * window[i]
-            for i, s in enumerate(range(phase, fine.shape[1], len(taps))):
-                fine[j, s] = sums[i]
-
-
-@kernel
-def _spread(fine: Floats, taps: Floats, values: Floats) -> None:
-    weights = np.empty(values.shape[1] - 2 * MARGIN)
-    for j in range(len(values)):
-        for phase in range(len(taps)):
-            weights[-1] = 0.0
-            for i, s in enumerate(range(phase, fine.shape[1], len(taps))):
-                weights[i] = fine[j, s]
-            for t in range(2 * MARGIN):
-                window = values[j, t + 1 :]
-                for i in range(len(weights)):
-                    window[i] += taps[phase, t] * weights[i]
+@cache
+def _neighbours(n_support: int) -> Ints:
+    """Return the samples under each tap, for all but the margins."""
+    return np.arange(1, 2 * MARGIN + 1)[:, None] + np.arange(n_support - 2 * MARGIN)

@@ -1,17 +1,19 @@
 """Sparse coding: an amplitude and a position for every atom in every trial."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
+from .._kernels.lanes import padded
 from .._kernels.lars import lars
-from .._kernels.scratch import Scratch
+from .._kernels.scratch import Scratch, aligned
 from .._operators.base import Operators
 from .._util.parallel import Map, serial, tapered_chunks
 from .._util.types import Floats, Ints
 
-# While learning, the search for the code runs in single precision. Residuals, the objective,
-# the update and a fitted model's encoding are in double precision.
+# While learning, what passes over the trials runs in single precision, which keeps them in the
+# cache. The atoms, the objective's sum and a fitted model's encoding are in double precision.
 SEARCH_PRECISION = np.float32
 
 
@@ -28,22 +30,25 @@ class Problem:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some trials and their transform, which serves all iterations."""
+    """Some trials, and what serves all iterations. That is divided by ``scale``."""
 
     trials: Floats
-    scale: float
-    transformed: Floats  # of trials / scale, in the precision of the search
+    scale: np.float64
+    scaled: Floats  # in the precision of the search
+    transformed: Floats
+    residuals: Floats  # of the latest `sparse_code`, which the update then keeps up to date
 
 
 @dataclass(frozen=True)
 class Coding:
-    """The code of all trials, and all that the update needs to know of their residuals rⱼ."""
+    """The code of all trials, and what the update needs to know of their residuals rⱼ."""
 
     amplitudes: Floats  # (n_trials, n_atoms)
     positions: Ints
     errors: Floats  # ‖rⱼ‖²
-    pulls: Floats  # Σⱼ a δᵗ(rⱼ), shaped like the atoms
+    pull: Floats  # Σⱼ a δᵗ(rⱼ), on the first atom
     objective: float
+    of_chunks: tuple[tuple[Floats, Ints], ...]  # the code, in each chunk's scale
 
 
 class Encoder:
@@ -61,27 +66,24 @@ class Encoder:
     def __call__(
         self, transformed: Floats, scratch: Scratch, scale: float = 1.0
     ) -> tuple[Floats, Ints]:
+        """Code trials that were divided by ``scale``; the amplitudes are too."""
         correlations = self.correlator.correlate(transformed, self.filters, scratch)
         alpha, positive = self.problem.alpha / scale, self.problem.positive
         if self.norms is None:
-            amplitudes, positions = lars(correlations, self.gram, alpha, positive, scratch)
-        else:
-            amplitudes, positions = _best_shift(correlations[:, 0], self.norms, alpha, positive)
-        return scale * amplitudes, positions
+            return lars(correlations, self.gram, alpha, positive, scratch)
+        return _best_shift(correlations[:, 0], self.norms, alpha, positive)
 
 
 def _best_shift(
     correlations: Floats, norms: Floats, alpha: float, positive: bool
 ) -> tuple[Floats, Ints]:
     """Return the homotopy's first step, which is also its last if there is one atom."""
-    positions = np.argmax(correlations if positive else np.abs(correlations), axis=1)[:, None]
-    found = np.take_along_axis(correlations, positions, axis=1).astype(float)
-    norm, excess = norms[positions].astype(float), (found if positive else np.abs(found)) - alpha
+    positions = np.argmax(correlations if positive else np.abs(correlations), axis=1)
+    found = correlations[np.arange(len(positions)), positions].astype(float)
+    norm, excess = norms[positions], (found if positive else np.abs(found)) - alpha
     used = (excess > 0) & (norm > 0)
-    factor = 1 / np.sqrt(np.where(used, norm, 1.0))
-    return np.where(used, np.sign(found) * excess * factor * factor, 0.0), np.where(
-        used, positions, -1
-    )
+    amplitudes = np.divide(np.copysign(excess, found), norm, out=np.zeros(len(used)), where=used)
+    return amplitudes[:, None], np.where(used, positions, -1)[:, None]
 
 
 def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list[Chunk]:
@@ -90,9 +92,11 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
     def make(rows: slice) -> Chunk:
         part = np.ascontiguousarray(trials[rows])
         # Scaled before they are rounded, volts and microvolts become the same numbers.
-        scale = float(np.abs(part).max()) or 1.0
-        transformed = correlator.of_trials((part / scale).astype(SEARCH_PRECISION))
-        return Chunk(part, scale, transformed)
+        scale = float(max(part.max(), -part.min())) or 1.0
+        scaled = (part / scale).astype(SEARCH_PRECISION, copy=False)
+        shape = *part.shape[:2], padded(operators.n_times)
+        residuals = aligned(shape, SEARCH_PRECISION, zeroed=True)
+        return Chunk(part, np.float64(scale), scaled, correlator.of_trials(scaled), residuals)
 
     return run(make, tapered_chunks(len(trials)))
 
@@ -100,14 +104,18 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
 def sparse_code(
     chunks: list[Chunk], atoms: Floats, problem: Problem, run: Map, scratch: Scratch
 ) -> Coding:
-    """Code all trials. This is the only pass over them in an iteration."""
-    encode = Encoder(atoms.astype(SEARCH_PRECISION), problem, scratch)
+    """Code all trials."""
+    atoms = atoms.astype(SEARCH_PRECISION)
+    encode = Encoder(atoms, problem, scratch)
 
-    def code(chunk: Chunk) -> tuple[Floats, Ints, Floats, Floats]:
+    def code(chunk: Chunk) -> tuple[tuple[Floats, Ints], Floats, Floats, Floats, Ints]:
         found = encode(chunk.transformed, scratch, chunk.scale)
-        return *found, *problem.operators.compare(chunk.trials, atoms, *found)
+        chunk.residuals[..., : chunk.scaled.shape[-1]] = chunk.scaled
+        errors, pull = problem.operators.subtract(chunk.residuals, atoms, found, 0, 0)
+        square = chunk.scale**2
+        return found, square * pull, square * errors, chunk.scale * found[0], found[1]
 
-    *by_trial, pulls = zip(*run(code, chunks), strict=True)
-    amplitudes, positions, errors = map(np.concatenate, by_trial)
-    objective = errors.sum() / 2 + problem.alpha * np.abs(amplitudes).sum()
-    return Coding(amplitudes, positions, errors, np.sum(pulls, axis=0), float(objective))
+    of_chunks, pulls, *by_trial = zip(*run(code, chunks), strict=True)
+    errors, amplitudes, positions = map(np.concatenate, by_trial)
+    objective = float(errors.sum() / 2 + problem.alpha * np.abs(amplitudes).sum())
+    return Coding(amplitudes, positions, errors, reduce(np.add, pulls), objective, of_chunks)

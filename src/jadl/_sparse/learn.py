@@ -1,6 +1,6 @@
 """The paper's Algorithm 1, on all trials at once or by mini-batches."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +52,7 @@ def learn(
     best, lowest, scratch = atoms, np.inf, Scratch()
     coding = sparse_code(chunks, atoms, problem, run, scratch)
     for _ in range(max_iter):
-        atoms = update_atoms(chunks, atoms, coding, problem)
+        atoms = update_atoms(chunks, atoms, coding, problem, run)
         coding = sparse_code(chunks, atoms, problem, run, scratch)
 
         history.append(coding.objective)
@@ -72,7 +72,8 @@ def learn_batch(
     coding = sparse_code(chunks, atoms, problem, run, scratch)
     memory.n_batches += 1
     memory.keep = (1 - 1 / memory.n_batches) ** FORGETTING
-    return update_atoms(chunks, atoms, coding, problem, memory), coding.objective / len(trials)
+    atoms = update_atoms(chunks, atoms, coding, problem, run, memory)
+    return atoms, coding.objective / len(trials)
 
 
 def learn_online(
@@ -98,10 +99,8 @@ def learn_online(
     return Fit(atoms, history[-1], history, has_stalled(history, tol), memory)
 
 
-def single_atom_learner(
-    trials: Floats, operators: Operators, n_iter: int
-) -> Callable[[Floats], Floats]:
-    """Return a function that takes one atom through a few iterations without a penalty."""
+def learn_one_atom(trials: Floats, operators: Operators, atom: Floats, n_iter: int) -> Floats:
+    """Take one atom through a few iterations without a penalty."""
     problem = Problem(operators, 0.0, positive=True, recenter=True, rank_one=True)
     chunks = make_chunks(trials, operators)
-    return lambda atom: learn(chunks, atom[None], problem, n_iter, 0.0, serial, ignore).atoms[0]
+    return learn(chunks, atom[None], problem, n_iter, 0.0, serial, ignore).atoms[0]

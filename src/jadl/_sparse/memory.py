@@ -10,8 +10,8 @@ from .._util.parallel import CHUNK_TRIALS
 def check_fit_memory(
     operators: Operators, n_atoms: int, n_trials: int, n_channels: int, n_jobs: int | None
 ) -> None:
-    # The trials, a whitened copy, and spectra of up to three single-precision values a sample.
-    data = 8 * 4 * n_trials * n_channels * operators.n_times
+    # The trials and a whitened copy; in single precision a copy, residuals and threefold spectra.
+    data = 8 * 5 * n_trials * n_channels * operators.n_times
     lags = 4 * n_atoms * len(operators.shifts) * min(n_trials, CHUNK_TRIALS)
     per_thread = 8 * (lags + n_atoms**2 * len(operators.shifts))
     rest = operators.n_bytes(n_atoms, n_channels)

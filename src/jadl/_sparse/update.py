@@ -1,12 +1,14 @@
 """The dictionary update: one sweep of block coordinate descent."""
 
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
 from .._operators.base import Operators
 from .._operators.projections import nearest_rank_one, normalise
 from .._operators.shifts import Shifts
+from .._util.parallel import Map
 from .._util.types import Floats, Ints
 from .coding import Chunk, Coding, Problem
 
@@ -34,6 +36,7 @@ def update_atoms(
     atoms: Floats,
     coding: Coding,
     problem: Problem,
+    run: Map,
     memory: BatchSums | None = None,
 ) -> Floats:
     """Refit each atom in turn to what the others leave."""
@@ -41,14 +44,20 @@ def update_atoms(
     memory = memory or BatchSums()
     updated = atoms.copy()
 
+    def pull_on(k: int) -> Floats:
+        """Let the residuals follow the previous atom's change."""
+        change = (updated[k - 1] - atoms[k - 1])[None]
+
+        def of_chunk(pair: tuple[Chunk, tuple[Floats, Ints]]) -> Floats:
+            chunk, code = pair
+            return chunk.scale**2 * operators.subtract(chunk.residuals, change, code, k - 1, k)[1]
+
+        return reduce(np.add, run(of_chunk, list(zip(chunks, coding.of_chunks, strict=True))))
+
     dead = []
     for k, atom in enumerate(atoms):
         coverage = operators.coverage(coding.amplitudes[:, k], coding.positions[:, k])
-        target = operators.cover(coverage, atom) + coding.pulls[k]
-        if k > 0:
-            # The pulls date from before the earlier atoms changed.
-            changes = updated[:k] - atoms[:k]
-            target -= operators.overlap(changes, coding.amplitudes, coding.positions)
+        target = operators.cover(coverage, atom) + (pull_on(k) if k else coding.pull)
         if k in memory.sums:
             target += memory.keep * memory.sums[k][0]
             coverage += memory.keep * memory.sums[k][1]
