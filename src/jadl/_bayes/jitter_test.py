@@ -49,9 +49,8 @@ def chain_of_draws(
     whole, observed = filled_around(trials, draws.average)
     space, rng = draws.space, np.random.default_rng(0)
     chain = Chain(space, whole, design, observed, to_channels, rng)
-    for atom, code, times in zip(
-        draws.atoms, draws.encode(trials, design, known), known, strict=True
-    ):
+    codes = draws.encode(trials, design, known, roughly=True)
+    for atom, code, times in zip(draws.atoms, codes, known, strict=True):
         chain.add(atom.resume(chain, code, times))
     for _ in range(FIRST_SWEEPS):
         for k in range(len(chain.movers)):

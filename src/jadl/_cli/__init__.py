@@ -1,5 +1,6 @@
 """The `jadl` command. Only click is imported here, so that --help answers at once."""
 
+import gc
 import math
 import re
 import shlex
@@ -140,9 +141,13 @@ _asking = _stack(
 
 
 def _run(name: str, arguments: dict[str, Any]) -> None:
+    # The libraries leave no garbage, but searching their objects for it takes half a second.
+    gc.disable()
     from .._kernels.compile import when_compiling
     from . import commands
 
+    gc.freeze()
+    gc.enable()
     try:
         with when_compiling(lambda: click.echo(COMPILING, err=True)):
             getattr(commands, name)(command=shlex.join(["jadl", *sys.argv[1:]]), **arguments)

@@ -60,6 +60,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
     max_shift: float | None
     sfreq: float | None
     whiten: bool | str
+    n_jobs: int | None
     components_: Floats
     atoms_: Floats
     objective_history_: Floats

@@ -17,18 +17,18 @@ def compact(values: Floats) -> sparse.csr_array:
     return sparse.csr_array(np.where(np.abs(values) > NEGLIGIBLE, values, 0).astype(np.float32))
 
 
-def product(chunks: Chunks, other: Floats) -> Floats:
-    return np.concatenate([chunk @ other for chunk in chunks])
-
-
-def _quantile(latencies: Floats, probabilities: Floats, level: float) -> Floats:
+def _quantile(latencies: Floats, rows: sparse.csr_array, level: float) -> Floats:
     """Interpolate, with each probability spread evenly over its cell of the grid."""
     step = latencies[1] - latencies[0] if len(latencies) > 1 else 0.0
-    below = np.cumsum(probabilities, axis=1, dtype=float)
+    # Each row is summed on its own, so that its last bits do not depend on the others.
+    counts = np.diff(rows.indptr)
+    kept = np.zeros((len(counts), counts.max()))
+    kept[np.arange(kept.shape[1]) < counts[:, None]] = rows.data
+    below = np.cumsum(kept, axis=1)
     below /= below[:, -1:]
-    cell = np.sum(below < level, axis=1).clip(max=len(latencies) - 1)
-    rows = np.arange(len(cell))
-    beyond = (below[rows, cell] - level) / np.maximum(probabilities[rows, cell], NEGLIGIBLE)
+    found = np.arange(len(kept)), np.argmax(below >= level, axis=1)
+    cell = rows.indices[rows.indptr[:-1] + found[1]]
+    beyond = (below[found] - level) / np.maximum(kept[found], NEGLIGIBLE)
     return np.clip(latencies[cell] + step * (0.5 - beyond), latencies[0], latencies[-1])
 
 
@@ -40,17 +40,20 @@ class LatencyPosterior:
     probabilities: Chunks
     shares: Chunks  # of the amplitude, at each latency
     known: Floats  # (n_trials,): NaN unless the latency was given
+    _quantiles: dict[float, Floats] = field(default_factory=dict)
 
     def quantile(self, level: float) -> Floats:
-        pieces = (chunk.toarray() for chunk in self.probabilities)
-        values = np.concatenate([_quantile(self.latencies, piece, level) for piece in pieces])
-        return np.where(np.isnan(self.known), values, self.known)
+        if level not in self._quantiles:
+            found = np.concatenate(
+                [_quantile(self.latencies, c, level) for c in self.probabilities]
+            )
+            self._quantiles[level] = np.where(np.isnan(self.known), found, self.known)
+        return self._quantiles[level]
 
     def variances(self, rows: Bools) -> tuple[float, float]:
         """Return the variance between these trials' posterior means, and that within them."""
-        means, squares = (
-            product(self.probabilities, self.latencies**power)[rows] for power in (1, 2)
-        )
+        powers = self.latencies[:, None] ** [1, 2]
+        means, squares = np.concatenate([c @ powers for c in self.probabilities])[rows].T
         within = np.maximum(squares - means**2, 0)
         return (float(means.var()), float(within.mean())) if len(means) else (np.nan, np.nan)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,12 @@ from .._bayes.noise import Noise
 from .._bayes.posterior import AtomCode, Prior
 from .._bayes.result import Fit
 from .._bayes.standardise import Standardiser
-from .._operators.soft_shifts import SoftShifts, sinc_weights
+from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
+from .._util.forks import can_fork, forked
 from .._util.parallel import split, workers
 from .._util.types import Floats
-from .bayesian_code import BayesianCode, LatencyPosterior, compact, product
+from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
 from .conditions import Effect, design_matrix, effects_of
 from .named_atoms import known_latencies
@@ -153,15 +155,14 @@ class FittedBayes:
             if not amplitudes[:, k].any():
                 continue
             beyond = np.abs(delays[:, k]) > shifts.limit + 1e-6
-            weights = sinc_weights(shifts.shifts - np.where(beyond, 0, delays[:, k])[:, None])
+            weights = shifts.interpolation(np.where(beyond, 0, delays[:, k])).toarray()
             if ours and k < len(ours._posteriors):
                 posterior = ours._posteriors[k]
                 own = posterior.quantile(0.5) == ours.latencies[:, k]
                 spread = own & np.isnan(posterior.known)
-                grid = self.rate * posterior.latencies[:, None]
-                weights[spread] = product(posterior.shares, sinc_weights(shifts.shifts - grid))[
-                    spread
-                ]
+                to_positions = shifts.interpolation(self.rate * posterior.latencies)
+                shares = np.concatenate([(c @ to_positions).toarray() for c in posterior.shares])
+                weights[spread] = shares[spread]
                 # A known time can lie so far out that the trial shows nothing of the atom.
                 weights[own & beyond], beyond = 0.0, beyond & ~own
             if beyond.any():
@@ -188,7 +189,8 @@ class FittedBayes:
         if not (m.priors_ and m.reach_) or trials.shape[-1] < MIN_TIMES:
             return gains
         to_channels = Whitener(m.whitener_).undo(np.eye(trials.shape[1]))
-        with workers(m.n_jobs) as run:
+        with workers(m.n_jobs) as in_threads:
+            run = partial(forked, n_jobs=m.n_jobs) if can_fork() else in_threads
             if m.draws_ is None:
                 chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
             else:

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import sparse, special
 
 from .._kernels.fft import block_spectra, correlate_blocks, fast_length, sum_convolutions, twiddles
 from .._kernels.lanes import padded
@@ -77,8 +78,15 @@ class SoftShifts(Shifts):
 
     def place(self, atom: Floats, latencies: Floats, weights: Floats) -> Floats:
         """Return Σₛ wₛ δₛ d for every trial, given its weights on any latencies in the range."""
-        on_positions = weights @ sinc_weights(self.shifts - latencies[:, None])
-        return self.blend(self.of_weights(on_positions), atom)
+        return self.blend(self.of_weights(weights @ self.interpolation(latencies)), atom)
+
+    def interpolation(self, latencies: Floats) -> sparse.csr_array:
+        """Return a row of weights on the whole positions for each latency in the range."""
+        before, fractions = np.divmod(self.reach - latencies, 1)
+        columns = before.astype(int)[:, None] + np.arange(1 - MARGIN, MARGIN + 1)
+        starts = 2 * MARGIN * np.arange(len(latencies) + 1)
+        entries = _filters(fractions).ravel(), columns.ravel().clip(0, len(self.shifts) - 1), starts
+        return sparse.csr_array(entries, shape=(len(latencies), len(self.shifts)))
 
     def collect(self, scales: Floats, weights: Floats, trials: Floats) -> Floats:
         """Return Σⱼ scaleⱼ Σₛ wⱼₛ δₛᵗ xⱼ from spectra: the adjoint of ``blend``."""
@@ -117,19 +125,18 @@ class SoftShifts(Shifts):
         return np.arange(self.limit * fineness, -self.limit * fineness - 1, -1.0) / fineness
 
 
-def sinc_weights(distances: Floats) -> Floats:
-    """Return rows of interpolation weights, given the distances to the whole positions."""
-    weights, near = np.zeros(distances.shape), np.abs(distances) < MARGIN
-    taper = np.i0(KAISER_BETA * np.sqrt(1 - (distances[near] / MARGIN) ** 2))
-    weights[near] = np.sinc(distances[near]) * taper
+def _filters(fractions: Floats) -> Floats:
+    """Return the weights of the nearest positions, for points this far past one."""
+    distances = fractions[:, None] - np.arange(1 - MARGIN, MARGIN + 1)
+    taper = special.i0(KAISER_BETA * np.sqrt(1 - (distances / MARGIN) ** 2))
+    weights = np.sinc(distances) * taper
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
 @cache
 def taps(fineness: int) -> Floats:
     """Return a filter for each fraction of a sample."""
-    distances = np.arange(fineness)[:, None] / fineness - np.arange(1 - MARGIN, MARGIN + 1)
-    return sinc_weights(distances).astype(PRECISION)
+    return _filters(np.arange(fineness) / fineness).astype(PRECISION)
 
 
 @cache

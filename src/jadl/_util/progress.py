@@ -22,7 +22,10 @@ def progress(label: str, total: int | None, verbose: int) -> Iterator[OnIteratio
         return
     from tqdm.auto import tqdm
 
-    with tqdm(desc=label, total=total) as bar:
+    class Bar(tqdm):
+        monitor_interval = 0  # its thread would stay, and rule out `forked`
+
+    with Bar(desc=label, total=total, miniters=1) as bar:
 
         def report(objective: float) -> None:
             bar.set_postfix(objective=f"{objective:.6g}", refresh=False)

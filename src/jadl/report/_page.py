@@ -3,9 +3,12 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from importlib import metadata
+from operator import call
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -18,6 +21,7 @@ from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import comparable_channels
+from .._util.forks import forked
 from ..io._results import INTERVAL_LEVEL
 from . import _conditions
 from ._cautions import cautions
@@ -101,6 +105,10 @@ def _condition_figures(result: Result, k: int) -> Iterator[str]:
         yield png(figure)
 
 
+def _figures_of_atom(result: Result, k: int) -> tuple[str, list[str]]:
+    return _atom_figure(result, k), list(_condition_figures(result, k))
+
+
 def _locked_figure(result: Result) -> str | None:
     if result.bayes is None or not result.bayes.locked_.any():
         return None
@@ -134,22 +142,24 @@ def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
 
 def render(result: Result, command: str | None) -> str:
     model, fit = result.model, (result.model, result.recording, result.code)
+    figures: dict[str, Callable[[], Any]] = {
+        result.title(k): partial(_figures_of_atom, result, k) for k in result.used_atoms
+    }
+    others: list[Callable[[], Any]] = [partial(_locked_figure, result)]
+    if figures:
+        others = [partial(_examples_figure, *fit), partial(_quality_figure, *fit), *others]
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
-        atoms = {
-            result.title(k): (_atom_figure(result, k), list(_condition_figures(result, k)))
-            for k in result.used_atoms
-        }
-        locked = _locked_figure(result)
-        examples = atoms and _examples_figure(*fit)
-        quality = atoms and _quality_figure(*fit)
+        drawn = forked(call, [*figures.values(), *others], model.n_jobs)
+    atoms = dict(zip(figures, drawn, strict=False))
+    examples, quality = drawn[-3:-1] if figures else (None, None)
     return template("report/report.html.jinja").render(
         name=result.recording.name,
         recording=result.recording,
         findings=findings(result),
         cautions=cautions(result),
         atoms=atoms,
-        locked=locked,
+        locked=drawn[-1],
         methods=methods_paragraph(result),
         examples=examples,
         quality=quality,

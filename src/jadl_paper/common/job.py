@@ -1,6 +1,7 @@
 """How a rule calls a function: python -m MODULE FUNCTION PATH... [--settings JSON]"""
 
 import argparse
+import gc
 import json
 from collections.abc import Callable
 
@@ -15,4 +16,5 @@ def run_job(*functions: Callable[..., None]) -> None:
     parser.add_argument("paths", nargs="*", help="The inputs, then the outputs.")
     parser.add_argument("--settings", type=json.loads, default={}, help="A JSON object.")
     arguments = parser.parse_args()
+    gc.freeze()  # or the libraries' objects are searched for garbage, again and again
     validate_call(by_name[arguments.function])(*arguments.paths, **arguments.settings)

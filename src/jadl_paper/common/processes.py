@@ -12,10 +12,13 @@ POLL_S = 0.02
 
 
 def _megabytes(process: psutil.Process) -> float:
-    with suppress(psutil.NoSuchProcess):
-        usage = process.memory_info()
-        return (usage.rss - getattr(usage, "shared", 0)) / 1e6
-    return 0.0
+    """Count once what a forked child shares with its parent."""
+    usage = process.memory_info()
+    total = usage.rss - getattr(usage, "shared", 0)
+    for child in process.children(recursive=True):
+        with suppress(psutil.Error):
+            total += child.memory_full_info().uss
+    return total / 1e6
 
 
 def watch(command: Sequence[object], **options: Any) -> tuple[float, float]:
@@ -24,7 +27,7 @@ def watch(command: Sequence[object], **options: Any) -> tuple[float, float]:
     with psutil.Popen(words, **options) as child:
         while child.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(map(_megabytes, [child, *child.children(recursive=True)])))
+                peak = max(peak, _megabytes(child))
             time.sleep(POLL_S)
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, words)

@@ -1,5 +1,6 @@
 """PCA and ordinary dictionary learning. Only this module imports SPAMS, which is GPL."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -32,27 +33,44 @@ def pca(trials: Floats, n_atoms: int) -> Decomposition:
 def dictionary_learning(
     trials: Floats, n_atoms: int, alpha: float, settings: Baseline, seed: int
 ) -> Decomposition:
+    return next(_for_each_penalty(trials, n_atoms, [alpha], settings, seed))
+
+
+def _with_sklearn(
+    trials: Floats, start: Floats, alpha: float, settings: Baseline, seed: int
+) -> Decomposition:
+    batch_size = min(settings.batch_size, len(trials))
+    learner = MiniBatchDictionaryLearning(
+        len(start),
+        alpha=alpha,
+        dict_init=start.copy(),
+        batch_size=batch_size,
+        max_iter=-(-settings.n_iter * batch_size // len(trials)),
+        fit_algorithm="cd",
+        random_state=seed,
+    )
+    atoms = learner.fit(trials).components_
+    return _by_energy(atoms, sparse_encode(trials, atoms, algorithm="lasso_cd", alpha=alpha))
+
+
+def _for_each_penalty(
+    trials: Floats, n_atoms: int, alphas: list[float], settings: Baseline, seed: int
+) -> Iterator[Decomposition]:
     start = np.random.default_rng(seed).standard_normal((n_atoms, trials.shape[1]))
     start /= np.linalg.norm(start, axis=1, keepdims=True)
     if settings.backend == "sklearn":
-        batch_size = min(settings.batch_size, len(trials))
-        learner = MiniBatchDictionaryLearning(
-            n_atoms,
-            alpha=alpha,
-            dict_init=start,
-            batch_size=batch_size,
-            max_iter=-(-settings.n_iter * batch_size // len(trials)),
-            fit_algorithm="cd",
-            random_state=seed,
-        )
-        atoms = learner.fit(trials).components_
-        return _by_energy(atoms, sparse_encode(trials, atoms, algorithm="lasso_cd", alpha=alpha))
+        yield from (_with_sklearn(trials, start, alpha, settings, seed) for alpha in alphas)
+        return
 
     import spams
 
-    columns, dictionary = np.asfortranarray(trials.T), train_spams(trials, start, alpha, settings)
-    amplitudes = spams.lasso(columns, D=dictionary, lambda1=alpha, numThreads=1).toarray().T
-    return _by_energy(dictionary.T, amplitudes)
+    # The atoms never leave the span of the trials and the start, where SPAMS has less to do.
+    basis, triangle = np.linalg.qr(np.vstack([trials, start]).T)
+    columns, first = np.split(np.asfortranarray(triangle), [len(trials)], axis=1)
+    for alpha in alphas:
+        dictionary = train_spams(columns.T, first.T, alpha, settings)
+        amplitudes = spams.lasso(columns, D=dictionary, lambda1=alpha, numThreads=1).toarray().T
+        yield _by_energy((basis @ dictionary).T, amplitudes)
 
 
 def train_spams(trials: Floats, start: Floats, alpha: float, settings: Baseline) -> Floats:
@@ -84,14 +102,8 @@ def fit_set(
     truth = TrialSet.read(data)
 
     def fits(n_atoms: int) -> list[tuple[str, float, Decomposition]]:
-        learned = [
-            (
-                settings.label,
-                alpha,
-                dictionary_learning(truth.trials, n_atoms, alpha, settings, seed),
-            )
-            for alpha in lambdas
-        ]
+        found = _for_each_penalty(truth.trials, n_atoms, lambdas, settings, seed)
+        learned = [(settings.label, *pair) for pair in zip(lambdas, found, strict=True)]
         return [("PCA", np.nan, pca(truth.trials, n_atoms)), *learned]
 
     write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)

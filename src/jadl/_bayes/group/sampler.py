@@ -148,8 +148,7 @@ class AtomSampler:
         """Start a further term at the strongest pattern that the others leave."""
         equations, term, left = self._equations(), len(self.patterns), np.zeros(1)
         for member, mover, own in zip(self.members, self.movers, equations, strict=True):
-            pull = own.left(mover, term, mover.heights)
-            left = left + (pull @ member.chain.whitening).sum(axis=0) @ member.seen
+            left = left + own.left(mover) @ member.seen
         pattern = np.linalg.svd(left)[2][0] * np.sqrt(len(self.precision))
         self.patterns = np.vstack([self.patterns, pattern])
         self.heights = np.vstack([self.heights, np.zeros(len(left))])

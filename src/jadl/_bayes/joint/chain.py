@@ -1,17 +1,19 @@
 """The Gibbs sampler."""
 
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.sums import sum_by_latency
 from ..._util.types import Floats
 from .locked import locked_covariance
-from .mover import Mover, covered
-from .noise import fit_whitening, precisions, whiten
+from .mover import Mover, covered, terms_first, terms_last
+from .noise import fit_whitening, precisions, whiten, whiten_patterns
 from .space import Space
 from .terms import Equations
-from .variation import Conditions, draw_sizes, draw_timing
+from .variation import Conditions, draw_sizes, draw_timing, relative
 
 LOCKED_SPAN = 1.5  # of the taper, in the atom's extent and jitter
 
@@ -25,9 +27,28 @@ def match(
     pulls: Floats, weights: Floats, spectra: Floats, patterns: Floats
 ) -> tuple[Floats, Floats]:
     """Return ⟨δ d, x⟩ and ‖δ d‖² by trial and latency, given each trial's pull on the patterns."""
-    matches = np.tensordot(weights[..., None] * pulls, spectra, ((0, 2), (0, 2)))
-    energies = np.einsum("fsr,fsr->fs", spectra @ (patterns @ patterns.swapaxes(1, 2)), spectra)
-    return matches, weights.T @ energies
+    weighted, spectra = terms_first(pulls) * weights, terms_first(spectra)
+    matches = weighted.reshape(-1, weights.shape[1]).T @ spectra.reshape(-1, spectra.shape[-1])
+    mixed = np.einsum("frq,qfs->rfs", patterns @ patterns.swapaxes(1, 2), spectra)
+    return matches, weights.T @ np.einsum("rfs,rfs->fs", mixed, spectra)
+
+
+def pulls_on(patterns: Floats, trials: Floats) -> Floats:
+    """Return the products of whitened trials and patterns, shaped like courses."""
+    return (patterns.astype(trials.dtype) @ trials.swapaxes(1, 2)).astype(float).swapaxes(1, 2)
+
+
+def less_terms(pulls: Floats, patterns: Floats, others: Terms) -> Floats:
+    """Take from the pulls on these patterns what other terms account for."""
+    if not others.patterns.size:
+        return pulls
+    alike = patterns @ others.patterns.swapaxes(1, 2)
+    return pulls - (alike @ others.courses.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+def joined(courses: Sequence[Floats], patterns: Floats, shape: tuple[int, ...]) -> Terms:
+    by_term = np.concatenate([np.empty((0, *shape)), *map(terms_first, courses)])
+    return Terms(terms_last(by_term), patterns)
 
 
 class Chain:
@@ -62,6 +83,14 @@ class Chain:
         twin.movers, twin.locked = list(map(copy, self.movers)), list(self.locked)
         return twin
 
+    def alone(self, k: int) -> "Chain":
+        """Return a chain of this atom, in trials from which the others have been taken."""
+        twin, others = self.fork(), self.fork()
+        del others.movers[k]
+        twin.raw, twin.movers = others.residual(), [twin.movers[k]]
+        twin.reweigh(self.weights)
+        return twin
+
     def add(self, mover: Mover, at: int | None = None) -> None:
         before = self.shares()
         self.movers.insert(len(self.movers) if at is None else at, mover)
@@ -89,12 +118,14 @@ class Chain:
         self.reweigh(weights * (self.shares() + 1e-6))
 
     def reweigh(self, weights: Floats) -> None:
-        self.weights, self.trials = weights, whiten(self.whitening, self.raw)
-        self.roots = np.sqrt(weights)
-        self.rooted_trials = self.roots[..., None] * self.trials
+        self.weights, trials = np.ascontiguousarray(weights), whiten(self.whitening, self.raw)
+        # Every step reads these two, and waits less for single precision.
+        self.trials = trials.astype(np.float32)
+        pulls = (weights[..., None] * (trials @ self.whitening)).swapaxes(0, 1)
+        self.trial_pulls = pulls.astype(np.float32, order="C").reshape(len(pulls), -1)
         self.weighted_design = self.design.T * weights[:, None]
         self.design_gram = self.weighted_design @ self.design
-        self.design_sums = self.weighted_design @ self.trials
+        self.design_sums = self.weighted_design @ trials
         self.refit_locked()
 
     def refit_locked(self) -> None:
@@ -110,36 +141,61 @@ class Chain:
     def terms(self, but: int | None = None) -> Terms:
         """Return the terms of all atoms, or of all but one."""
         movers = [mover for k, mover in enumerate(self.movers) if k != but]
-        courses = np.concatenate([self.raw[..., :0], *(mover.courses() for mover in movers)], 2)
-        patterns = np.vstack([self.raw[0, :0], *(mover.patterns for mover in movers)])
-        return Terms(courses, whiten(self.whitening, patterns))
+        patterns = np.concatenate([self.raw[0, :0], *(mover.patterns for mover in movers)])
+        courses = [mover.courses() for mover in movers]
+        return joined(courses, self.whitened(patterns), self.weights.shape)
+
+    def whitened(self, patterns: Floats) -> Floats:
+        return whiten_patterns(self.whitening, patterns)
 
     def sums(self, others: Terms) -> Floats:
         """Return the weighted sums, over the design, of what these terms leave."""
         return self.design_sums - (self.weighted_design @ others.courses) @ others.patterns
 
     def pulls(self, patterns: Floats, others: Terms) -> Floats:
-        across = patterns.swapaxes(1, 2)
-        return self.trials @ across - others.courses @ (others.patterns @ across)
+        return less_terms(pulls_on(patterns, self.trials), patterns, others)
 
-    def equations(self, k: int, table: Floats) -> Equations:
-        """Return the equations for the bumps of this table, with the locked part integrated out."""
-        mover, others = self.movers[k], self.terms(k)
-        bumps = table.take(mover.places, axis=1)
-        bumps *= (self.roots * mover.amplitudes)[..., None]
-        across, shared = bumps.swapaxes(1, 2), self.design.T * self.roots[:, None] @ bumps
-        locked = shared.swapaxes(1, 2) @ self.locked[k]
-        pull = across @ self.rooted_trials - locked @ self.sums(others)
-        pull -= across @ (self.roots[..., None] * others.courses) @ others.patterns
-        return Equations(across @ bumps - locked @ shared, pull, self.whitening, self.precision)
+    def equations(self, k: int, table: Floats, others: Terms | None = None) -> Equations:
+        """Return the equations for the bumps of this table, with the locked part integrated out.
 
-    def draw_trials(self, k: int, adapt: bool) -> Floats:
+        Trials at the same latency are summed first.
+        """
+        mover, others = self.movers[k], others or self.terms(k)
+        (n_frequencies, _, n_sources), n_columns = self.raw.shape, self.design.shape[1]
+        taken, courses = np.bincount(mover.places) > 0, terms_first(others.courses)
+        n_places, n_bumps = taken.sum(), table.shape[-1]
+        sums = np.zeros((n_frequencies, len(courses) + n_columns + 1, n_places))
+        pulls = np.zeros((n_places, n_frequencies * n_sources))
+        columns = np.ascontiguousarray(np.vstack([self.design.T, mover.amplitudes]))
+        given = columns[-1], self.weights, courses, columns, self.trial_pulls
+        sum_by_latency((taken.cumsum() - 1)[mover.places], *given, sums, pulls)
+
+        # The locked part's share of the Gram matrices enters their product as further rows.
+        left, right = np.empty((2, n_places + n_columns, n_frequencies, n_bumps))
+        bumps = left[:n_places]
+        bumps[:] = table.swapaxes(0, 1)[taken.nonzero()]
+        products = sums[:, :-1] @ bumps.swapaxes(0, 1)
+        locked = self.locked[k] @ products[:, -n_columns:]
+        np.multiply(bumps, sums[:, -1].T[..., None], out=right[:n_places])
+        left[n_places:], right[n_places:] = (
+            products[:, -n_columns:].swapaxes(0, 1),
+            -locked.swapaxes(0, 1),
+        )
+        gram = left.transpose(1, 2, 0) @ right.swapaxes(0, 1)
+
+        pull = bumps.reshape(-1, n_bumps).T @ pulls.reshape(-1, n_sources)
+        products[:, -n_columns:] = locked
+        explained = np.concatenate([others.patterns, self.sums(others)], axis=1) @ self.whitening
+        pull -= products.reshape(-1, n_bumps).T @ explained.reshape(-1, n_sources)
+        return Equations(gram, pull, self.precision)
+
+    def draw_trials(self, k: int, adapt: bool, others: Terms | None = None) -> Floats:
         """Draw the locked part, how the atom varies, and its latency and amplitude in each trial.
 
         Return the locked part's pull on the atom's patterns.
         """
         mover, rng, design = self.movers[k], self.rng, self.design
-        patterns, others = whiten(self.whitening, mover.patterns), self.terms(k)
+        patterns, others = self.whitened(mover.patterns), others or self.terms(k)
         sums = self.sums(others) - (self.weighted_design @ mover.courses()) @ patterns
         noise = np.linalg.cholesky(self.locked[k]) @ rng.standard_normal(sums.shape)
         still = (self.locked[k] @ sums + noise) @ patterns.swapaxes(1, 2)
@@ -153,7 +209,7 @@ class Chain:
             logs[given[:, None] & (np.arange(len(mover.grid)) != mover.places[:, None])] = -np.inf
 
         peaks = logs.max(axis=1)
-        likelihoods = np.exp(logs - peaks[:, None])
+        likelihoods = relative(logs, peaks[:, None])
         absent = mover.variation.absence(peaks)
         variation, accepted = draw_timing(
             mover.variation, likelihoods, absent, self.conditions, mover.grid, mover.steps, rng
@@ -161,12 +217,13 @@ class Chain:
         if adapt:
             mover.steps = mover.steps * np.exp(0.3 * (accepted - 0.4))
 
-        prior = variation.latency_prior(self.conditions.rows, mover.grid)[self.conditions.of_trials]
+        prior = self.conditions.latency_prior(variation, mover.grid)
         cumulative = np.cumsum(likelihoods * prior, axis=1)
         totals, (where, whether) = cumulative[:, -1], rng.uniform(size=(2, len(logs)))
-        mover.places = np.sum(cumulative < (where * totals)[:, None], axis=1)
+        mover.places = np.argmax(cumulative >= (where * totals)[:, None], axis=1)
         present = (whether * (totals + absent) < totals) & ~beyond
-        matches, norms = (np.take_along_axis(x, mover.places[:, None], 1) for x in (matches, norms))
+        drawn = np.arange(len(logs)), mover.places, None
+        matches, norms = matches[drawn], norms[drawn]
         mover.variation = draw_sizes(
             variation, matches[present, 0], norms[present, 0], design[present], self.counts, rng
         )
@@ -176,8 +233,8 @@ class Chain:
 
     def step(self, k: int, adapt: bool) -> Floats:
         """Draw all of one atom. While adapting, its priors and step sizes are tuned too."""
-        mover = self.movers[k]
-        equations = self.equations(k, mover.table)
+        mover, others = self.movers[k], self.terms(k)
+        equations = self.equations(k, mover.table, others)
         for term in range(len(mover.patterns)):
             equations.draw(mover, term, adapt, self.rng)
-        return self.draw_trials(k, adapt)
+        return self.draw_trials(k, adapt, others)

@@ -9,15 +9,15 @@ from scipy.ndimage import gaussian_filter1d
 from ..._util.gaps import filled_around
 from ..._util.types import Floats
 from ..posterior import AtomCode
-from .chain import Chain, match
+from .chain import Chain, Terms, less_terms, match, pulls_on
 from .evidence import support
-from .mover import GroupPrior, Mover, covered, nearest, shifted_bumps
-from .noise import precisions, whiten
+from .mover import GroupPrior, Mover, covered, mean_courses, nearest, shifted_bumps, spectra_of
+from .noise import precisions, whiten, whiten_patterns
 from .shape import Shape
 from .space import Space
 from .starts import new_mover
 from .tuning import CYCLE
-from .variation import UNIFORM_SHARE, Variation
+from .variation import UNIFORM_SHARE, Variation, relative
 
 N_DRAWS = 40
 THINNING, THINNING_FOR_EFFECTS, THINNING_IN_GROUPS = 5, 15, 8
@@ -94,31 +94,32 @@ class _View:
         known: Floats | None,
     ) -> None:
         self.variation, self.design = atom.variation(draw), design
-        self.spectra = table @ atom.heights[draw].T
-        self.patterns = whiten(whitening, atom.patterns[draw])
-        self.pulls = trials @ self.patterns.swapaxes(1, 2) - design @ atom.still[draw]
+        self.spectra = spectra_of(table, atom.heights[draw])
+        self.patterns = whiten_patterns(whitening, atom.patterns[draw])
+        self.pulls = pulls_on(self.patterns, trials) - design @ atom.still[draw]
         self.seen = covered(atom.shape, np.exp(self.variation.log_jitter[0]), observed)
-        prior = atom.latency_prior(self.variation, design)
+        alike = known is None and design.shape[1] == 1
+        prior = atom.latency_prior(self.variation, design[:1] if alike else design)
         if known is not None:
             given = ~np.isnan(known)
             prior[given] = np.eye(len(atom.grid))[nearest(atom.grid, known[given])]
         with np.errstate(divide="ignore"):
             self.log_prior = np.log(prior)
 
-    def update(self, others: Sequence[tuple[Floats, Floats]], weights: Floats) -> Floats:
+    def update(self, others: Sequence[Terms], weights: Floats) -> Floats:
         """Return each trial's mean course, given the other atoms' courses and patterns."""
-        across = self.patterns.swapaxes(1, 2)
-        pulls = self.pulls - sum(courses @ (patterns @ across) for courses, patterns in others)
+        pulls = self.pulls
+        for terms in others:
+            pulls = less_terms(pulls, self.patterns, terms)
         matches, norms = match(pulls, weights * self.seen, self.spectra, self.patterns)
         logs, means, _ = self.variation.integrate(matches, norms, self.design)
         logs += self.log_prior
         peaks = logs.max(axis=1, keepdims=True)
-        posterior = np.exp(logs - peaks)
+        posterior = relative(logs, peaks)
         total = posterior.sum(axis=1, keepdims=True)
         presence, posterior = total / (total + self.variation.absence(peaks)), posterior / total
         self.found = presence[:, 0], posterior, posterior * means
-        by_latency = self.spectra.swapaxes(0, 1)
-        return np.tensordot(presence * self.found[2], by_latency, 1).swapaxes(0, 1)
+        return mean_courses(presence * self.found[2], self.spectra)
 
 
 @dataclass(frozen=True)
@@ -160,26 +161,31 @@ class Draws:
         return cls(space, chain.whitening, locked, average, atoms)
 
     def encode(
-        self, trials: Floats, design: Floats, known: Sequence[Floats | None]
+        self, trials: Floats, design: Floats, known: Sequence[Floats | None], roughly: bool = False
     ) -> list[AtomCode]:
-        """Average each trial's posterior over the draws. It does not depend on the other trials."""
+        """Average each trial's posterior over the draws, or ``roughly`` take one draw's.
+
+        It does not depend on the other trials.
+        """
         if not self.atoms:
             return []
         whole, observed = filled_around(trials, self.average)
         whitened = whiten(self.whitening, self.space.project(whole))
+        single = whitened.astype(np.float32)
         tables = [shifted_bumps(atom.shape, atom.grid, self.space.waves) for atom in self.atoms]
         courses = [np.zeros((*whitened.shape[:2], atom.heights.shape[1])) for atom in self.atoms]
         left = whitened - whiten(self.whitening, self.space.project(self.average[None]))
         weights = precisions(left, observed.mean(axis=1))
         totals = [[np.zeros(1)] * 3 for _ in self.atoms]
-        for draw in range(-FIRST_PASSES, len(self.atoms[0].spreads)):
+        n_draws = 1 if roughly else len(self.atoms[0].spreads)
+        for draw in range(-FIRST_PASSES, n_draws):
             if draw <= -FIRST_PASSES or draw > 0:
                 views = [
-                    _View(atom, max(draw, 0), table, self.whitening, whitened, design, observed, t)
+                    _View(atom, max(draw, 0), table, self.whitening, single, design, observed, t)
                     for atom, table, t in zip(self.atoms, tables, known, strict=True)
                 ]
             for k in [*range(len(views))] * min(len(views), 2):
-                others = [(courses[i], v.patterns) for i, v in enumerate(views) if i != k]
+                others = [Terms(courses[i], v.patterns) for i, v in enumerate(views) if i != k]
                 courses[k] = views[k].update(others, weights)
             if draw < 0:
                 left = whitened - design @ whiten(self.whitening, self.locked)
@@ -188,6 +194,6 @@ class Draws:
             else:
                 totals = [list(map(np.add, t, v.found)) for t, v in zip(totals, views, strict=True)]
         return [
-            AtomCode(atom.grid, *(np.divide(part, len(atom.spreads)) for part in total))
+            AtomCode(atom.grid, *(np.divide(part, n_draws) for part in total))
             for atom, total in zip(self.atoms, totals, strict=True)
         ]

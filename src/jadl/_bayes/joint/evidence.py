@@ -1,12 +1,12 @@
 """What speaks for an atom: its average, and its jitter."""
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ..._util.types import Bools, Floats
 from .chain import Chain, match
-from .mover import nearest
+from .mover import mean_courses, nearest
 from .noise import fit_whitening, whiten
+from .variation import relative
 
 FOLDS = 5
 # The sweeps whose atom is scored: late enough to have forgotten the held-out trials. That is at
@@ -49,13 +49,19 @@ def _gains(chain: Chain, k: int, moving: bool, learned_from: Bools | None = None
     if moving:
         prior = variation.latency_prior(design, mover.grid)
     else:
-        prior = np.eye(len(mover.grid))[nearest(mover.grid, design @ variation.latency)]
-    mean = ((variation.presence * design @ variation.amplitude)[:, None] * prior) @ spectra
+        places = nearest(mover.grid, design @ variation.latency)
+        prior = 1.0 * (np.arange(len(mover.grid)) == places[:, None])
+    mean = mean_courses(
+        (variation.presence * design @ variation.amplitude)[:, None] * prior, spectra
+    )
     own = mean @ (patterns @ patterns.swapaxes(1, 2))
     matches, norms = match(centred + own, chain.weights, spectra, patterns)
     logs = variation.integrate(matches, norms, design)[0]
-    shares = np.c_[variation.presence * prior, np.full(len(prior), 1 - variation.presence)]
-    total = logsumexp(np.pad(logs, [(0, 0), (0, 1)]), b=shares, axis=1)
+    logs[prior == 0] = -np.inf
+    peaks = logs.max(axis=1)
+    present = np.log(variation.presence * np.vecdot(relative(logs, peaks[:, None]), prior)) + peaks
+    with np.errstate(divide="ignore"):
+        total = np.logaddexp(present, np.log1p(-variation.presence))
     return total - np.einsum("fj,fjr,fjr->j", chain.weights, mean, centred + own / 2)
 
 
@@ -92,14 +98,14 @@ def held_out_gains(chain: Chain, k: int) -> Floats:
     scored = SCORED_IF_PLAIN if np.median(jitter_gains(chain, k)) > PLAIN else SCORED
     chain = chain.fork()
     chain.rng = np.random.default_rng(k)  # whatever was tested before
-    gains = -_gain_of_own_noise(chain, k)
+    gains, chain = -_gain_of_own_noise(chain, k), chain.alone(k)
     for fold in range(FOLDS):
         held = np.arange(len(gains)) % FOLDS == fold
         learning, scoring = chain.fork(), chain.fork()
         learning.reweigh(chain.weights * ~held)
         for sweep in range(scored[-1] + 1):
-            learning.step(k, adapt=False)
+            learning.step(0, adapt=False)
             if sweep in scored:
-                scoring.movers[k] = learning.movers[k]
-                gains[held] += jitter_gains(scoring, k, ~held)[held] / len(scored)
+                scoring.movers = learning.movers
+                gains[held] += jitter_gains(scoring, 0, ~held)[held] / len(scored)
     return gains

@@ -1,6 +1,7 @@
 """One moving atom while it is being sampled."""
 
 from dataclasses import dataclass, replace
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -24,9 +25,35 @@ def shifted_bumps(shape: Shape, grid: Floats, waves: Floats) -> Floats:
     steps = np.rint(grid * fineness).astype(int)
     values = shape.basis(np.arange(-steps[-1], n_times * fineness - steps[0]) / fineness)
     values[np.abs(values) < 1e-9] = 0.0  # far tails would underflow, which is slow
-    moved = values.astype(np.float32)[steps[-1] - steps + fineness * np.arange(n_times)[:, None]]
+    rows = steps[-1] - steps + fineness * np.arange(n_times)[:, None]
+    moved = values.astype(np.float32).take(rows, axis=0)
     spectra = waves.astype(np.float32) @ moved.reshape(n_times, -1)
-    return spectra.reshape(len(waves), len(grid), -1).astype(float)
+    return spectra.reshape(len(waves), len(grid), -1)
+
+
+def terms_first(values: Floats) -> Floats:
+    """Turn to the order in memory. NumPy is slow along a last axis as short as that of terms."""
+    return values.transpose(2, 0, 1)
+
+
+def terms_last(values: Floats) -> Floats:
+    return values.transpose(1, 2, 0)
+
+
+def spectra_of(table: Floats, heights: Floats) -> Floats:
+    by_term = (heights.astype(table.dtype) @ table.reshape(-1, table.shape[-1]).T).astype(float)
+    return terms_last(by_term.reshape(len(heights), *table.shape[:2]))
+
+
+def mean_courses(weights: Floats, spectra: Floats) -> Floats:
+    """Return each trial's courses, given its weights on the latencies."""
+    by_term = terms_first(spectra)
+    courses = by_term.reshape(-1, weights.shape[1]) @ weights.T
+    return terms_last(courses.reshape(*by_term.shape[:2], -1))
+
+
+def _same(first: tuple[Any, ...], second: tuple[Any, ...]) -> bool:
+    return all(map(is_, first, second))
 
 
 def nearest(grid: Floats, latencies: Floats) -> Ints:
@@ -58,7 +85,7 @@ class Mover:
 
     shape: Shape
     grid: Floats  # latencies
-    table: Floats  # `shifted_bumps`
+    table: Floats  # `shifted_bumps`, in single precision
     variation: Variation
     patterns: Floats  # (n_terms, n_sources)
     heights: Floats  # (n_terms, n_bumps)
@@ -70,7 +97,9 @@ class Mover:
     window: tuple[float, float] | None = None  # of a component's peak
     known: Floats | None = None  # (n_trials,): the latencies of an atom at known times, or NaN
     group: GroupPrior | None = None
-    _last: tuple[Any, Any, Any] = (None, None, None)  # of `spectra`
+    # The last result of these methods, and the arrays that it came from.
+    _spectra: tuple[Any, ...] = (None, None)
+    _courses: tuple[Any, ...] = (None, None)
 
     @property
     def jitter(self) -> float:
@@ -86,17 +115,16 @@ class Mover:
 
     def spectra(self) -> Floats:
         """Return the terms' courses at each latency, ``(n_frequencies, n_grid, n_terms)``."""
-        table, heights, spectra = self._last
-        if table is not self.table or heights is not self.heights:
-            spectra = (self.table.reshape(-1, self.table.shape[-1]) @ self.heights.T).reshape(
-                *self.table.shape[:2], -1
-            )
-            self._last = self.table, self.heights, spectra
-        return spectra
+        if not _same(self._spectra[1:], given := (self.table, self.heights)):
+            self._spectra = spectra_of(*given), *given
+        return self._spectra[0]
 
     def courses(self) -> Floats:
         """Return the terms' courses in each trial, ``(n_frequencies, n_trials, n_terms)``."""
-        return self.spectra().take(self.places, axis=1) * self.amplitudes[:, None]
+        if not _same(self._courses[1:], given := (self.spectra(), self.places, self.amplitudes)):
+            by_term = terms_first(given[0]).take(self.places, axis=2) * self.amplitudes
+            self._courses = terms_last(by_term), *given
+        return self._courses[0]
 
     def waveform(self, times: Floats) -> Floats:
         """Return the atom at latency zero, ``(n_sources, n_times)``."""

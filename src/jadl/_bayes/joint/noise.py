@@ -46,6 +46,12 @@ def whiten(whitening: Floats, signals: Floats) -> Floats:
     return signals @ whitening.swapaxes(1, 2)
 
 
+def whiten_patterns(whitening: Floats, patterns: Floats) -> Floats:
+    """Do as `whiten`, in one product, for rows that are the same at all frequencies."""
+    whitened = patterns @ whitening.reshape(-1, whitening.shape[-1]).T
+    return whitened.reshape(len(patterns), *whitening.shape[:2]).swapaxes(0, 1)
+
+
 def precisions(residual: Floats, shares: Floats) -> Floats:
     """Return the precision of each frequency of each trial, given the whitened residual.
 

@@ -43,7 +43,9 @@ class Bumps:
             chain.waves,
         )
         self.mean = np.einsum("fj,fjc->fc", weights, residual) / weights.sum(axis=1, keepdims=True)
-        self.centred = ((residual - self.mean[:, None]) * chain.roots[..., None]).astype(np.float32)
+        self.centred = ((residual - self.mean[:, None]) * np.sqrt(weights)[..., None]).astype(
+            np.float32
+        )
         self.chain, (self.centres, self.widths) = chain, places.T
         times = (np.arange(waves.shape[1]) - self.centres[:, None]) / self.widths[:, None]
         shifted = np.exp(-0.5 * (times[:, None] - STEPS[:, None]) ** 2)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._util.types import Floats
 from .mover import Mover
-from .noise import whiten
 from .shape import Shape
 from .variation import draw_normal
 
@@ -27,30 +26,26 @@ def best_scale(gram: Floats, pull: Floats) -> tuple[float, float, Floats]:
 
 @dataclass(frozen=True)
 class Equations:
-    """The normal equations of an atom's bumps at each frequency; they serve all its terms."""
+    """The normal equations of an atom's bumps; they serve all its terms.
+
+    For the product of a bump and a source, the matrix is Σ gram ⊗ precision over the frequencies.
+    """
 
     gram: Floats  # (n_frequencies, n_bumps, n_bumps)
-    pull: Floats  # (n_frequencies, n_bumps, n_sources), whitened
-    whitening: Floats
-    precision: Floats  # of the noise
+    pull: Floats  # (n_bumps, n_sources)
+    precision: Floats  # (n_frequencies, n_sources, n_sources), of the noise
 
-    def left(self, mover: Mover, term: int, heights: Floats) -> Floats:
-        """Return the pull of what the atom's other terms leave."""
-        if not (others := np.arange(len(heights)) != term).any():
-            return self.pull
-        patterns = whiten(self.whitening, mover.patterns[others])
-        return self.pull - self.gram @ heights[others].T @ patterns
+    def left(self, mover: Mover) -> Floats:
+        """Return the pull of what the atom's terms leave."""
+        made = (self.gram @ mover.heights.T) @ (mover.patterns @ self.precision)
+        return self.pull - made.sum(axis=0)
 
     def of_heights(self, mover: Mover, term: int, heights: Floats) -> tuple[Floats, Floats]:
-        pattern = self.whitening @ mover.patterns[term]
-        gram = _summed(np.vecdot(pattern, pattern), self.gram)
-        return gram, (self.left(mover, term, heights) @ pattern[..., None]).sum(axis=0)[:, 0]
+        return _of_factor(self.gram, self.pull, self.precision, heights, mover.patterns, term)
 
     def of_pattern(self, mover: Mover, term: int) -> tuple[Floats, Floats]:
-        heights = mover.heights[term]
-        pulls = heights @ self.left(mover, term, mover.heights)
-        gram = _summed(self.gram @ heights @ heights, self.precision)
-        return gram, pulls.ravel() @ self.whitening.reshape(pulls.size, -1)
+        heights, patterns = mover.heights, mover.patterns
+        return _of_factor(self.precision, self.pull.T, self.gram, patterns, heights, term)
 
     def draw(self, mover: Mover, term: int, adapt: bool, rng: np.random.Generator) -> None:
         gram, pull = self.of_heights(mover, term, mover.heights)
@@ -87,8 +82,15 @@ def draw_around(
     return draw_normal(gram + precision, pull + precision @ mean, rng)
 
 
-def _summed(weights: Floats, matrices: Floats) -> Floats:
-    return (weights @ matrices.reshape(len(weights), -1)).reshape(matrices.shape[1:])
+def _of_factor(
+    own_grams: Floats, pull: Floats, given_grams: Floats, own: Floats, given: Floats, term: int
+) -> tuple[Floats, Floats]:
+    """Return the equations of one factor of a term, given the other factor and the other terms."""
+    (n_frequencies, n_own, _), n_given = own_grams.shape, given.shape[1]
+    applied = (given_grams.reshape(-1, n_given) @ given[term]).reshape(n_frequencies, n_given)
+    grams = (given @ applied.T @ own_grams.reshape(n_frequencies, -1)).reshape(-1, n_own, n_own)
+    others = with_row(own, term, 0.0)
+    return grams[term], pull @ given[term] - others.ravel() @ grams.reshape(-1, n_own)
 
 
 def with_row(values: Floats, index: int, value: Floats | float) -> Floats:

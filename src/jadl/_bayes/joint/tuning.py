@@ -99,8 +99,8 @@ def add_terms(chain: Chain, k: int, at_most: int) -> None:
             (mover.patterns, mover.heights, mover.scales),
             chain.equations(k, mover.table),
         )
-        left = equations.left(mover, term, mover.heights) @ chain.whitening
-        mover.patterns = np.vstack([mover.patterns, np.linalg.svd(left.sum(axis=0))[2][0]])
+        left = equations.left(mover)
+        mover.patterns = np.vstack([mover.patterns, np.linalg.svd(left)[2][0]])
         mover.heights = np.vstack([mover.heights, np.zeros(mover.heights.shape[1])])
         mover.scales = np.append(mover.scales, 1.0)
         for _ in range(TERM_SWEEPS):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..._util.types import Floats, Ints
 
@@ -23,6 +24,11 @@ class Conditions(NamedTuple):
 
     rows: Floats
     of_trials: Ints
+
+    def latency_prior(self, variation: "Variation", grid: Floats) -> Floats:
+        """Return what broadcasts to ``(n_trials, n_grid)``."""
+        prior = variation.latency_prior(self.rows, grid)
+        return prior if len(prior) == 1 else prior[self.of_trials]
 
 
 @dataclass(frozen=True)
@@ -88,14 +94,23 @@ class Variation:
         Return the log likelihood ratio against absence, and the amplitude's mean and variance.
         """
         expected = (design @ self.amplitude)[:, None]
-        variances = 1 / (norms + self.spread**-2)
-        means = variances * (matches + expected / self.spread**2)
-        logs = means**2 / variances + np.log(variances / self.spread**2)
-        return (logs - (expected / self.spread) ** 2) / 2, means, variances
+        variances, logs = 1 / (norms + self.spread**-2), matches + expected / self.spread**2
+        means = variances * logs
+        logs *= means
+        logs += np.log(variances)
+        logs -= (expected / self.spread) ** 2 + 2 * np.log(self.spread)
+        logs *= 0.5
+        return logs, means, variances
 
     def absence(self, peaks: Floats) -> Floats:
         """Return the weight of absence, beside likelihoods that were divided by ``exp(peaks)``."""
         return (1 / self.presence - 1) * np.exp(np.minimum(-peaks, 300))
+
+
+def relative(logs: Floats, peaks: Floats) -> Floats:
+    """Return ``exp(logs - peaks)`` in place, short of the numbers that underflow slowly."""
+    logs -= peaks
+    return np.exp(np.maximum(logs, -200.0, out=logs), out=logs)
 
 
 def draw_timing(
@@ -111,12 +126,12 @@ def draw_timing(
 
     ``steps`` and the returned flags of acceptance are ``(2, n_columns)``.
     """
-    reach, finest = np.ptp(grid) / 2, (grid[1] - grid[0]) / 4
+    reach, finest = (grid[-1] - grid[0]) / 2, (grid[1] - grid[0]) / 4
 
     def log_density(v: Variation) -> float:
         if not np.log(finest) < v.log_jitter[0] < np.log(reach):
             return -np.inf
-        prior = v.latency_prior(conditions.rows, grid)[conditions.of_trials]
+        prior = conditions.latency_prior(v, grid)
         return np.log(np.vecdot(likelihoods, prior) + absent).sum() + v.log_prior()
 
     current, accepted = log_density(variation), np.zeros(steps.shape)
@@ -148,10 +163,15 @@ def draw_sizes(
     weighted = terms.T / totals[chosen]
     precision = weighted @ terms + np.eye(len(weighted)) / AMPLITUDE_EFFECT**2
     effects = draw_normal(precision, weighted @ excess, rng)
-    return replace(variation, amplitude=np.r_[1, effects], spread=float(SPREADS[chosen]))
+    return replace(variation, amplitude=np.append(1.0, effects), spread=float(SPREADS[chosen]))
 
 
 def draw_normal(precision: Floats, pull: Floats, rng: np.random.Generator) -> Floats:
     """Draw from the normal distribution whose mean solves ``precision @ mean = pull``."""
-    noise = np.linalg.cholesky(precision) @ rng.standard_normal(len(pull))
-    return np.linalg.solve(precision, pull + noise).astype(float)
+    if not len(pull):
+        return pull
+    # NumPy's wrappers would take several times as long as these small problems.
+    root, failed = lapack.dpotrf(precision, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("Matrix is not positive definite")
+    return lapack.dpotrs(root, pull + root @ rng.standard_normal(len(pull)), lower=True)[0]
