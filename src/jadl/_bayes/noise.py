@@ -1,7 +1,7 @@
 """Stationary Gaussian noise: channels unmixed into sources, each with a spectrum of its own."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import fft
@@ -33,6 +33,13 @@ def idct(spectra: Floats) -> Floats:
 
 def edge_width(n_times: int) -> int:
     return min(n_times // 16, MAX_EDGE)
+
+
+@cache
+def _outermost(n_times: int) -> Floats:
+    """Return the cosines of an impulse at each sample of the edges."""
+    samples = np.r_[: edge_width(n_times), n_times - edge_width(n_times) : n_times]
+    return dct(1.0 * (np.arange(n_times) == samples[:, None]))
 
 
 def _mix(matrix: Floats, signals: Floats) -> Floats:
@@ -89,11 +96,7 @@ class Noise:
     @cached_property
     def _edges(self) -> Floats:
         """An orthonormal basis, for each source, of what the outermost samples become."""
-        n_times = self.spectrum.shape[1]
-        width = edge_width(n_times)
-        outermost = np.r_[:width, n_times - width : n_times]
-        impulses = dct(1.0 * (np.arange(n_times) == outermost[:, None]))
-        rows = self._scale(impulses[:, None], -0.5).swapaxes(0, 1)
+        rows = self._scale(_outermost(self.spectrum.shape[1])[:, None], -0.5).swapaxes(0, 1)
         triangle = np.linalg.cholesky(rows @ rows.swapaxes(1, 2))
         return (np.linalg.inv(triangle) @ rows).astype(np.float32)
 

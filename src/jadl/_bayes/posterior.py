@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit, rel_entr
+from scipy.special import logit
 
 from .._kernels.latencies import BLOCK, Grid, Sums, weigh
 from .._kernels.scratch import aligned
@@ -76,13 +76,9 @@ class Matches:
         latency[: len(prior.latency)] = prior.latency
         by_phase = latency.reshape(width, fineness).T.copy()
         numbers = float(prior.mean), float(prior.sd), float(logit(prior.presence))
-        sums = Sums(
-            np.empty((5, n_trials)),
-            aligned((n_trials, width + BLOCK), PRECISION, zeroed=True),
-            aligned((n_trials, width + BLOCK), PRECISION, zeroed=True),
-            aligned((fineness, width), PRECISION, zeroed=True),
-            aligned((n_kept, 3, fineness, width + 2 * BLOCK), PRECISION, zeroed=True),
-        )
+        weights, usage = (np.zeros((n_trials, width + BLOCK), PRECISION) for _ in range(2))
+        moments = aligned((n_kept, 3, fineness, width + 2 * BLOCK), PRECISION, zeroed=True)
+        sums = Sums(np.empty((5, n_trials)), weights, usage, np.zeros_like(by_phase), moments)
         work = aligned((4, fineness, width), PRECISION)
         grid = Grid(taps(fineness), self.norms, by_phase, *numbers)
         weigh(self.lags, self.precisions, grid, work, sums)
@@ -93,10 +89,11 @@ class Matches:
         sums, share = self._sums(1), self.prior.presence
         log_ratio, first, second, energy, divergence = sums.trials
         odds = logit(share) + log_ratio
-        presence, absence = expit(odds), expit(-odds)
-        gain = np.logaddexp(odds, 0) + math.log1p(-share)
-        divergence = presence * divergence + rel_entr(presence, share)
-        divergence += rel_entr(absence, 1 - share)
+        # Logarithms of the probabilities, in a form that holds for any odds.
+        tail = np.log1p(np.exp(-np.minimum(np.abs(odds), 100)))
+        present, absent = np.minimum(odds, 0) - tail, np.minimum(-odds, 0) - tail
+        presence, gain = np.exp(present), math.log1p(-share) - absent
+        divergence = presence * (divergence + present - math.log(share)) - (1 - presence) * gain
         latency = sums.histogram.T.ravel()[: len(self.prior.latency)].astype(float)
         rest = first, second, presence * energy, sums.usage, latency / latency.sum()
         return Posterior(log_ratio, presence, gain, divergence, *rest), sums.weights
@@ -112,8 +109,9 @@ class Matches:
 def refit_prior(prior: Prior, posterior: Posterior, grid: Floats) -> Prior:
     """Maximise the expected log prior. The latencies' histogram is smoothed, not widened."""
     presence, n_trials = prior.presence, len(posterior.presence)
+    against = np.exp(-posterior.log_ratio.clip(-100, 100))
     for _ in range(5):
-        present = expit(math.log(presence / (1 - presence)) + posterior.log_ratio)
+        present = 1 / (1 + (1 / presence - 1) * against)
         presence = (present.sum() + PRESENT_TRIALS) / (n_trials + PRESENT_TRIALS + 0.1)
 
     weights = posterior.presence + 1e-12
@@ -131,8 +129,9 @@ def _smooth(histogram: Floats, grid: Floats, count: float) -> Floats:
     centre = histogram @ places
     share = min(1.06 * count**-0.2, 0.7)  # Silverman's rule
     width = share * np.sqrt(histogram @ (places - centre) ** 2)
-    fraction, left = np.modf(centre + np.sqrt(1 - share**2) * (places - centre))
-    cells, later, narrowed = left.astype(int), fraction * histogram, np.zeros(len(grid))
+    moved = centre + np.sqrt(1 - share**2) * (places - centre)
+    cells, narrowed = moved.astype(int), np.zeros(len(grid))
+    later = (moved - cells) * histogram
     narrowed += np.bincount(cells, histogram - later, len(grid))
     narrowed[1:] += np.bincount(cells, later, len(grid))[:-1]
     return (1 - UNIFORM_SHARE) * blur(narrowed, float(width)) + UNIFORM_SHARE / len(grid)

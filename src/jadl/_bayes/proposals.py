@@ -49,12 +49,12 @@ def _burst(weighted: Floats, length: int, shifts: Shifts) -> Floats:
     """The whitened residual has a flat spectrum; what repeats shows as power at one time."""
     squares = np.zeros(1)
     for rows in split(len(weighted), max(AT_ONCE // weighted[0].size, 1)):
-        parts = analyse(weighted[rows], length).view(PRECISION)
-        squares = squares + np.einsum("jctf,jctf->tf", parts, parts)
-    power = local_mean(squares[:, ::2] + squares[:, 1::2])
+        parts = analyse(weighted[rows], length)
+        squares = squares + np.einsum("jctfp,jctfp->tfp", parts, parts)
+    power = local_mean(squares.sum(axis=-1))
     when, frequency = np.unravel_index(power.argmax(), power.shape)
-    single = np.zeros(power.shape, complex)
-    single[when, frequency] = (-1) ** frequency  # a cosine that peaks mid-window
+    single = np.zeros(squares.shape)
+    single[when, frequency, 0] = (-1) ** frequency  # a cosine that peaks mid-window
     there = weighted @ frame_element(shifts.n_times, length, int(when), int(frequency))
     pattern = np.linalg.eigh(np.tensordot(there, there, ((0, 2), (0, 2))).astype(float))[1][:, -1]
     return shifts.embed(np.outer(pattern, synthesise(single, length, shifts.n_times))[None])[0]

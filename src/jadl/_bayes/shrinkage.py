@@ -5,10 +5,11 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from .._util.types import Complexes, Floats, Ints
+from .._util.types import Floats, Ints
 
 OVERLAP = 4
 SHORTEST_WINDOW = 8
+LONGEST_BY_MATRIX = 64  # longer windows are quicker by a fast transform
 # A coefficient survives where the power around it exceeds the noise by this factor.
 THRESHOLD = 3.0
 # Nats per dimension for saying where in time and frequency the atom lies.
@@ -31,13 +32,27 @@ def _frames(n_times: int, length: int) -> tuple[Ints, Floats]:
     return samples.clip(0, n_times - 1), inside * hann / np.linalg.norm(hann)
 
 
-def analyse(signals: Floats, length: int) -> Complexes:
-    """Return the short-time transform, in which white noise keeps its variance."""
+@cache
+def _fourier(length: int, dtype: np.dtype[np.floating]) -> tuple[Floats, Floats]:
+    """Return the matrices of the transform and its inverse, on real and imaginary parts in turn."""
+    forward = fft.rfft(np.eye(length)).view(float)
+    backward = fft.irfft(np.eye(length + 2).view(complex))
+    return forward.astype(dtype), backward.astype(dtype)
+
+
+def analyse(signals: Floats, length: int) -> Floats:
+    """Return the short-time transform, in which white noise keeps its variance.
+
+    It is ``(..., n_windows, n_frequencies, 2)``, with the real and imaginary parts last.
+    """
     samples, windows = _frames(signals.shape[-1], length)
     pieces = signals.take(samples, axis=-1)
     pieces *= windows.astype(signals.dtype, copy=False)
-    # NumPy's transform starts sooner, and SciPy's is quicker on many rows.
-    return np.fft.rfft(pieces) if signals.ndim == 1 else fft.rfft(pieces)
+    if length > LONGEST_BY_MATRIX:
+        parts = fft.rfft(pieces).view(signals.dtype)
+    else:
+        parts = pieces.reshape(-1, length) @ _fourier(length, signals.dtype)[0]
+    return parts.reshape(*pieces.shape[:-1], -1, 2)
 
 
 def frame_element(n_times: int, length: int, when: int, frequency: int) -> Floats:
@@ -50,33 +65,39 @@ def frame_element(n_times: int, length: int, when: int, frequency: int) -> Float
     return np.array(parts, np.float32).T
 
 
-def synthesise(coefficients: Complexes, length: int, n_times: int) -> Floats:
-    samples, windows = _frames(n_times, length)
-    pieces = np.fft.irfft(coefficients, length) * windows
+def synthesise(parts: Floats, length: int, n_times: int) -> Floats:
+    (samples, windows), rows = _frames(n_times, length), parts.reshape(len(parts), -1)
+    if length > LONGEST_BY_MATRIX:
+        pieces = fft.irfft(rows.view(complex))
+    else:
+        pieces = rows @ _fourier(length, rows.dtype)[1]
+    pieces *= windows
     return np.bincount(samples.ravel(), pieces.ravel(), n_times) * float(length // OVERLAP)
 
 
 @cache
-def _neighbours(length: int) -> tuple[Ints, Ints]:
-    """Return the cells before and after each, reflected at the ends."""
-    return np.r_[1, : length - 1], np.r_[1:length, length - 2]
+def _neighbours(shape: tuple[int, ...]) -> list[tuple[Ints, Ints]]:
+    """Return the cells before and after each along each axis, reflected at the ends."""
+    cells = np.pad(np.arange(np.prod(shape)).reshape(shape), 1, mode="reflect")
+    sides = (cells[:-2, 1:-1], cells[2:, 1:-1]), (cells[1:-1, :-2], cells[1:-1, 2:])
+    return [(before.copy(), after.copy()) for before, after in sides]
 
 
 def local_mean(power: Floats) -> Floats:
     """Average each cell of a time-frequency map with its neighbours."""
-    for axis, length in enumerate(power.shape):
-        before, after = _neighbours(length)
-        power = power.take(before, axis) + power + power.take(after, axis)
+    for before, after in _neighbours(power.shape):
+        power = power.take(before) + power + power.take(after)
     return power / 9
 
 
 def _shrink_waveform(waveform: Floats, length: int) -> tuple[Floats, float]:
-    coefficients = analyse(waveform, length)
-    power = np.maximum(local_mean((coefficients * coefficients.conj()).real), THRESHOLD).ravel()
+    parts = analyse(waveform, length)
+    squares = np.square(parts)
+    power = np.maximum(local_mean(squares[..., 0] + squares[..., 1]), THRESHOLD).ravel()
     gains = 1 - np.square(THRESHOLD / power)
     cost = (gains @ np.log(power) / 2 + PLACEMENT_COST * gains.sum()) * 2 / OVERLAP
-    coefficients *= gains.reshape(coefficients.shape)
-    return synthesise(coefficients, length, len(waveform)), float(cost)
+    parts *= gains.repeat(2).reshape(parts.shape)
+    return synthesise(parts, length, len(waveform)), float(cost)
 
 
 def shrink(estimate: Floats, lengths: list[int]) -> tuple[Floats, float, int]:
@@ -95,13 +116,9 @@ def shrink(estimate: Floats, lengths: list[int]) -> tuple[Floats, float, int]:
     waveforms = patterns.T @ estimate
 
     def attempt(length: int) -> tuple[float, Floats, float, int]:
-        shrunk, costs = zip(*(_shrink_waveform(w, length) for w in waveforms), strict=True)
-        misfit = np.sum((waveforms - shrunk) ** 2) / 2
-        return (
-            misfit + sum(costs),
-            patterns @ np.array(shrunk),
-            sum(costs) + cost_of_patterns,
-            length,
-        )
+        rows, costs = zip(*(_shrink_waveform(w, length) for w in waveforms), strict=True)
+        errors = waveforms - (shrunk := np.array(rows))
+        return np.vdot(errors, errors) / 2 + sum(costs), shrunk, sum(costs), length
 
-    return min(map(attempt, lengths), key=lambda result: result[0])[1:]
+    _, shrunk, cost, length = min(map(attempt, lengths), key=lambda result: result[0])
+    return patterns @ shrunk, cost + cost_of_patterns, length

@@ -16,10 +16,11 @@ import numpy as np
 from .._util.types import Floats, Ints
 from .compile import inlined, kernel
 from .lanes import load, load_pairs, n_lanes, padded, store, store_pairs, zeros
-from .scratch import aligned
+from .scratch import Scratch, aligned
 
 # A stage reads four quarters of the signal, each of whole lanes. Lengths are powers of two.
 SHORTEST = 4 * padded(1)
+_WORK = Scratch()
 
 
 def fast_length(n_samples: int) -> int:
@@ -28,7 +29,7 @@ def fast_length(n_samples: int) -> int:
 
 
 @cache
-def twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
+def _twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
     """Return the w of every butterfly, as ``(n_stages, 2, n_fft / 4)`` cosines and sines."""
     n_butterflies = n_fft // 4
     angles, stages = np.full(n_butterflies, np.pi / 4), []
@@ -40,10 +41,15 @@ def twiddles(n_fft: int, dtype: np.dtype[np.floating]) -> Floats:
     return table
 
 
+def tools(n_fft: int, dtype: np.dtype[np.floating]) -> tuple[Floats, Floats]:
+    """Return the kernels' ``turns``, and this thread's ``work``."""
+    return _twiddles(n_fft, dtype), _WORK.once(aligned, (2, n_fft), dtype)
+
+
 @cache
 def _frequencies(n_fft: int) -> tuple[Floats, Ints]:
     """Return a spectrum's frequencies in ascending order, and where it holds each."""
-    cos, sin = twiddles(n_fft, np.dtype(float))[-1]
+    cos, sin = _twiddles(n_fft, np.dtype(float))[-1]
     roots = np.outer(cos + 1j * sin, [1, -1]).ravel()
     frequencies = np.abs(np.angle(roots)) / (2 * np.pi)
     return np.sort(frequencies), frequencies.argsort()
@@ -98,8 +104,7 @@ def block_spectra(signals: Floats, n_fft: int, n_blocks: int, hop: int, length: 
     """
     real = signals.dtype
     spectra = aligned((*signals.shape[:2], n_blocks, n_fft), real)
-    turns, work = twiddles(n_fft, real), aligned((2, n_fft), real)
-    _transform_blocks(np.ascontiguousarray(signals), hop, length, turns, work, spectra)
+    _transform_blocks(np.ascontiguousarray(signals), hop, length, *tools(n_fft, real), spectra)
     return spectra
 
 

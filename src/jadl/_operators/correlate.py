@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._kernels.fft import block_spectra, correlate_blocks, fast_length, twiddles
+from .._kernels.fft import block_spectra, correlate_blocks, fast_length, tools
 from .._kernels.scratch import Scratch
 from .._util.types import Floats
 
@@ -84,8 +84,7 @@ class BlockFFT:
     def correlate(self, trials: Floats, atoms: Floats, scratch: Scratch) -> Floats:
         real, n_positions = trials.dtype, -(-self.n_lags // self.step)
         lags = scratch.take("lags", (len(trials), len(atoms), n_positions), real)
-        work = scratch.take("transform", (2, self.n_fft), real)
-        correlate_blocks(trials, atoms, self.step, twiddles(self.n_fft, real), work, lags)
+        correlate_blocks(trials, atoms, self.step, *tools(self.n_fft, real), lags)
         return lags
 
 

@@ -120,8 +120,9 @@ class Shifts(Operators):
 
     def delay(self, values: Floats, samples: int) -> Floats:
         """Move the content of an atom later by this many samples."""
-        moved = np.roll(values, samples, axis=-1)
-        moved[..., slice(samples) if samples >= 0 else slice(samples, None)] = 0.0
+        moved, n_kept = np.zeros_like(values), max(values.shape[-1] - abs(samples), 0)
+        to, of = max(samples, 0), max(-samples, 0)
+        moved[..., to : to + n_kept] = values[..., of : of + n_kept]
         return moved
 
 

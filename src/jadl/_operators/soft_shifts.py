@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
-from .._kernels.fft import block_spectra, correlate_blocks, fast_length, sum_convolutions, twiddles
+from .._kernels.fft import block_spectra, correlate_blocks, fast_length, sum_convolutions, tools
 from .._kernels.lanes import padded
 from .._kernels.latencies import BLOCK, MARGIN
-from .._kernels.scratch import aligned
 from .._util.types import Floats, Ints
 from .shifts import Shifts
 
@@ -42,9 +41,6 @@ class SoftShifts(Shifts):
         self.n_blocks = n_blocks(self.n_fft)
         self._hop = -(-n_times // self.n_blocks)
 
-    def _tools(self) -> tuple[Floats, Floats]:
-        return twiddles(self.n_fft, PRECISION), aligned((2, self.n_fft), PRECISION)
-
     def _spectra(self, signals: Floats, n_blocks: int, length: int) -> Floats:
         signals = np.ascontiguousarray(signals, PRECISION)
         spectra = block_spectra(signals, self.n_fft, n_blocks, self._hop, length)
@@ -65,15 +61,15 @@ class SoftShifts(Shifts):
 
         The rows go on beyond the last position, with finite values that mean nothing.
         """
-        lags = aligned((len(trials), 1, self._width), PRECISION)
-        correlate_blocks(trials, self._of_atom(atom), 1, *self._tools(), lags)
+        lags = np.empty((len(trials), 1, self._width), PRECISION)
+        correlate_blocks(trials, self._of_atom(atom), 1, *tools(self.n_fft, PRECISION), lags)
         return lags[:, 0]
 
     def blend(self, weights: Floats, atom: Floats) -> Floats:
         """Return Σₛ wₛ δₛ d for every trial, given the spectra of the weights."""
         blocks = self._of_atom(atom).reshape(-1, 1, self.n_fft)
         blended = np.empty((len(weights), len(blocks), self._hop), PRECISION)
-        correlate_blocks(weights[:, None], blocks, 1, *self._tools(), blended)
+        correlate_blocks(weights[:, None], blocks, 1, *tools(self.n_fft, PRECISION), blended)
         return blended.reshape(len(weights), len(atom), -1)[..., : self.n_times]
 
     def place(self, atom: Floats, latencies: Floats, weights: Floats) -> Floats:
@@ -92,7 +88,7 @@ class SoftShifts(Shifts):
         """Return Σⱼ scaleⱼ Σₛ wⱼₛ δₛᵗ xⱼ from spectra: the adjoint of ``blend``."""
         hop, length = self._hop, self._hop + 2 * self.reach
         pieces = np.empty((trials.shape[1], length))
-        sum_convolutions(scales, weights, trials, *self._tools(), pieces)
+        sum_convolutions(scales, weights, trials, *tools(self.n_fft, PRECISION), pieces)
         total = np.zeros((len(pieces) // self.n_blocks, (self.n_blocks - 1) * hop + length))
         for b in range(self.n_blocks):
             total[:, b * hop : b * hop + length] += pieces[b :: self.n_blocks]
