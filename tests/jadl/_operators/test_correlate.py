@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from jadl._kernels.fft import SHORTEST
+from jadl._kernels.fft import SHORTEST, block_spectra, total_power
 from jadl._kernels.scratch import Scratch
 from jadl._operators.correlate import BlockFFT, Direct, fastest_correlator
 
@@ -32,3 +32,12 @@ def test_fft_and_direct_correlations_equal_the_definition(n_times, n_lags, step,
 def test_few_shifts_are_correlated_directly_and_many_by_fft():
     assert isinstance(fastest_correlator(1, 512, 3, 1), Direct)
     assert isinstance(fastest_correlator(1, 512, 155, 1), BlockFFT)
+
+
+def test_the_total_power_is_that_of_the_fourier_transform():
+    waves, scales = np.random.default_rng(0).normal(size=(2, 1, 200)), np.array([0.5, 2.0])
+    frequencies = (np.arange(128) * 2 + 0.5) / 256
+    frequencies = np.minimum(frequencies, 1 - frequencies)
+    exact = np.abs(waves[:, 0] @ np.exp(-2j * np.pi * np.outer(np.arange(200), frequencies))) ** 2
+    spectra = block_spectra(waves, 256, 1, 200, 200)[:, 0, 0]
+    assert_allclose(total_power(scales, spectra, frequencies), scales @ exact)

@@ -1,6 +1,7 @@
 """The kernels against independent oracles."""
 
 from collections import Counter
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -176,32 +177,38 @@ def test_adjoints_are_adjoint(seed, kind, step):
     assert_allclose(covered, operators.adjoint(forward, amplitudes, positions), atol=1e-10)
 
 
-def updated(trials, atoms, operators):
-    coding = search(trials, atoms, operators)
-    new = update_atoms(make_chunks(trials, operators), atoms, coding, Problem(operators, 0.01))
-    return new, (coding.amplitudes, coding.positions)
+def updated(trials, atoms, operators, precision=np.float64):
+    with patch("jadl._sparse.coding.SEARCH_PRECISION", precision):
+        chunks, problem = make_chunks(trials, operators), Problem(operators, 0.01)
+        coding = sparse_code(chunks, atoms, problem, serial, Scratch())
+        return update_atoms(chunks, atoms, coding, problem, serial), coding
 
 
 @given(seeds, kinds, st.integers(1, 3))
 def test_the_update_equals_the_slow_reference(seed, kind, step):
     trials, atoms, operators, matrices = case(seed, kind, step, n_channels=2)
-    new, code = updated(trials, atoms, operators)
+    new, coding = updated(trials, atoms, operators)
+    code = coding.amplitudes, coding.positions
     assert_allclose(new, reference.update(trials, atoms, matrices, *code, MIN_COVERAGE), atol=1e-9)
 
 
+@pytest.mark.parametrize(("precision", "tolerance"), [(np.float64, 1e-9), (np.float32, 1e-5)])
 @pytest.mark.parametrize("kind", ["extended", "circular", "matrices"])
-def test_errors_and_update_over_several_chunks_equal_the_slow_reference(kind):
+def test_errors_and_update_over_several_chunks_equal_the_slow_reference(kind, precision, tolerance):
     trials, atoms, operators, matrices = case(3, kind, 2, 2, 3, 9, 2 * CHUNK_TRIALS + 1, 53)
     trials[::7] = 0.0  # these use no atom
-    new, code = updated(trials, atoms, operators)
-    assert_allclose(new, reference.update(trials, atoms, matrices, *code, MIN_COVERAGE), atol=1e-9)
+    new, coding = updated(trials, atoms, operators, precision)
+    code = coding.amplitudes, coding.positions
+    expected = reference.update(trials, atoms, matrices, *code, MIN_COVERAGE)
+    assert_allclose(new, expected, atol=tolerance)
     residuals = trials - reference.synthesise(atoms, matrices, *code)
-    assert_allclose(search(trials, atoms, operators).errors, np.sum(residuals**2, axis=(1, 2)))
+    assert_allclose(coding.errors, np.sum(residuals**2, axis=(1, 2)), rtol=tolerance)
 
 
 @given(seeds)
 def test_the_update_never_raises_the_residual_on_circular_shifts(seed):
     trials, atoms, operators, matrices = case(seed, "circular")
-    new, code = updated(trials, atoms, operators)
+    new, coding = updated(trials, atoms, operators)
+    code = coding.amplitudes, coding.positions
     before, after = (trials - reference.synthesise(d, matrices, *code) for d in (atoms, new))
     assert np.linalg.norm(after) <= np.linalg.norm(before) + 1e-12

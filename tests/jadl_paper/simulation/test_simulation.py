@@ -10,7 +10,7 @@ from project import ROOT
 
 from jadl.metrics import match_atoms
 from jadl_paper.config.validate import validate, varied
-from jadl_paper.simulation.fit_baselines import dictionary_learning, pca
+from jadl_paper.simulation.fit_baselines import dictionary_learning, pca, train_spams
 from jadl_paper.simulation.generator import generate
 from jadl_paper.simulation.grid import best_lambda
 from jadl_paper.simulation.metrics import Decomposition, score
@@ -61,3 +61,12 @@ def test_pca_is_the_uncentred_svd_and_dl_without_penalty_comes_close():
     learned = dictionary_learning(TRUTH.trials, 4, 1e-4, STUDY.dl, 0).denoised
     misfits = [np.sum((TRUTH.trials - fit) ** 2) for fit in (learned, projected)]
     assert misfits[0] == pytest.approx(misfits[1], rel=0.01)
+
+
+def test_spams_learns_the_same_atoms_in_the_span_of_the_trials():
+    pytest.importorskip("spams")
+    start = np.random.default_rng(0).standard_normal((4, 512))
+    start /= np.linalg.norm(start, axis=1, keepdims=True)
+    plain = train_spams(TRUTH.trials, start, 0.05, STUDY.dl)
+    found = dictionary_learning(TRUTH.trials, 4, 0.05, STUDY.dl, 0).atoms
+    np.testing.assert_allclose(np.abs(found @ plain).max(axis=1), 1, rtol=1e-10)

@@ -35,13 +35,14 @@ def test_the_equations_are_those_with_the_locked_part_as_further_noise():
     trials, design = RNG.normal(size=(12, 1, 40)), np.c_[np.ones(12), np.arange(12) % 2 - 0.5]
     chain = Chain(Space.of(trials, 8, False), trials, design, np.ones((12, 40)), np.eye(1), RNG)
     chain.add(mover := starts.free_bump(chain, 5))
-    found = chain.equations(0, mover.table)
+    found, pull = chain.equations(0, mover.table), 0
     for f in range(8):
         prior = linalg.inv(linalg.inv(chain.locked[0][f]) - chain.design_gram[f])
         precision = linalg.inv(np.diag(1 / chain.weights[f]) + design @ prior @ design.T)
         bumps = mover.table[f, mover.places]
         np.testing.assert_allclose(found.gram[f], bumps.T @ precision @ bumps, atol=1e-7)
-        np.testing.assert_allclose(found.pull[f], bumps.T @ precision @ chain.trials[f], atol=1e-7)
+        pull += bumps.T @ precision @ chain.trials[f] @ chain.whitening[f]
+    np.testing.assert_allclose(found.pull, pull, atol=1e-5)
 
 
 def test_noise_is_whitened_at_each_frequency_and_a_burst_counts_less():

@@ -1,0 +1,78 @@
+"""The map over copies of the process. Each test has a process of its own, which has no threads."""
+
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux makes copies.")
+
+PRELUDE = """
+import multiprocessing, os, threading
+from jadl._util.forks import forked
+
+original, both = os.getpid(), multiprocessing.Barrier(2, timeout=60)
+
+def in_copy():
+    both.wait()
+    return os.getpid() != original
+
+def no_copy_is_left():
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return True
+"""
+
+
+def printed(program):
+    done = subprocess.run([sys.executable, "-c", PRELUDE + program], capture_output=True, text=True)
+    assert not done.stderr
+    return done.stdout.split()
+
+
+def test_work_is_shared_and_results_keep_their_order():
+    program = """
+print(*sorted(forked(lambda _: in_copy(), range(2), 2)))
+for n_items in 0, 1, 5, 300:
+    print(forked(lambda i: [i] * 20000, range(n_items), 3) == [[i] * 20000 for i in range(n_items)])
+print(no_copy_is_left())
+"""
+    assert printed(program) == ["False", *6 * ["True"]]
+
+
+@pytest.mark.parametrize("mishap", ["os._exit(9)", "1 / 0", "return lambda: 0"])
+def test_what_a_copy_fails_to_deliver_is_done_again(mishap):
+    program = f"""
+seen = []
+def work(item):
+    seen.append(item)
+    if len(seen) == 1 and in_copy():
+        {mishap}
+    return item
+print(*forked(work, "ab", 2), len(seen), no_copy_is_left())
+"""
+    assert printed(program) == ["a", "b", "2", "True"]
+
+
+def test_an_interrupt_ends_the_copies():
+    program = """
+def work(_):
+    if in_copy():
+        threading.Event().wait(600)
+    raise KeyboardInterrupt
+try:
+    forked(work, range(2), 2)
+except KeyboardInterrupt:
+    print(no_copy_is_left())
+"""
+    assert printed(program) == ["True"]
+
+
+def test_a_process_with_threads_is_not_copied():
+    program = """
+threading.Thread(target=threading.Event().wait, daemon=True).start()
+os.fork = lambda: print("copied")
+print(*forked(lambda i: -i, range(3), 2))
+"""
+    assert printed(program) == ["0", "-1", "-2"]
