@@ -19,7 +19,7 @@ from .._operators.whitening import Whitener
 from .._sparse.learn import learn_one_atom
 from .._util.checks import are_counts, root_mean_square
 from .._util.memory import check_memory
-from .._util.parallel import sample, workers
+from .._util.parallel import workers
 from .._util.parameters import Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless
 from .._util.types import Floats
@@ -29,13 +29,11 @@ from .bayesian_fit import FittedBayes, fitted_attributes
 from .code import Code
 from .conditions import design_matrix, fit_codings
 from .named_atoms import COMPONENT, known_latencies, read_component, read_event
+from .subset import subset
 
-MOST_TRIALS = 2000  # to learn from; more would hardly change the atoms
 
-
-def _some(trials: NDArray[Any], metadata: Any) -> tuple[NDArray[Any], Any]:
-    rows = sample(len(trials), MOST_TRIALS)
-    return trials[rows], None if metadata is None else metadata.iloc[rows]
+def _as_list(names: str | Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
 
 
 class BayesianJADL(Model):
@@ -170,7 +168,8 @@ class BayesianJADL(Model):
         ----------
         X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
             The trials, in any units. ``locked`` and ``by`` need their metadata. Of more than
-            2,000, which may be memory-mapped, a random 2,000 are learned from.
+            2,000, which may be memory-mapped, a random 2,000 are learned from, with the rare
+            levels of ``by`` kept whole.
         y : ignored
 
         Returns
@@ -183,6 +182,7 @@ class BayesianJADL(Model):
         (1, 100)
         """
         trials, metadata, counts = self._standardise(X)
+        self._name_atoms(trials, metadata)
         question = self._question(trials, metadata, counts)
         rng = check_random_state(self.random_state)
         starts = RandomStarts(self.n_init, rng, learn_one_atom)
@@ -303,9 +303,8 @@ class BayesianJADL(Model):
         >>> model.jitter_gain(trials, atom=0).is_real
         True
         """
-        given = _some(*self._given(X))
         atoms = range(self.n_components_) if atom is None else [range(self.n_components_)[atom]]
-        return JitterGain.of(FittedBayes(self).jitter_gains(*given, atoms).sum(axis=0))
+        return JitterGain.of(self._jitter_gains(*self._given(X), atoms).sum(axis=0))
 
     @property
     def max_shift_(self) -> float:
@@ -317,11 +316,13 @@ class BayesianJADL(Model):
     def _given(self, X: Any) -> tuple[NDArray[Any], Any]:
         return self._read(X, reset=False, allow_nan=True), getattr(X, "metadata", None)
 
+    def _jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
+        return FittedBayes(self).jitter_gains(*subset(trials, metadata, _as_list(self.by)), atoms)
+
     def _standardise(self, X: Any) -> tuple[Floats, Any, bool]:
         """Begin a fit. Return the trials to learn from, their metadata, and if they are counts."""
-        trials, metadata = _some(
-            self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
-        )
+        trials = self._read(X, reset=True, allow_nan=True)
+        trials, metadata = subset(trials, getattr(X, "metadata", None), _as_list(self.by))
         self._check_trials(trials)
         counts = are_counts(trials)
         whitener = self._fit_whitener(trials, by_default=not counts)
@@ -351,31 +352,36 @@ class BayesianJADL(Model):
         )
         root_mean_square(Whitener().apply(trials))
 
-    def _question(self, trials: Floats, metadata: Any, counts: bool) -> Question:
-        """Read ``components``, ``locked`` and ``by``, and store what other trials will need."""
-        n_trials, n_channels, n_times = trials.shape
-        times = self.start_ + np.arange(n_times) / self._rate
-        locked, by = ([v] if isinstance(v, str) else v for v in (self.locked, self.by))
-        reach = None if self.max_shift is None else self._reach()
+    def _name_atoms(self, trials: Floats, metadata: Any) -> None:
+        """Read ``locked`` and ``by``, and store what other trials will need."""
+        locked, by = map(_as_list, (self.locked, self.by))
+        fixed = self.max_shift is not None and self._reach() == 0
         if (self.components or locked or by) and (
-            n_trials < MIN_TRIALS or n_times < MIN_TIMES or reach == 0
+            len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES or fixed
         ):
             raise ValueError(
                 f"Components, known times and conditions need at least {MIN_TRIALS} trials of "
                 f"{MIN_TIMES} samples, and a max_shift above 0."
             )
-        channels = self.ch_names_ or list(map(str, range(n_channels)))
-        components = tuple(read_component(given, times, channels) for given in self.components)
-        self.events_ = [read_event(given, metadata, times) for given in locked]
+        self.events_ = [read_event(given, metadata, self._times()) for given in locked]
         self.codings_ = fit_codings(metadata, by)
         self.names_ = [given[0] for given in self.components] + [e["name"] for e in self.events_]
         if len(set(self.names_) - {""}) < len(self.names_):
             raise ValueError(f"Each atom needs a name of its own; got {self.names_}.")
-        n_atoms = None if isinstance(self.n_components, str) else self.n_components
-        if n_atoms and n_atoms < len(self.names_):
+        if not isinstance(self.n_components, str) and self.n_components < len(self.names_):
             raise ValueError(
-                f"{n_atoms} atom(s) are too few for {len(self.names_)} that are named."
+                f"{self.n_components} atom(s) are too few for {len(self.names_)} that are named."
             )
+
+    def _times(self) -> Floats:
+        return self.start_ + np.arange(self.n_features_in_) / self._rate
+
+    def _question(self, trials: Floats, metadata: Any, counts: bool) -> Question:
+        n_trials, n_channels, _ = trials.shape
+        channels = self.ch_names_ or list(map(str, range(n_channels)))
+        components = tuple(read_component(c, self._times(), channels) for c in self.components)
+        n_atoms = None if isinstance(self.n_components, str) else self.n_components
+        reach = None if self.max_shift is None else self._reach()
         events = tuple(
             (known_latencies(event, metadata, n_trials) + event["median"] - self.start_)
             * self._rate

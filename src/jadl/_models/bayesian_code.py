@@ -57,6 +57,10 @@ class LatencyPosterior:
         within = np.maximum(squares - means**2, 0)
         return (float(means.var()), float(within.mean())) if len(means) else (np.nan, np.nan)
 
+    def reliability(self, rows: Bools) -> float:
+        between, within = self.variances(rows)
+        return between / (between + within) if between + within else np.nan
+
 
 @dataclass(frozen=True, eq=False)
 class BayesianCode(Code):
@@ -86,11 +90,8 @@ class BayesianCode(Code):
 
     @property
     def reliability(self) -> Floats:
-        shares = np.full(self.presence.shape[1], np.nan)
-        for k, posterior in enumerate(self._posteriors):
-            between, within = posterior.variances(self.presence[:, k] >= 0.5)
-            shares[k] = between / (between + within) if between + within else np.nan
-        return shares
+        pairs = zip(self._posteriors, self.presence.T, strict=True)
+        return np.array([posterior.reliability(presence >= 0.5) for posterior, presence in pairs])
 
     def latency_interval(self, level: float = 0.9) -> tuple[Floats, Floats]:
         """Return the central credible interval of every latency.

@@ -20,15 +20,14 @@ from .._bayes.joint.question import Component, Question
 from .._bayes.joint.space import Space
 from .._bayes.joint.tuning import burn_in
 from .._bayes.result import sampled
-from .._operators.whitening import Whitener
 from .._util.checks import listing
 from .._util.parallel import workers
 from .._util.types import Floats
 from .bayesian import BayesianJADL
 from .bayesian_fit import fitted_attributes
-from .conditions import Coding, design_matrix, fit_codings, varies
+from .conditions import Coding, fit_codings, varies
 from .layout import Layout
-from .named_atoms import Event, known_latencies, read_component, read_event
+from .named_atoms import Event, read_event
 from .recording import Recording
 from .storage import save_model
 from .summary import with_channels
@@ -193,20 +192,7 @@ def _begin(
     for event, given in zip(model.events_, settings["locked"], strict=True):
         with suppress(ValueError):  # the times of a new recording may be left to be estimated
             event["unit"] = read_event(given, metadata, recording.times)["unit"]
-    question = Question(
-        design_matrix(model.codings_, metadata, len(trials)),
-        tuple(read_component(c, recording.times, recording.channels) for c in model.components),
-        tuple(
-            (known_latencies(event, metadata, len(trials)) + event["median"] - recording.start)
-            * recording.sfreq
-            for event in model.events_
-        ),
-        Whitener(model.whitener_).undo(np.eye(len(rows))),
-        None,
-        None if model.max_shift is None else model._reach(),
-        model.rank_one,
-        counts,
-    )
+    question = replace(model._question(trials, metadata, counts), n_atoms=None)
     space, chain = empty_chain(trials, question, [n_waves], rng)
     patterns = model.scale_ * question.to_channels @ space.mixing
     known = (rows >= 0) & patterns.any(axis=1)  # a stuck channel says nothing

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._models.bayesian import MOST_TRIALS
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
 from .._models.conditions import Effect
 from .._models.named_atoms import known_latencies
+from .._models.subset import MOST_TRIALS
 from .._models.summary import peak
 from .._util.checks import listing
 from ..io._results import INTERVAL_LEVEL

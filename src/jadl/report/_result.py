@@ -7,12 +7,10 @@ import numpy as np
 from .._bayes.fit import MIN_TRIALS
 from .._bayes.jitter_test import JitterGain
 from .._models.base import Model
-from .._models.bayesian import MOST_TRIALS, BayesianJADL
-from .._models.bayesian_fit import FittedBayes
+from .._models.bayesian import BayesianJADL
 from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import peak, unit_of, with_channels
-from .._util.parallel import sample
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,7 @@ class Result:
         testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
         if isinstance(model, BayesianJADL) and testable and not applied:
             atoms = [k for k in result.used_atoms[:n_tested] if result.event(k) is None]
-            rows = sample(len(recording.data), MOST_TRIALS)
-            gains = FittedBayes(model).jitter_gains(
-                recording.data[rows], recording.metadata.iloc[rows], atoms
-            )
+            gains = model._jitter_gains(recording.data, recording.metadata, atoms)
             result.jitter.update(zip(atoms, map(JitterGain.of, gains), strict=True))
         return result
 

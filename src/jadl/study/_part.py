@@ -94,8 +94,7 @@ class _Atom:
         names = ("peak_time", "_s"), ("jitter", "_s"), ("amplitude", "")
         for (name, unit), draws in zip(names, self.at(rows), strict=True):
             columns |= {f"{name}{unit}": draws.mean(), f"{name}_se{unit}": draws.std()}
-        between, within = code._posteriors[self.k].variances(rows)
-        reliability = between / (between + within) if between + within else np.nan
+        reliability = code._posteriors[self.k].reliability(rows)
         # Each half's latencies have been drawn towards the mean of both, by their reliability.
         latencies = code.latencies[rows, self.k]
         latencies = (latencies - latencies.mean()) / max(reliability, 0.1)

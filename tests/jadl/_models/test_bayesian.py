@@ -228,7 +228,7 @@ def test_an_ablation_turns_its_feature_off(fitted):
 
 def test_of_a_large_set_some_trials_are_searched_and_more_are_learned_from(monkeypatch):
     monkeypatch.setattr("jadl._bayes.fit.SEARCHED_TRIALS", (50, 50))
-    monkeypatch.setattr("jadl._models.bayesian.MOST_TRIALS", 150)
+    monkeypatch.setattr("jadl._models.subset.MOST_TRIALS", 150)
     made = make_trials([Wave(0.5, 0.03, jitter=0.03)], noise=0.2, n_trials=600)
     unseen = np.setdiff1d(np.arange(600), sample(600, 150))
     model = BayesianJADL(sfreq=100, random_state=0).fit(made.trials)

@@ -144,7 +144,7 @@ class Group:
 
         The first atom may stand still, since its latency can differ between conditions alone.
         """
-        before = [dict(vars(chain.fork())) for chain in self.chains]
+        before = [chain.fork() for chain in self.chains]
         found = _scan(
             self.members, range(len(self.atoms)), starts.free_places(self.chains[0]), self.precision
         )
@@ -157,8 +157,8 @@ class Group:
         if needed or (supported > growth.LEAST_SUPPORT and (k == 0 or growth.moves(others, k))):
             return True
         self.atoms.pop()
-        for chain, state in zip(self.chains, before, strict=True):
-            vars(chain).update(state)
+        for chain, earlier in zip(self.chains, before, strict=True):
+            chain.become(earlier)
         return False
 
     def finish(self) -> list[SharedAtom]:

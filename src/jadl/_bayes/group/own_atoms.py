@@ -17,8 +17,7 @@ ALIKE = 0.55
 
 def add_own_atoms(chain: Chain, question: Question) -> None:
     at_most = len(chain.movers) + MAX_OWN_ATOMS
-    larger = with_free_bumps(chain, question, at_most, ignore, shown=False)
-    vars(chain).update(vars(larger))
+    chain.become(with_free_bumps(chain, question, at_most, ignore, shown=False))
 
 
 def _likeness(chain: Chain, shared: Mover, own: Mover) -> float:

@@ -9,10 +9,11 @@ from scipy.ndimage import gaussian_filter1d
 from ..._util.gaps import filled_around
 from ..._util.types import Floats
 from ..posterior import AtomCode
-from .chain import Chain, Terms, less_terms, match, pulls_on
+from .chain import Chain
 from .evidence import support
 from .mover import GroupPrior, Mover, covered, mean_courses, nearest, shifted_bumps, spectra_of
 from .noise import precisions, whiten, whiten_patterns
+from .pulls import Terms, less_terms, match, pulls_on
 from .shape import Shape
 from .space import Space
 from .starts import new_mover

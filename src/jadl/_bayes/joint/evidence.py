@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..._util.types import Bools, Floats
-from .chain import Chain, match
+from .chain import Chain
 from .mover import mean_courses, nearest
 from .noise import fit_whitening, whiten
+from .pulls import match
 from .variation import relative
 
 FOLDS = 5
