@@ -25,6 +25,7 @@ from .search import (
     ROUND_TOL,
     ROUNDS,
     SUPPORT_GIVEN,
+    lead,
     prune,
     search,
     support_to_be_found,
@@ -187,7 +188,10 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
         first.run(_never)
         alone = first.finish()
     if joint.locked is None:
-        return alone
+        # Neighbouring waves can end up in one atom of the search, and apart in the joint model.
+        more = len(joint.dictionary.atoms) > len(alone.dictionary.atoms)
+        needed = support_to_be_found(trials.shape[1])
+        return joint if more and lead(_by_em(joint, trials), first.state) >= needed else alone
     if first.leaves_an_average():
         return joint
     if not joint.dictionary.atoms:
@@ -196,11 +200,16 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
     return joint if rigid or _score(joint, trials) > first.state.score() else alone
 
 
+def _by_em(joint: Fit, trials: Floats) -> State:
+    state = joint.dictionary.place_in(trials)
+    state.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
+    return state
+
+
 def _score(joint: Fit, trials: Floats) -> float:
     """Return EM's bound for the joint model, less the cost of its atoms and its locked part."""
     assert joint.locked is not None
-    state = joint.dictionary.place_in(trials - joint.locked[0])
-    state.refine(ROUNDS, ROUND_TOL, FINAL_RESOLUTION)
+    state = _by_em(joint, trials - joint.locked[0])
     average = np.sqrt(len(trials)) * state.observation.noise.whiten(joint.locked[0])
     return state.score() - shrink(average, window_lengths(trials.shape[-1]))[1]
 

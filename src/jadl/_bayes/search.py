@@ -46,6 +46,11 @@ def _standard_errors(gains: Floats, cost: float) -> float:
     return float((gains.sum() - cost) / (np.sqrt(len(gains)) * gains.std() + 1e-3))
 
 
+def lead(state: State, other: State) -> float:
+    """Return by how many standard errors one model is better than another of the same trials."""
+    return _standard_errors(state.evidence() - other.evidence(), state.cost - other.cost)
+
+
 def _background_gain(state: State, atom: Atom) -> float:
     """Return what an atom gains at other times of the trials, as a piece of a rhythm would.
 
@@ -73,7 +78,7 @@ def support(smaller: State, larger: State) -> float:
         return 0.0
     background = ABOVE_BACKGROUND * _background_gain(larger, newest.atom)
     return min(
-        _standard_errors(larger.evidence() - smaller.evidence(), larger.cost - smaller.cost),
+        lead(larger, smaller),
         _standard_errors(newest.posterior.gain, newest.atom.cost + background),
     )
 
@@ -141,10 +146,7 @@ def prune(state: State, starts: RandomStarts, run: Map) -> tuple[State, Atom | N
     dropped = None
     while len(state.atoms) > 1:
         for smaller in _without_weakest(state, starts, run):
-            gain = _standard_errors(
-                state.evidence() - smaller.evidence(), state.cost - smaller.cost
-            )
-            if gain < SUPPORT_TO_STAY:
+            if (gain := lead(state, smaller)) < SUPPORT_TO_STAY:
                 dropped = replace(state.atoms[_weakest(state)], support=gain)
                 state = smaller
                 break

@@ -22,6 +22,11 @@ from .timing import Reading, seconds
 PROJECT = Path(__file__).parents[3]
 # What Snakemake sets for a job, and a user's shell does not have.
 OF_THE_JOB = ("_NUM_THREADS", "_MAXIMUM_THREADS", "PYTHONPATH")
+# What no faster fit can save.
+READING = (
+    "import sys, jadl.io, matplotlib.figure; from jadl import BayesianJADL; "
+    "jadl.io.read(sys.argv[1])"
+)
 
 
 class Version:
@@ -72,6 +77,8 @@ def against_release(settings: Commands, lfp: Path, recordings: Sequence[Path]) -
         ]:
             for version in versions:
                 yield Reading(work, version.name, "seconds", version.jadl("fit", path.resolve()))
+            floor = versions[-1].time("-c", READING, path.resolve())
+            yield Reading(work, "imports and reading alone", "seconds", floor)
         for version in versions:
             # The copy has no environment of its own, so it starts as ./run would after making one.
             start = ["run"] if version.name == "release" else ["-m", "jadl_paper.pipeline.launch"]
