@@ -181,7 +181,9 @@ def fit(trials: Floats, question: Question, reach: int, effort: Effort) -> Fit:
     joint = _fit_jointly(trials, question, first.seeds() + others, effort, first.state.history)
     # With many patterns in the locked part, moving atoms alone have no chance, and would be slow.
     rich = joint.locked is not None and motion.has_several_patterns(joint.locked[0])
-    if not question.is_plain or (rich and joint.dictionary.atoms):
+    # If nothing moves, they would only offer the whole average as an atom.
+    unasked = not question.n_atoms and motion.holds_the_average(first.state)
+    if not question.is_plain or (rich and (joint.dictionary.atoms or unasked)):
         return joint
     if interrupted:
         effort.starts.rng.set_state(first_draws)  # as if it had not been

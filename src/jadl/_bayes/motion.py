@@ -36,6 +36,12 @@ def stands_still(state: State, k: int) -> bool:
     )
 
 
+def holds_the_average(state: State) -> bool:
+    """Tell whether one atom has merged waves of several patterns, and stands still."""
+    atoms = enumerate(state.atoms)
+    return any(has_several_patterns(a.waveform) and stands_still(state, k) for k, a in atoms)
+
+
 def is_strong(state: State, k: int) -> bool:
     """Tell whether an atom is plain to see in single trials."""
     return bool(_varying(state, k)[0] > 2 * FAINT)

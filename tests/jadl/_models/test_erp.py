@@ -245,3 +245,15 @@ def test_on_one_channel_too_a_still_wave_does_not_pin_a_moving_one():
     model = fit(made.trials, sfreq=100)
     assert model.n_components_ == 1 and model.locked_.max() == pytest.approx(4, abs=0.6)
     assert error(model.encode(made.trials).latencies[:, 0], made) < 0.015
+
+
+def test_still_waves_of_several_patterns_are_not_passed_off_as_one_atom():
+    patterns = np.random.default_rng(0).normal(size=(3, 12))
+    waves = [
+        Wave(0.2 + 0.2 * k, 0.03, amplitude=0.6, jitter=0.005, pattern=pattern)
+        for k, pattern in enumerate(patterns)
+    ]
+    made = make_trials(waves, noise=1.0)
+    model = fit(made.trials, sfreq=100)
+    assert model.n_components_ == 0
+    assert np.corrcoef(model.locked_.ravel(), made.clean.mean(axis=0).ravel())[0, 1] > 0.95
