@@ -41,6 +41,8 @@ STYLE = {
 WIDTH = 11.0  # inches
 # Fixed, since an automatic layout takes longer than the drawing.
 MARGINS = {"left": 0.07, "right": 0.95, "top": 0.94, "bottom": 0.09, "wspace": 0.36, "hspace": 0.45}
+# A figure may hold several copies of the trials, so those of a large set are drawn in turn.
+MOST_VALUES_TO_FORK = 2_000_000
 
 
 def template(name: str) -> Template:
@@ -150,7 +152,8 @@ def render(result: Result, command: str | None) -> str:
         others = [partial(_examples_figure, *fit), partial(_quality_figure, *fit), *others]
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
-        drawn = forked(call, [*figures.values(), *others], model.n_jobs)
+        n_jobs = model.n_jobs if result.recording.data.size <= MOST_VALUES_TO_FORK else 1
+        drawn = forked(call, [*figures.values(), *others], n_jobs)
     atoms = dict(zip(figures, drawn, strict=False))
     examples, quality = drawn[-3:-1] if figures else (None, None)
     return template("report/report.html.jinja").render(
