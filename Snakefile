@@ -1,4 +1,4 @@
-configfile: "config.yaml"
+# There is no `configfile:`, since common.smk reads config.yaml and its overlays more strictly.
 
 
 # With --sdm conda, what reading these files needs beyond Snakemake itself.
@@ -18,6 +18,7 @@ include: "workflow/rules/comparison.smk"
 include: "workflow/rules/validation.smk"
 include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/study.smk"
+include: "workflow/rules/currency.smk"
 
 
 rule all:
@@ -28,8 +29,12 @@ rule all:
 
 onstart:
     sign_lock()
+    withdraw(
+        OUTPUT, STUDY, PRODUCTS, [f for job in workflow.dag.needrun_jobs() for f in job.output]
+    )
 
 
 onsuccess:
     for path in remove_leftovers(OUTPUT, PRODUCTS):
         note(f"Removed {path}, which this config does not make.")
+    withdraw(OUTPUT, STUDY, PRODUCTS, [])

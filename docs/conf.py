@@ -17,6 +17,8 @@ extensions = [
     "generated",
 ]
 smartquotes = False  # it would make dashes of the flags
+# This would also fire for a space in the name of a folder above the project.
+suppress_warnings = ["sphinx_gallery.space_in_filename"]
 default_role = "py:obj"
 myst_enable_extensions = ["dollarmath", "deflist"]
 myst_heading_anchors = 3

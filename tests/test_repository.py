@@ -101,6 +101,7 @@ def test_each_rule_digests_the_program_that_it_runs():
     pairs = re.findall(r'source_digest\("(.*?)"\),\n    shell:\n +"python -m (\S+)', text)
     assert len(pairs) == text.count("    shell:") > 30
     assert [pair for pair in pairs if pair[0] != pair[1]] == []
+    assert text.count("--order {params.order:q}") == len(pairs)
 
 
 def test_the_pages_and_the_schema_show_the_results():

@@ -28,22 +28,32 @@ class Project:
     def __init__(self, folder, source=ROOT):
         self.folder = folder
         folder.mkdir()
-        for name in "src", "workflow":
+        for name in "src", "workflow", "profiles":
             shutil.copytree(source / name, folder / name)
         for name in "Snakefile", "config.yaml", "environment.yml":
             shutil.copy2(source / name, folder)
         (folder / "small.yaml").write_text(yaml.safe_dump(SMALL))
 
-    def start(self, *arguments, wrapper=(), overlay="small.yaml", full_log=True, **config):
-        """Start what ./run starts, in a process group of its own."""
+    def start(
+        self,
+        *arguments,
+        wrapper=(),
+        overlay="small.yaml",
+        full_log=True,
+        plain=False,
+        environment=(),
+        **config,
+    ):
+        """Start what ./run starts, or plain Snakemake, in a process group of its own."""
         (self.folder / "extra.yaml").write_text(yaml.safe_dump(config or {"datasets": []}))
-        environment = {key: value for key, value in os.environ.items() if key != "JADL_DATA"}
-        command = [*wrapper, sys.executable, "-m", "jadl_paper.pipeline.launch", *arguments]
-        command += ["--full-log"] * full_log
+        inherited = {key: value for key, value in os.environ.items() if key != "JADL_DATA"}
+        program = ["snakemake", "-c2"] if plain else ["jadl_paper.pipeline.launch"]
+        command = [*wrapper, sys.executable, "-m", *program, *arguments]
+        command += ["--full-log"] * (full_log and not plain)
         return subprocess.Popen(
-            [*command, "--configfile", overlay, "extra.yaml"],
+            command + ["--configfile", overlay, "extra.yaml"] * bool(overlay),
             cwd=self.folder,
-            env=environment | {"PYTHONPATH": str(self.folder / "src")},
+            env=inherited | dict(environment) | {"PYTHONPATH": str(self.folder / "src")},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -10,7 +10,7 @@ BENCH = {
 
 rule install_alphacsc:
     input:
-        "workflow/envs/alphacsc.txt",
+        ancient("<project>/workflow/envs/alphacsc.txt"),
     output:
         "<work>/alphacsc/python.txt",
     log:
@@ -24,7 +24,8 @@ rule install_alphacsc:
     params:
         source=source_digest("jadl_paper.common.environment"),
     shell:
-        "python -m jadl_paper.common.environment install" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.common.environment install"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule run_benchmark:
@@ -43,13 +44,13 @@ rule run_benchmark:
         source=source_digest("jadl_paper.benchmark.run"),
     shell:
         "python -m jadl_paper.benchmark.run measure"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule race_alphacsc:
     input:
         "<work>/alphacsc/python.txt",
-        "workflow/scripts/fit_alphacsc.py",
+        ancient("<project>/workflow/scripts/fit_alphacsc.py"),
     output:
         "<work>/benchmark/alphacsc.csv",
     log:
@@ -65,14 +66,15 @@ rule race_alphacsc:
         source=source_digest("jadl_paper.benchmark.run"),
     shell:
         "python -m jadl_paper.benchmark.run race_alphacsc"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule time_commands:
     input:
         hmp="<work>/peers/hmp/python.txt",
-        script="workflow/scripts/fit_peer.py",
-        lfp=LFP_FILE or [],
+        script=ancient("<project>/workflow/scripts/fit_peer.py"),
+        lfp=ancient(LFP_FILE or []),
         recordings=erp_recordings,
     output:
         "<work>/benchmark/commands.csv",
@@ -93,7 +95,8 @@ rule time_commands:
         source=source_digest("jadl_paper.benchmark.run"),
     shell:
         "python -m jadl_paper.benchmark.run time_commands"
-        " {input.hmp:q} {input.script:q} {input.lfp:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input.hmp:q} {input.script:q} {input.lfp:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule benchmark_table:
@@ -117,7 +120,7 @@ rule benchmark_table:
         source=source_digest("jadl_paper.benchmark.table"),
     shell:
         "python -m jadl_paper.benchmark.table write_tables"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule benchmark_figure:
@@ -137,10 +140,10 @@ rule benchmark_figure:
     params:
         source=source_digest("jadl_paper.figures.benchmark"),
     shell:
-        "python -m jadl_paper.figures.benchmark races" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.benchmark races"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule benchmark:
     input:
-        benchmark_parts,
         rules.benchmark_figure.output,

@@ -1,7 +1,7 @@
 # The validated config, the folders, and what all rules share.
 #
-# A rule's `source` is a digest of its program and of all that this imports. Snakemake reruns a
-# job when its params change, which it would not do for a change to an imported module.
+# A rule's `source` is a digest of its program and of all that this imports. With the other
+# params and the inputs it makes the recipe that the job signs: see currency.smk.
 
 import json
 import os
@@ -14,7 +14,11 @@ sys.path.insert(0, SOURCE)
 
 from snakemake.settings.types import DeploymentMethod
 
+from jadl_paper.config.layers import assemble
 from jadl_paper.config.validate import validate
+from jadl_paper.pipeline import tether
+from jadl_paper.pipeline.arguments import refuse_misreading
+from jadl_paper.pipeline.currency import Auditor
 from jadl_paper.pipeline.digests import digest, settings_json, source_digest
 from jadl_paper.pipeline.leftovers import remove_leftovers
 from jadl_paper.pipeline.locks import sign_lock
@@ -36,8 +40,17 @@ def note(text):
     logger.warning(f"Note: {text}")
 
 
+def config_files():
+    """Return the config.yaml of the working directory, or else the project's, and the overlays."""
+    folder = Path() if Path("config.yaml").exists() else Path(workflow.basedir)
+    first = [] if workflow.config_settings.replace_workflow_config else [folder / "config.yaml"]
+    return [*first, *workflow.config_settings.configfiles]
+
+
+if workflow.is_main_process:
+    refuse_misreading()
 try:
-    STUDY = validate(config, JOBS_RUN_HERE)
+    STUDY = validate(assemble(config_files(), workflow.config_settings.config_args), JOBS_RUN_HERE)
     # Jobs on a cluster read this file again; only the submitting process may download.
     LFP_FILE = locate(STUDY.lfp.source, workflow.is_main_process, note)
 except ValueError as error:
@@ -52,9 +65,13 @@ FITS = {method: PLAN.fit_folder(method) for method in ("baselines", "jadl")}
 GRID = f"grid-{digest(FITS, STUDY.seeds, STUDY.sweep.n_atoms)}"
 # What comes from the stand-in recording is kept apart from the real results.
 SIMULATED = "" if LFP_FILE else "_simulated"
+AUDITOR = Auditor(workflow, OUTPUT)
+config["output_dir"] = str(OUTPUT)  # for the report's first page
+tether.answer(OUTPUT, simulated=not LFP_FILE)
 
 
 pathvars:
+    project=workflow.basedir,
     results=str(OUTPUT / "results"),
     figures=str(OUTPUT / "figures"),
     study=str(OUTPUT / "study"),
@@ -149,7 +166,14 @@ def companions(name):
 
 
 def captioned(path, caption, category):
-    """Put an output into the HTML report."""
+    """Put an output into the HTML report, unless an output is out of date."""
+
+    def checked_category(wildcards):
+        AUDITOR.refuse_outdated()
+        return category
+
     name = Path(path).name.replace("<simulated>", SIMULATED)
     labels = {"name": f"{{dataset}}: {name}" if "{dataset}" in path else name}
-    return report(path, caption=f"../report/{caption}.rst", category=category, labels=labels)
+    return report(
+        path, caption=f"../report/{caption}.rst", category=checked_category, labels=labels
+    )

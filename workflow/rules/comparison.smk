@@ -21,7 +21,7 @@ rule compare_methods:
         source=source_digest("jadl_paper.comparison.rivals"),
     shell:
         "python -m jadl_paper.comparison.rivals run_case"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule compare_bayes:
@@ -40,7 +40,7 @@ rule compare_bayes:
         source=source_digest("jadl_paper.comparison.bayes"),
     shell:
         "python -m jadl_paper.comparison.bayes run_case"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule compare_on_noise:
@@ -59,7 +59,7 @@ rule compare_on_noise:
         source=source_digest("jadl_paper.comparison.bayes"),
     shell:
         "python -m jadl_paper.comparison.bayes run_null"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule recording_bayes:
@@ -82,7 +82,8 @@ rule recording_bayes:
         source=source_digest("jadl_paper.comparison.bayes"),
     shell:
         "python -m jadl_paper.comparison.bayes run_recording"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule table3:
@@ -111,7 +112,7 @@ rule table3:
         source=source_digest("jadl_paper.comparison.table"),
     shell:
         "python -m jadl_paper.comparison.table write_tables"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule methods_figure:
@@ -131,10 +132,10 @@ rule methods_figure:
     params:
         source=source_digest("jadl_paper.figures.methods"),
     shell:
-        "python -m jadl_paper.figures.methods comparison" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.methods comparison"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule comparison:
     input:
-        lambda w: COMPARISON.parts(f"{WORK}/comparison"),
         rules.methods_figure.output,

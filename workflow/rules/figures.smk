@@ -26,7 +26,8 @@ rule fig1:
         source=source_digest("jadl_paper.figures.simulation"),
     shell:
         "python -m jadl_paper.figures.simulation dictionaries"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fig2:
@@ -49,7 +50,8 @@ rule fig2:
         source=source_digest("jadl_paper.figures.simulation"),
     shell:
         "python -m jadl_paper.figures.simulation denoising"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule against_paper:
@@ -70,7 +72,8 @@ rule against_paper:
     params:
         source=source_digest("jadl_paper.figures.curves"),
     shell:
-        "python -m jadl_paper.figures.curves against_paper" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.curves against_paper"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule sensitivity:
@@ -90,7 +93,8 @@ rule sensitivity:
     params:
         source=source_digest("jadl_paper.figures.curves"),
     shell:
-        "python -m jadl_paper.figures.curves sensitivity" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.curves sensitivity"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule sweep_figure:
@@ -110,7 +114,8 @@ rule sweep_figure:
     params:
         source=source_digest("jadl_paper.figures.curves"),
     shell:
-        "python -m jadl_paper.figures.curves sweep" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.curves sweep"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fig3:
@@ -130,7 +135,8 @@ rule fig3:
     params:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
-        "python -m jadl_paper.figures.recording epochs" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.recording epochs"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fig4:
@@ -152,7 +158,8 @@ rule fig4:
     params:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
-        "python -m jadl_paper.figures.recording dictionaries" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.recording dictionaries"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fig5:
@@ -175,7 +182,7 @@ rule fig5:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
         "python -m jadl_paper.figures.recording code_and_timing"
-        " {input:q} {output:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule closest_start:
@@ -198,7 +205,7 @@ rule closest_start:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
         "python -m jadl_paper.figures.recording closest_to_paper"
-        " {input:q} {output:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule dataset_fig3:
@@ -218,7 +225,8 @@ rule dataset_fig3:
     params:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
-        "python -m jadl_paper.figures.recording epochs" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.recording epochs"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule dataset_fig4:
@@ -240,7 +248,8 @@ rule dataset_fig4:
     params:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
-        "python -m jadl_paper.figures.recording dictionaries" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.recording dictionaries"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule dataset_fig5:
@@ -261,4 +270,5 @@ rule dataset_fig5:
     params:
         source=source_digest("jadl_paper.figures.recording"),
     shell:
-        "python -m jadl_paper.figures.recording code" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.figures.recording code"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"

@@ -1,6 +1,7 @@
 # All that the default run makes, and the record of what it was made from.
 
 from jadl_paper.pipeline.git import git
+from jadl_paper.pipeline.provenance import withdraw
 
 PRODUCTS = [
     *rules.grid_table.output,
@@ -28,17 +29,8 @@ RECORDINGS = [LFP_FILE, *(Path(dataset.path).expanduser() for dataset in STUDY.d
 
 
 rule provenance:
-    """Asking for files that git ignores makes a fresh clone recompute the committed ones."""
     input:
         PRODUCTS,
-        expand("<work>/synthetic/{generator}/<grid>.csv", generator=list(PLAN.generators)),
-        "<lfp>/baselines.npz",
-        "<lfp>/jadl.npz",
-        "<lfp>/printed.npz",
-        "<lfp>/timing.csv",
-        expand(
-            "<work>/recordings/dataset-{name}/{fit}.npz", name=list(PLAN.datasets), fit=list(FITS)
-        ),
     output:
         captioned("<results>/provenance.json", "provenance", "Provenance"),
     log:
@@ -51,7 +43,6 @@ rule provenance:
         runtime=5,
     params:
         settings=lambda w: settings_json(
-            root=workflow.basedir,
             commit=git(workflow.basedir, "rev-parse", "HEAD"),
             config=STUDY,
             inputs=list(filter(None, RECORDINGS)),
@@ -60,4 +51,4 @@ rule provenance:
         source=source_digest("jadl_paper.pipeline.provenance"),
     shell:
         "python -m jadl_paper.pipeline.provenance record"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"

@@ -3,7 +3,7 @@
 
 rule read_lfp:
     input:
-        LFP_FILE or [],
+        ancient(LFP_FILE or []),
     output:
         "<lfp>/epochs.npz",
     log:
@@ -20,12 +20,13 @@ rule read_lfp:
         source=source_digest("jadl_paper.recordings.epochs"),
     shell:
         "python -m jadl_paper.recordings.epochs {params.function}"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule read_dataset:
     input:
-        lambda w: os.path.expanduser(PLAN.datasets[w.dataset].path),
+        ancient(lambda w: os.path.expanduser(PLAN.datasets[w.dataset].path)),
     output:
         "<work>/recordings/dataset-{dataset}/epochs.npz",
     log:
@@ -41,7 +42,8 @@ rule read_dataset:
         source=source_digest("jadl_paper.recordings.datasets"),
     shell:
         "python -m jadl_paper.recordings.datasets write_dataset"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule recording_baselines:
@@ -64,7 +66,8 @@ rule recording_baselines:
         source=source_digest("jadl_paper.recordings.fit_baselines"),
     shell:
         "python -m jadl_paper.recordings.fit_baselines fit_recording"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule recording_jadl:
@@ -85,7 +88,8 @@ rule recording_jadl:
         source=source_digest("jadl_paper.recordings.fit_jadl"),
     shell:
         "python -m jadl_paper.recordings.fit_jadl fit_starts"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule recording_as_printed:
@@ -106,7 +110,8 @@ rule recording_as_printed:
         source=source_digest("jadl_paper.recordings.fit_jadl"),
     shell:
         "python -m jadl_paper.recordings.fit_jadl fit_starts"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule timing:
@@ -127,4 +132,5 @@ rule timing:
         source=source_digest("jadl_paper.recordings.fit_jadl"),
     shell:
         "python -m jadl_paper.recordings.fit_jadl time_fits"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"

@@ -19,7 +19,7 @@ checkpoint study_atoms:
         source=source_digest("jadl_paper.recordings.study"),
     shell:
         "python -m jadl_paper.recordings.study learn"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule study_recording:
@@ -41,7 +41,8 @@ rule study_recording:
         source=source_digest("jadl_paper.recordings.study"),
     shell:
         "python -m jadl_paper.recordings.study fit_recording"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule study_results:
@@ -67,7 +68,7 @@ rule study_results:
         source=source_digest("jadl_paper.recordings.study"),
     shell:
         "python -m jadl_paper.recordings.study collect"
-        " {output.findings:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output.findings:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule study:

@@ -17,7 +17,7 @@ rule generate:
         source=source_digest("jadl_paper.simulation.generator"),
     shell:
         "python -m jadl_paper.simulation.generator write_set"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fit_baselines:
@@ -41,7 +41,8 @@ rule fit_baselines:
         source=source_digest("jadl_paper.simulation.fit_baselines"),
     shell:
         "python -m jadl_paper.simulation.fit_baselines fit_set"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule fit_jadl:
@@ -65,7 +66,8 @@ rule fit_jadl:
         source=source_digest("jadl_paper.simulation.fit_jadl"),
     shell:
         "python -m jadl_paper.simulation.fit_jadl fit_set"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule gather:
@@ -93,4 +95,4 @@ rule gather:
         source=source_digest("jadl_paper.simulation.grid"),
     shell:
         "python -m jadl_paper.simulation.grid gather"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"

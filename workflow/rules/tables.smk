@@ -21,7 +21,8 @@ rule table1:
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
         "python -m jadl_paper.simulation.tables write_paper_table"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule table2:
@@ -44,7 +45,8 @@ rule table2:
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
         "python -m jadl_paper.simulation.tables write_paper_table"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule grid_table:
@@ -63,7 +65,8 @@ rule grid_table:
     params:
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
-        "python -m jadl_paper.simulation.tables publish" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.simulation.tables publish"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule timing_table:
@@ -82,7 +85,8 @@ rule timing_table:
     params:
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
-        "python -m jadl_paper.simulation.tables publish" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.simulation.tables publish"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule claims:
@@ -106,7 +110,8 @@ rule claims:
     params:
         source=source_digest("jadl_paper.claims.write"),
     shell:
-        "python -m jadl_paper.claims.write write_claims" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.claims.write write_claims"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule lfp_starts:
@@ -129,7 +134,8 @@ rule lfp_starts:
     params:
         source=source_digest("jadl_paper.claims.write"),
     shell:
-        "python -m jadl_paper.claims.write write_starts" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.claims.write write_starts"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule sweep_table:
@@ -152,4 +158,4 @@ rule sweep_table:
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
         "python -m jadl_paper.simulation.tables write_sweep"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"

@@ -26,12 +26,12 @@ rule fetch_recording:
         source=source_digest("jadl_paper.validation.fetch"),
     shell:
         "python -m jadl_paper.validation.fetch fetch"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule install_peer:
     input:
-        "workflow/envs/{peer}.txt",
+        ancient("<project>/workflow/envs/{peer}.txt"),
     output:
         "<work>/peers/{peer}/python.txt",
     log:
@@ -45,7 +45,8 @@ rule install_peer:
     params:
         source=source_digest("jadl_paper.common.environment"),
     shell:
-        "python -m jadl_paper.common.environment install" " {input:q} {output:q} >{log:q} 2>&1"
+        "python -m jadl_paper.common.environment install"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_planted:
@@ -71,14 +72,15 @@ rule validate_planted:
         source=source_digest("jadl_paper.validation.planted"),
     shell:
         "python -m jadl_paper.validation.planted run_wave"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_peer:
     input:
         "<work>/validation/files/{file}",
         "<work>/peers/{peer}/python.txt",
-        "workflow/scripts/fit_peer.py",
+        ancient("<project>/workflow/scripts/fit_peer.py"),
     output:
         "<work>/validation/{peer}/{file}/{wave}/seed{seed}.csv",
     log:
@@ -100,7 +102,8 @@ rule validate_peer:
         source=source_digest("jadl_paper.validation.peers"),
     shell:
         "python -m jadl_paper.validation.peers run_peer"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_reaction_times:
@@ -121,7 +124,8 @@ rule validate_reaction_times:
         source=source_digest("jadl_paper.validation.unplanted"),
     shell:
         "python -m jadl_paper.validation.unplanted run_reaction_times"
-        " {input:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_cuts:
@@ -143,7 +147,8 @@ rule validate_cuts:
         source=source_digest("jadl_paper.validation.unplanted"),
     shell:
         "python -m jadl_paper.validation.unplanted run_cuts"
-        " {input.recording:q} {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {input.recording:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_spikes:
@@ -162,7 +167,7 @@ rule validate_spikes:
         source=source_digest("jadl_paper.validation.unplanted"),
     shell:
         "python -m jadl_paper.validation.unplanted run_spikes"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_shared_wave:
@@ -191,7 +196,7 @@ rule validate_shared_wave:
         source=source_digest("jadl_paper.validation.studies"),
     shell:
         "python -m jadl_paper.validation.studies run_shared_wave"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_study:
@@ -219,7 +224,7 @@ rule validate_study:
         source=source_digest("jadl_paper.validation.studies"),
     shell:
         "python -m jadl_paper.validation.studies run_study"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validate_study_size:
@@ -238,7 +243,7 @@ rule validate_study_size:
         source=source_digest("jadl_paper.validation.study_size"),
     shell:
         "python -m jadl_paper.validation.study_size measure"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule table4:
@@ -264,7 +269,7 @@ rule table4:
         source=source_digest("jadl_paper.validation.table"),
     shell:
         "python -m jadl_paper.validation.table write_tables"
-        " {output:q} --settings {params.settings:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validation_figure:
@@ -285,10 +290,9 @@ rule validation_figure:
         source=source_digest("jadl_paper.figures.validation"),
     shell:
         "python -m jadl_paper.figures.validation planted_waves"
-        " {input:q} {output:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule validation:
     input:
-        validation_parts,
         rules.validation_figure.output,

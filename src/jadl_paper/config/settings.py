@@ -1,5 +1,7 @@
 """The shape of config.yaml: types and ranges. The values live in that file alone."""
 
+import os
+import re
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
@@ -26,6 +28,16 @@ def _number(value: Any) -> Any:
     return value
 
 
+def _expanded(path: Any) -> Any:
+    """Replace ``$NAME`` and ``${NAME}`` as a shell would."""
+    if not isinstance(path, str):
+        return path
+    unset = re.search(r"\$\{?([A-Za-z_]\w*)", expanded := os.path.expandvars(path))
+    if unset and not os.path.exists(expanded):
+        raise ValueError(f"the environment variable {unset[1]} is not set")
+    return expanded
+
+
 def _distinct(values: list[T]) -> list[T]:
     if len(set(values)) < len(values):
         raise ValueError("should not repeat a value")
@@ -43,6 +55,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_n
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
 Natural = Annotated[int, Field(ge=0, lt=2**32), BeforeValidator(_number)]
+Location = Annotated[str, BeforeValidator(_expanded)]
 Listed = Annotated[
     list[T],
     Field(min_length=1),
@@ -132,7 +145,7 @@ class Origin(Section):
 
 class Source(Origin):
     download: bool
-    cache_dir: str | None
+    cache_dir: Location | None
 
 
 class Analysis(Section):
@@ -157,7 +170,7 @@ class Dataset(Section):
     """A user's file. The optional keys are those of ``jadl fit``, or override ``lfp``."""
 
     name: Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_-]*$")]
-    path: str
+    path: Location
     channel: str | None = None
     sfreq: Positive | None = None
     variable: str | None = None
@@ -335,11 +348,11 @@ class Component(Section):
 class Group(Section):
     """A user's study. The keys are the flags of ``jadl study``."""
 
-    recordings: Listed[str]
+    recordings: Listed[Location]
     components: list[Component] = []
     locked: list[str] = []
     by: list[str] = []
-    participants: str | None = None
+    participants: Location | None = None
     task: str | None = None
     skip_broken: bool = False
     atoms: Count | Literal["auto"] = "auto"
@@ -366,7 +379,7 @@ class Group(Section):
 
 
 class Study(Section):
-    output_dir: Annotated[str, Field(pattern="^[^{}]+$")]
+    output_dir: Annotated[str, Field(pattern="^[^{}]+$"), BeforeValidator(_expanded)]
     seeds: Listed[Natural]
     synthetic: Synthetic
     sweep: Sweep

@@ -117,8 +117,9 @@ def _conflicts(study: Study, jobs_run_here: bool) -> Iterator[str]:
     for i, dataset in enumerate(study.datasets):
         if names.count(dataset.name) > 1:
             yield f"datasets.{i}.name is {dataset.name!r}: should be unique."
-        if not Path(dataset.path).expanduser().is_file():
-            yield f"datasets.{i}.path is {dataset.path!r}: there is no such file."
+        if not (path := Path(dataset.path).expanduser()).is_file():
+            where = "" if path.is_absolute() else f" in {Path.cwd()}"
+            yield f"datasets.{i}.path is {dataset.path!r}: there is no such file{where}."
     if jobs_run_here and study.dl.backend == "spams" and find_spec("spams") is None:
         yield (
             "dl.backend is 'spams', but SPAMS is not installed; it has wheels only for Linux "

@@ -3,13 +3,17 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from tqdm import tqdm
+
+from . import tether
 
 # The workflow's own messages begin with this, and are always shown.
 NOTICE = "Note: "
@@ -18,9 +22,11 @@ STARTED = re.compile(r"Execute \d+ jobs|Select jobs to execute")
 PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done$")
 FINISHED = re.compile(r"^Nothing to be done|steps \(100%\) done$", re.MULTILINE)
 FAILURE = re.compile(r"\w*(Error|Exception)\b|Traceback|Terminating processes")
+OWN_PROFILE = re.compile(r"Using workflow specific profile \S*profiles/default ")
 PIPED_UPDATES = 10
 LINES_OF_FAILURE = 80
 POLL_S = 0.05
+GRACE_S = 10
 
 
 class Progress:
@@ -66,25 +72,44 @@ def _failure(lines: list[str]) -> list[str]:
     return shown if len(shown) <= 2 * half else [*shown[:half], "...", *shown[-half:]]
 
 
-def supervise(command: list[str], full_log: bool) -> bool:
-    """Run Snakemake, and exit if it fails. Tell whether it brought its targets up to date.
+def _start(command: list[str], log: Path) -> tuple[subprocess.Popen[bytes], socket.socket]:
+    ours, theirs = socket.socketpair()
+
+    def let_go(*_: object) -> None:
+        ours.shutdown(socket.SHUT_WR)
+
+    def let_go_later(*_: object) -> None:
+        # Ctrl-C reaches Snakemake by itself, which then needs time to clean up.
+        timer = threading.Timer(GRACE_S, let_go)
+        timer.daemon = True
+        timer.start()
+
+    signal.signal(signal.SIGTERM, let_go)
+    signal.signal(signal.SIGINT, let_go_later)
+    with log.open("wb") as file, theirs:
+        environment = os.environ | {tether.VARIABLE: str(theirs.fileno())}
+        process = subprocess.Popen(
+            command, stderr=file, env=environment, pass_fds=[theirs.fileno()]
+        )
+    return process, ours
+
+
+def supervise(command: list[str], full_log: bool) -> tether.Outcome | None:
+    """Run Snakemake, and exit if it fails. Return its outcome, if it ran its targets to the end.
 
     Dry runs and listings go to stdout, which is left alone.
     """
     log = Path(f".snakemake/log/{time.strftime('%Y-%m-%dT%H%M%S')}.{os.getpid()}.run.log")
     log.parent.mkdir(parents=True, exist_ok=True)
-    with log.open("wb") as file:
-        process = subprocess.Popen(command, stderr=file)
-    # Ctrl-C reaches Snakemake by itself, which then needs time to clean up.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    signal.signal(signal.SIGTERM, lambda *_: process.terminate())
+    process, line_to_workflow = _start(command, log)
 
     lines, progress, planned, started = [], Progress(), 0, False
     for line in _follow(log, process):
         if full_log or line.startswith(NOTICE):
             tqdm.write(line, file=sys.stderr)
             continue
-        lines.append(line)
+        if not OWN_PROFILE.match(line):
+            lines.append(line)
         if match := PLANNED.match(line):
             planned = int(match[1])
         elif match := PROGRESS.match(line):
@@ -98,7 +123,10 @@ def supervise(command: list[str], full_log: bool) -> bool:
 
     if started:
         lines = [*_failure(lines), f"The whole log is {log}."] if process.returncode else []
+    elif not process.returncode:
+        lines = [line for line in lines if FINISHED.match(line)] or lines
     sys.stderr.write("".join(f"{line}\n" for line in lines))
     if status := process.returncode:
         sys.exit(status if status > 0 else 128 - status)
-    return bool(FINISHED.search(log.read_text(errors="replace")))
+    is_finished = FINISHED.search(log.read_text(errors="replace"))
+    return tether.heard(line_to_workflow) if is_finished else None

@@ -1,14 +1,19 @@
 """What ./run does once its environment exists: start Snakemake, and tell how it went."""
 
 import argparse
+import io
+import os
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
-from typing import Any
 
-import yaml
-from snakemake.cli import get_argument_parser
+from snakemake.cli import parse_args
 
+from ..common.files import write_text
+from ..config.layers import as_text, read_entry, read_file
+from .arguments import Arguments, split
 from .console import supervise
+from .digests import digest
 from .locks import clear_dead_lock
 from .summary import committed_tables, summary
 
@@ -20,60 +25,93 @@ SHARED_BUT_SOFTWARE = [
     "source-cache",
     "storage-local-copies",
 ]
+# With one of these, a run can succeed and leave its targets as they were.
+PARTIAL = ("dryrun", "touch", "until", "omit_from", "allowed_rules", "batch", "immediate_submit")
+PATH_FLAGS = ("--profile", "--workflow-profile", "--directory", "-d")
+# ./run works in the project's folder, and says here from where it was called.
+CALLER = Path(os.environ.get("JADL_CALLER", "."))
 
 
-def read_config(path: Path) -> dict[str, Any]:
-    """Read a config file, so that a broken one gets a message instead of a traceback."""
+def _as_called(name: str) -> str:
+    """Look for a file where the user stands, and then in the project."""
+    return str(CALLER / name) if (CALLER / name).exists() else name
+
+
+def _anchored(words: list[str]) -> list[str]:
+    anchored = []
+    for previous, word in zip(["", *words], words, strict=False):
+        flag, equals, value = word.partition("=")
+        if equals and flag in PATH_FLAGS:
+            anchored += _anchored([flag, value])
+        elif previous in ("--directory", "-d"):
+            anchored.append(str(CALLER / word))
+        else:
+            anchored.append(_as_called(word) if previous in PATH_FLAGS else word)
+    return anchored
+
+
+def _options(words: list[str]) -> argparse.Namespace:
+    """Parse as Snakemake will, with the values of its profiles."""
+    said = io.StringIO()
     try:
-        content = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
-    except UnicodeDecodeError:
-        sys.exit(f"{path} is not UTF-8 text. Save it as UTF-8.")
-    except OSError as error:
-        sys.exit(f"{path}: {error.strerror}.")
-    except yaml.YAMLError as error:
-        sys.exit(f"{path} is not valid YAML: {' '.join(str(error).split())}")
-    if not isinstance(content, dict):
-        sys.exit(f"{path} must hold lines of the form `key: value`.")
-    return content
+        with redirect_stderr(said):  # it names the profiles, as the run will again
+            options: argparse.Namespace = parse_args(words)[1]
+    except SystemExit:
+        print(*said.getvalue().splitlines()[-1:], file=sys.stderr)
+        raise
+    return options
 
 
-def _output_dir(options: argparse.Namespace) -> Path:
-    layers = [read_config(Path(name)) for name in ["config.yaml", *(options.configfile or [])]]
-    layers += [dict([item.split("=", 1)]) for item in options.config or [] if "=" in item]
-    folders = [layer["output_dir"] for layer in layers if "output_dir" in layer]
-    return Path(str(folders[-1]) if folders else ".").expanduser()
+def _overlays(given: Arguments, profile: argparse.Namespace) -> list[str]:
+    """Hand on every file and entry, the profile's first, in a form that Snakemake reads."""
+    try:
+        layers = [read_file(Path(name)) for name in profile.configfile or []]
+        layers += [read_file(Path(_as_called(name))) for name in given.files]
+        layers += [read_entry(entry) for entry in [*(profile.config or []), *given.entries]]
+    except ValueError as error:
+        sys.exit(str(error))
+    copies = []
+    for text in map(as_text, filter(None, layers)):
+        copies.append(copy := Path(f".snakemake/overlays/{digest(text)}.json").absolute())
+        write_text(copy, text)
+    # An empty --config keeps the profile's from being applied once more, and last.
+    return ["--configfile", *map(str, copies), "--config"] if copies else []
 
 
-def _command(remote: bool) -> list[str]:
+def _defaults(options: argparse.Namespace) -> list[str]:
+    is_remote = options.executor not in (None, "local", "dryrun", "touch")
     # On a cluster, --cores would limit all jobs together to the cores of this machine.
-    command = [*SNAKEMAKE, *([] if remote else ["--cores", "all"])]
-    if remote and " " in sys.executable:
+    words = [] if is_remote or options.cores or options.jobs else ["--cores", "all"]
+    if is_remote and " " in sys.executable:
         # Snakemake writes its interpreter's path unquoted into job scripts. Told that software
         # is not shared, it takes `python` from PATH, where the workflow puts this one.
-        command += ["--shared-fs-usage", *SHARED_BUT_SOFTWARE]
+        words += ["--shared-fs-usage", *SHARED_BUT_SOFTWARE]
     # The default scheduler solves an integer program before every job, which takes from the fits.
-    return [*command, "--scheduler", "greedy", "--rerun-incomplete", "--show-failed-logs"]
+    return [*words, "--scheduler", "greedy", "--rerun-incomplete", "--show-failed-logs"]
 
 
 def main(arguments: list[str]) -> None:
     full_log = "--full-log" in arguments
-    arguments = [word for word in arguments if word != "--full-log"]
-    wants_report = arguments[:1] == ["report"]
-    arguments = arguments[wants_report:]
-    # An executor's own flags may be unknown to this parser.
-    options = get_argument_parser().parse_known_args(arguments)[0]
-    root, committed = _output_dir(options), committed_tables()
-    if not options.unlock and (message := clear_dead_lock()):
+    given = split([word for word in arguments if word != "--full-log"])
+    words = [*given.late_targets, *_anchored(given.others)]
+    wants_report = "report" in [*given.late_targets, *given.others[:1]]
+    if wants_report:
+        words.remove("report")
+    options, committed = _options(words), committed_tables()
+    command = [*SNAKEMAKE, *_overlays(given, options), *_defaults(options)]
+    if not options.unlock and (message := clear_dead_lock(Path(options.directory or "."))):
         print(message, flush=True)
 
-    command = [*_command(remote=bool(options.profile or options.executor)), *arguments]
-    up_to_date = supervise(command, full_log)
+    outcome = supervise([*command, *words], full_log)
+    if outcome is None or any(getattr(options, name) for name in PARTIAL):
+        return
     if wants_report:
-        supervise([*command, "--report", str(root / "report.html")], full_log)
-    partial = options.dryrun or options.until or options.omit_from or options.immediate_submit
-    if up_to_date and not partial:
-        for line in summary(root, list(options.targets or []), committed):
-            print(line)
+        page = outcome.root / "report.html"
+        supervise([*command, f"--report={page}", *words], full_log)
+    here, root = CALLER.resolve(), outcome.root
+    shown = root.relative_to(here) if here == Path.cwd() and root.is_relative_to(here) else root
+    for line in summary(shown, outcome.simulated, list(options.targets or []), committed):
+        print(line)
 
 
 if __name__ == "__main__":

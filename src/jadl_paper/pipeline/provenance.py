@@ -10,19 +10,24 @@ from typing import Any
 from ..common.checksum import checksum
 from ..common.files import write_text
 from ..common.job import run_job
+from ..common.receipts import altered
+from ..config.settings import Study
+from .digests import SOURCE_ROOT
 from .git import git
+
+PUBLISHED = ("results", "figures")
 
 
 def record(
     out: Path,
     *,
-    root: Path,
     commit: str | None,
     config: dict[str, Any],
     inputs: list[Path],
     products: list[Path],
 ) -> None:
-    changed = git(root, "diff", "--name-only", "HEAD", "--", ".", ":!results", ":!figures")
+    project = SOURCE_ROOT.parent
+    changed = git(project, "diff", "--name-only", "HEAD", "--", ".", ":!results", ":!figures")
     content = {
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "commit": commit,
@@ -35,6 +40,26 @@ def record(
         "output_sha256": {str(path): checksum(path) for path in products},
     }
     write_text(out, json.dumps(content, indent=2) + "\n")
+
+
+def withdraw(root: Path, config: Study, products: list[str], planned: list[str]) -> None:
+    """Remove the record if it is untrue, or will be once the planned files are written."""
+    path = root / "results/provenance.json"
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        # The folder may have been called otherwise then.
+        sums = {root / _below_root(name): sha for name, sha in content["output_sha256"].items()}
+        is_other = content["config"] != config.model_dump(mode="json")
+    except (OSError, ValueError, KeyError):
+        return
+    beside = [name for name in planned if Path(name).relative_to(root).parts[0] in PUBLISHED]
+    if altered(sums) or set(beside) & set(products) or (beside and is_other):
+        path.unlink()
+
+
+def _below_root(name: str) -> Path:
+    parts = Path(name).parts
+    return Path(*parts[-4 if parts[-4:-2] == ("figures", "datasets") else -2 :])
 
 
 if __name__ == "__main__":

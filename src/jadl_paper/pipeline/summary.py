@@ -65,12 +65,10 @@ def _count(path: Path, what: str) -> str:
     return f"{holds.sum()} of {len(holds)} {what} hold: {path.with_suffix('.md')}"
 
 
-def _paper(root: Path, committed: dict[str, str]) -> Iterator[str]:
+def _paper(root: Path, simulated: bool, committed: dict[str, str]) -> Iterator[str]:
     results = root / "results"
     for symbol, name in TABLES.items():
         yield from ["", TITLES[symbol], *_table(results / name)]
-    # The record names what the last run made; an earlier one may have left other claims.
-    simulated = "claims_simulated.csv" in (results / "provenance.json").read_text()
     yield from ["", _agreement(results, committed)]
     yield _count(results / f"claims{'_simulated' * simulated}.csv", "claims of the paper's text")
     yield "Figures 3 to 5 use " + (
@@ -79,9 +77,11 @@ def _paper(root: Path, committed: dict[str, str]) -> Iterator[str]:
     yield f"The figures are in {root / 'figures'}/, the tables in {results}/."
 
 
-def summary(root: Path, targets: list[str], committed: dict[str, str]) -> Iterator[str]:
+def summary(
+    root: Path, simulated: bool, targets: list[str], committed: dict[str, str]
+) -> Iterator[str]:
     if not targets or "all" in targets:
-        yield from _paper(root, committed)
+        yield from _paper(root, simulated, committed)
     if "study" in targets:
         yield (root / "study/findings.txt").read_text(encoding="utf-8").rstrip()
         yield f"The results are in {root / 'study'}/; open report.html there."

@@ -10,6 +10,8 @@ from ..common.job import run_job
 from ..config.settings import Group
 from .study_files import given_paths
 
+STEPS = ".study"  # where a study keeps what one step hands to the next
+
 
 def _study(group: Group) -> Study:
     return Study(
@@ -22,18 +24,28 @@ def _study(group: Group) -> Study:
     )
 
 
-def learn(names: Path, *, group: Group, out: Path) -> None:
+def _files(folder: Path) -> set[tuple[Path, int]]:
+    """List the files with their inodes: the study replaces each one that it writes."""
+    return {(path, path.stat().st_ino) for path in folder.glob("*") if path.is_file()}
+
+
+def learn(names: Path, *, group: Group, out: Path) -> list[Path]:
     write_text(names, json.dumps(_study(group).learn(out)))
+    return [path for path, _ in _files(out / STEPS)]
 
 
-def fit_recording(names: Path, done: Path, *, group: Group, out: Path, number: int) -> None:
+def fit_recording(names: Path, done: Path, *, group: Group, out: Path, number: int) -> list[Path]:
     name = json.loads(names.read_text())[number]
+    before = _files(own := out / "recordings" / name)
     _study(group).fit_recording(name, out)
     write_text(done, name)
+    return [out / STEPS / "parts" / f"{name}.json", *(path for path, _ in _files(own) - before)]
 
 
-def collect(findings: Path, *, group: Group, out: Path) -> None:
+def collect(findings: Path, *, group: Group, out: Path) -> list[Path]:
+    before = _files(out)
     write_text(findings, f"{_study(group).collect(out)}\n")
+    return [path for path, _ in _files(out) - before]
 
 
 if __name__ == "__main__":

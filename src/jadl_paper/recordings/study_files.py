@@ -3,6 +3,7 @@
 from glob import glob
 from pathlib import Path
 
+from ..common.checksum import checksum
 from ..config.settings import Group
 
 
@@ -15,8 +16,8 @@ def given_paths(group: Group) -> list[Path]:
     return [Path(match) for found in matches for match in found]
 
 
-def file_states(group: Group) -> list[tuple[str, int, int]]:
-    """Return the size and time of each file that the study may read, to notice a change."""
+def file_states(group: Group) -> list[tuple[str, str]]:
+    """Return the checksum of each file that the study may read, to notice a change."""
     files = [Path(group.participants).expanduser()] if group.participants else []
     for path in given_paths(group):
         if path.is_dir():
@@ -26,6 +27,4 @@ def file_states(group: Group) -> list[tuple[str, int, int]]:
                 *path.parent.glob("*.tsv"),
                 *(p for p in path.parent.glob("*") if p.stem == path.stem),
             ]
-    return [
-        (str(p), p.stat().st_size, p.stat().st_mtime_ns) for p in sorted(set(files)) if p.is_file()
-    ]
+    return [(str(path), checksum(path)) for path in sorted(set(files)) if path.is_file()]

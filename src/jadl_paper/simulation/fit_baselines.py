@@ -98,7 +98,7 @@ def fit_set(
     lambdas: list[float],
     settings: Baseline,
     similarity_max_shift: float,
-) -> None:
+) -> list[Path]:
     truth = TrialSet.read(data)
 
     def fits(n_atoms: int) -> list[tuple[str, float, Decomposition]]:
@@ -106,7 +106,7 @@ def fit_set(
         learned = [(settings.label, *pair) for pair in zip(lambdas, found, strict=True)]
         return [("PCA", np.nan, pca(truth.trials, n_atoms)), *learned]
 
-    write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
+    return write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def fit_set(
     settings: Solver,
     restart_up_to: int,
     similarity_max_shift: float,
-) -> None:
+) -> list[Path]:
     truth, once = TrialSet.read(data), settings.model_copy(update={"n_init": 1})
 
     def fits(n_atoms: int) -> list[tuple[str, float, Decomposition]]:
@@ -52,7 +52,7 @@ def fit_set(
             ("JADL", a, jadl(truth.trials, truth.sfreq, n_atoms, a, solver, seed)) for a in lambdas
         ]
 
-    write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
+    return write_sizes(out, sizes, fits, truth, seed, similarity_max_shift)
 
 
 if __name__ == "__main__":

@@ -47,8 +47,8 @@ def write_sizes(
     truth: TrialSet,
     seed: int,
     similarity_max_shift: float,
-) -> None:
-    """Store each size's fits beside ``out``, which lists them.
+) -> list[Path]:
+    """Store each size's fits beside ``out``, which lists them, and return their files.
 
     The folder's name is a digest of all that determines a fit, so one that is there still holds.
     """
@@ -57,3 +57,4 @@ def write_sizes(
         if not path.exists():
             _write_fits(path, fits(n_atoms), truth, seed, similarity_max_shift)
     write_text(out, "".join(f"{path.name}\n" for path in paths.values()))
+    return list(paths.values())

@@ -15,7 +15,6 @@ from jadl.io._options import Options
 from jadl_paper.config import validate as validation
 from jadl_paper.config.settings import Study
 from jadl_paper.config.validate import ConfigError, keys_of, validate
-from jadl_paper.pipeline.launch import read_config
 from jadl_paper.pipeline.plan import Plan
 from jadl_paper.recordings.datasets import READING
 
@@ -75,15 +74,6 @@ def test_a_missing_spams_points_to_the_other_backend(monkeypatch):
     with pytest.raises(ConfigError, match=r"Set dl\.backend to 'sklearn'"):
         validate(DEFAULT)
     assert study("dl: {backend: sklearn}").dl.label == "DL (scikit-learn)"
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"), [(b"a: [", "not valid YAML"), (b"", "key: value"), (b"a: \xe9", "UTF-8")]
-)
-def test_a_broken_file_gets_one_line(tmp_path, content, cause):
-    (tmp_path / "my.yaml").write_bytes(content)
-    with pytest.raises(SystemExit, match=cause):
-        read_config(tmp_path / "my.yaml")
 
 
 @pytest.mark.parametrize(

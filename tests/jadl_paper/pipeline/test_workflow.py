@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,27 +21,6 @@ from jadl_paper.common.checksum import checksum
 from jadl_paper.pipeline.checks import against_paper
 
 TABLES = ["out/results/table1_similarity.csv", "out/results/table2_error.csv"]
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("workflow") / "my project")
-    project.log = project.run("--cores", "2")
-    return project
-
-
-@pytest.fixture
-def fresh(finished, tmp_path):
-    """A project that has not run yet, but has the compiled kernels."""
-    return Project(tmp_path / "my project", finished.folder)
-
-
-@pytest.fixture
-def again(finished, fresh):
-    """A copy of the finished project, to change and run again."""
-    for name in "out", ".snakemake":
-        shutil.copytree(finished.folder / name, fresh.folder / name)
-    return fresh
 
 
 def verdicts(project):
@@ -264,5 +244,13 @@ def test_a_study_as_jobs_equals_the_commands(fresh):
     )
     assert ours == theirs and len(ours) == 15
     assert "Nothing to be done" in fresh.run("study", study=study)
+    (fresh.folder / "out/study/effects.csv").write_text("edited")
+    next(fresh.folder.glob("out/study/recordings/*/trials.csv")).unlink()
     paths[0].touch()
-    assert "study_atoms" in fresh.run("study", "-n", study=study)
+    rules = rules_run(fresh.run("study", study=study))
+    assert rules == ["study_recording", "study_results", "study"]
+    assert (fresh.folder / "out/study/effects.csv").read_bytes() == ours[Path("effects.csv")]
+
+    saved(fresh.folder / "data", 3, n_trials=22)  # other trials under the same names
+    assert rules_run(fresh.run("study", study=study)).count("study_recording") == 3
+    assert len(pd.read_csv(fresh.folder / "out/study/trials.csv")) == 66
