@@ -8,6 +8,7 @@ import numpy as np
 from ..._util.parallel import split
 from ..._util.types import Floats
 from ..joint import growth, starts
+from ..joint.binding import Binding
 from ..joint.evidence import jitter_gains, support
 from ..joint.question import Component, Question
 from ..joint.scan import AT_ONCE, ROUNDS, Bump, Bumps, mean_squares, solve
@@ -118,10 +119,16 @@ class Group:
 
     def _add_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> None:
         group, *own = bumps
+        binding = Binding.of(wanted, self.sensors.basis) if wanted else None
+        if binding and not binding.fits(group.pattern):
+            group = replace(group, pattern=binding.start(group.pattern))
+            pairs = zip(own, self.members, strict=True)
+            own = [replace(bump, pattern=member.seen @ group.pattern) for bump, member in pairs]
         size = float(np.sqrt(mean_squares(group.pattern[None], precision)).item())
         for chain, bump in zip(self.chains, own, strict=True):
             mover = starts.from_bump(chain, bump, self.reach, wanted.window if wanted else None)
             mover.patterns, mover.heights = bump.pattern[None] / size, size * (mover.heights != 0)
+            mover.binding = binding  # the group's draws are held to it, and not the recording's
             insert_shared(chain, mover, len(self.atoms))
         self.atoms.append(
             AtomSampler(self.members, len(self.atoms), group.pattern[None] / size, precision)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._util.types import Floats
+from ..joint.binding import Bounds
 from ..joint.chain import Chain
 from ..joint.mover import Mover, nearest, shifted_bumps
 from ..joint.terms import Equations, draw_around, prior_scale, with_row
 from ..joint.tuning import regrid, reshape
-from ..joint.variation import Timing, draw_normal
+from ..joint.variation import Timing
 from .pooling import SPREADS, TYPICAL_SPREAD, draw_spread, pooled
 from .shared_atom import GAIN_SD, SharedAtom, in_sources
 
@@ -65,7 +66,7 @@ class AtomSampler:
         self,
         key: tuple[str, int],
         own: tuple[Floats, Floats],
-        last: Floats,
+        bounds: Bounds,
         precision: Floats,
         unit: Floats,
         fixed: Floats | float,
@@ -77,12 +78,13 @@ class AtomSampler:
         """
         if adapt:
             deviations = SPREADS[:, None, None] ** 2 * unit + fixed
-            self.spreads[key] = draw_spread(*own, last, deviations, self.rng)
+            self.spreads[key] = draw_spread(*own, bounds.last, deviations, self.rng)
         deviation = self.spreads.get(key, TYPICAL_SPREAD) ** 2 * unit + fixed
         gram, pull = pooled(*own, deviation)
         doubt = np.linalg.inv(gram + precision)
-        self.beliefs[key] = doubt @ pull, deviation + doubt
-        return draw_normal(gram + precision, pull, self.rng), deviation
+        mean, drawn = doubt @ pull, bounds.draw(gram + precision, pull, self.rng)
+        self.beliefs[key] = mean if bounds.holds(mean) else drawn, deviation + doubt
+        return drawn, deviation
 
     def _draw_heights(self, equations: list[Equations], term: int, adapt: bool) -> None:
         movers, last = self.movers, self.heights[term]
@@ -94,7 +96,8 @@ class AtomSampler:
         if movers[0].shape.single_peak:
             unit[0, 0] *= 1e-2  # the peak's height is the gain
         key, precision = ("heights", term), np.linalg.inv(prior)
-        heights, deviation = self._draw(key, own, last, precision, unit, gains, adapt)
+        bounds = Bounds.of_heights(movers[0].binding, movers[0].shape, self.patterns[term], last)
+        heights, deviation = self._draw(key, own, bounds, precision, unit, gains, adapt)
         self.heights, precision = with_row(self.heights, term, heights), np.linalg.inv(deviation)
         for mover, gram, pull in zip(movers, grams, pulls, strict=True):
             drawn = draw_around(gram, pull, heights, precision, self.rng)
@@ -105,7 +108,8 @@ class AtomSampler:
         each = [e.of_pattern(m, term) for e, m in zip(equations, movers, strict=True)]
         own = stacked([m.in_basis(*pair) for m, pair in zip(self.members, each, strict=True)])
         key, unit = ("pattern", term), np.eye(len(last))
-        pattern, deviation = self._draw(key, own, last, self.precision, unit, 0.0, adapt)
+        bounds = Bounds.of_pattern(movers[0].binding, movers[0].shape, last, self.heights[term])
+        pattern, deviation = self._draw(key, own, bounds, self.precision, unit, 0.0, adapt)
         # Only the product counts, so the heights take over the size.
         size = np.sqrt(pattern @ self.precision @ pattern / len(pattern))
         self.patterns = with_row(self.patterns, term, pattern / size)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._util.types import Floats, Ints
+from .binding import Binding
 from .shape import Shape
 from .variation import Timing, Variation
 
@@ -97,6 +98,7 @@ class Mover:
     window: tuple[float, float] | None = None  # of a component's peak
     known: Floats | None = None  # (n_trials,): the latencies of an atom at known times, or NaN
     group: GroupPrior | None = None
+    binding: Binding | None = None  # of a component, on its first term
     # The last result of these methods, and the arrays that it came from.
     _spectra: tuple[Any, ...] = (None, None)
     _courses: tuple[Any, ...] = (None, None)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._util.types import Floats
+from .binding import Binding
 from .chain import Chain
 from .mover import Mover, make_grid, nearest, shifted_bumps
 from .question import Component, Question, Seed
@@ -121,8 +122,10 @@ def component(
         untimed.movers = [mover for mover in chain.movers if mover.known is None]
         found += [(chain, bump) for bump in scan(untimed, places, precision)]
     chain, best = max(found, key=lambda pair: component_rank(wanted, pair[1], to_channels))
+    if binding := Binding.of(wanted, to_channels):
+        best = replace(best, pattern=binding.start(best.pattern))
     mover = from_bump(chain, best, question.reach, wanted.window)
-    mover.pattern_precision = precision
+    mover.pattern_precision, mover.binding = precision, binding
     return chain, mover
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.types import Floats
+from .binding import Bounds
 from .mover import Mover
 from .shape import Shape
 from .variation import draw_normal
@@ -60,10 +61,13 @@ class Equations:
         if adapt:
             scale = prior_scale(mover.shape, mover.heights[term], gram, pull)
             mover.scales = with_row(mover.scales, term, scale)
-        heights = draw_normal(gram + np.eye(len(gram)) / mover.scales[term] ** 2, pull, rng)
+        binding, last = mover.binding if term == 0 else None, mover.patterns[term]
+        bounds = Bounds.of_heights(binding, mover.shape, last, mover.heights[term])
+        heights = bounds.draw(gram + np.eye(len(gram)) / mover.scales[term] ** 2, pull, rng)
         mover.heights = with_row(mover.heights, term, heights)
         gram, pull = self.of_pattern(mover, term)
-        pattern = draw_normal(gram + mover.pattern_precision, pull, rng)
+        bounds = Bounds.of_pattern(binding, mover.shape, last, heights)
+        pattern = bounds.draw(gram + mover.pattern_precision, pull, rng)
         # Only the product counts, so while adapting the heights take over the size.
         size = np.sqrt(pattern @ mover.pattern_precision @ pattern / len(pattern)) if adapt else 1.0
         mover.patterns = with_row(mover.patterns, term, pattern / size)
