@@ -27,7 +27,9 @@ from .base import Model
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes, fitted_attributes
 from .code import Code
+from .components import fit_contrasts
 from .conditions import design_matrix, fit_codings
+from .contrast import Contrast
 from .named_atoms import COMPONENT, known_latencies, read_component, read_event
 from .subset import subset
 
@@ -120,6 +122,7 @@ class BayesianJADL(Model):
     mains_: Floats
     priors_: list[dict[str, Any]]
     reach_: int
+    contrasts_: list[Contrast | None]
 
     def __init__(
         self,
@@ -190,6 +193,8 @@ class BayesianJADL(Model):
             effort = Effort(starts, self.max_iter, self.tol, frozenset(self.without), run, report)
             found = fit(trials, question, self._reach(), effort)
         self.__dict__.update(fitted_attributes(self, found))
+        with workers(None):
+            self.contrasts_ = fit_contrasts(self, X)
 
         warn_unless(self.converged_, self.max_iter, self.tol)
         if self.n_components_ == 0:

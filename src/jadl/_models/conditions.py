@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._util.checks import listing
-from .._util.types import Floats
+from .._util.types import Bools, Floats
 
 MAX_LEVELS = 12
 Z_95 = 1.96
@@ -85,6 +85,29 @@ def design_matrix(codings: Sequence[Coding], metadata: Any, n_trials: int) -> Fl
             terms = np.nan_to_num(terms_of(coding, metadata[coding["name"]]) - coding["means"])
         columns.append(terms)
     return np.hstack(columns)
+
+
+def design_terms(codings: Sequence[Coding], metadata: Any) -> Floats:
+    """Return the terms of all columns, not centred, with NaN where a value is lacking."""
+    return np.hstack([terms_of(coding, metadata[coding["name"]]) for coding in codings])
+
+
+def named_terms(codings: Sequence[Coding]) -> list[tuple[Coding, str]]:
+    """Return each term's column and name."""
+    return [
+        (coding, f"{level} - {coding['levels'][0]}" if "levels" in coding else coding["name"])
+        for coding in codings
+        for level in coding.get("levels", [None, None])[1:]
+    ]
+
+
+def groups_of(coding: Coding, values: Any) -> dict[str, Bools]:
+    """Return the trials of each level; numbers are cut at the mean that the model knows."""
+    if "levels" in coding:
+        return {level: (level_names(values) == level).to_numpy() for level in coding["levels"]}
+    numbers, mean = terms_of(coding, values)[:, 0], coding["means"][0]
+    cut = f"{mean * coding['step']:.3g}"
+    return {f"≤ {cut}": numbers <= mean, f"> {cut}": numbers > mean}
 
 
 def n_lacking(coding: Coding, metadata: Any) -> int:

@@ -55,6 +55,8 @@ class Recording:
     has_events: bool = False  # the reader has seen to the option `event`
     notes: tuple[str, ...] = ()
     preparation: dict[str, Any] = field(default_factory=dict)  # options that would repeat it
+    # (n_trials, n_channels, 2): the offset and the slope per sample that `plain_trials` adds
+    trends: Floats | None = None
 
     def __repr__(self) -> str:
         return f"<Recording: {self.summary}>"
@@ -79,6 +81,26 @@ class Recording:
         return f"{shape} at {self.sfreq:g} Hz, {self.times[0]:.4g} to {self.times[-1]:.4g} s"
 
 
+def plain_trials(recording: Recording, channels: slice = slice(None)) -> Floats:
+    """Return the trials with their baseline as the user has it, and not detrended."""
+    data = recording.data[:, channels]
+    if recording.trends is None:
+        return data
+    return data + recording.trends[:, channels] @ np.vander(np.arange(data.shape[-1]), 2, True).T
+
+
+def plain_channel(recording: Recording, channel: int) -> Floats:
+    return plain_trials(recording, slice(channel, channel + 1))[:, 0]
+
+
+def positions_of(recording: Recording) -> Floats:
+    """Return ``(n_channels, 3)``, with NaN where a position is unknown."""
+    if recording.epochs is None:
+        return np.full((len(recording.channels), 3), np.nan)
+    positions = np.array([channel["loc"][:3] for channel in recording.epochs.info["chs"]])
+    return np.where(positions.any(axis=1, keepdims=True), positions, np.nan)
+
+
 def with_note(recording: Recording, note: str) -> Recording:
     return replace(recording, notes=(*recording.notes, note))
 
@@ -86,7 +108,8 @@ def with_note(recording: Recording, note: str) -> Recording:
 def only_trials(recording: Recording, rows: Ints) -> Recording:
     epochs = None if recording.epochs is None else recording.epochs[rows]
     data, metadata = recording.data[rows], recording.metadata.iloc[rows]
-    return replace(recording, data=data, metadata=metadata, epochs=epochs)
+    trends = None if recording.trends is None else recording.trends[rows]
+    return replace(recording, data=data, metadata=metadata, epochs=epochs, trends=trends)
 
 
 def without_trials(recording: Recording, unwanted: Bools, reason: str) -> Recording:

@@ -21,12 +21,24 @@ from .._bayes.joint.variation import Timing
 from .._operators.matrices import Matrices, OperatorFamily
 from .._sparse.update import BatchSums
 from .._util.atomic import atomic
+from .contrast import Contrast
 from .layout import Layout
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RECORDS = {
     kind.__name__: kind
-    for kind in (AtomDraws, Draws, GroupPrior, Layout, Sensors, Shape, SharedAtom, Space, Timing)
+    for kind in (
+        AtomDraws,
+        Contrast,
+        Draws,
+        GroupPrior,
+        Layout,
+        Sensors,
+        Shape,
+        SharedAtom,
+        Space,
+        Timing,
+    )
 }
 
 
@@ -104,6 +116,8 @@ def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
     vars(model).update(header["fitted"], params_=model.get_params(), _cache_={})
     if int(archive["format_version"]) == 1:
         _upgrade_from_1(model)
+    if int(archive["format_version"]) < 4 and hasattr(model, "priors_"):
+        model.contrasts_ = []  # its effects stay those of its atoms
     # The kernels do not check bounds.
     if model.atoms_.shape[-1] != model._operators().n_support:
         raise ValueError("the atoms do not fit the shifts")

@@ -25,6 +25,7 @@ from .._util.parallel import workers
 from .._util.types import Floats
 from .bayesian import BayesianJADL
 from .bayesian_fit import fitted_attributes
+from .components import fit_contrasts
 from .conditions import Coding, fit_codings, varies
 from .layout import Layout
 from .named_atoms import Event, read_event
@@ -273,4 +274,5 @@ def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
         ratios[k] = ratio
     model.atoms_ = model.atoms_ / ratios[:, None, None]
     model.components_ = (model.components_.T / ratios).T
+    model.contrasts_ = fit_contrasts(model, recording)
     return model

@@ -86,16 +86,24 @@ def apply_options(recording: Recording, options: Options) -> Recording:
             f"Filtered to {options.band[0]:g} to {options.band[1] or recording.sfreq / 2:g} Hz.",
         )
     detrended = False
+    removed: Floats = np.zeros((*data.shape[:2], 1))
     if options.detrend is not False:
         trends = _trends(data)
         drifts = np.sum(trends**2) > DRIFT_SHARE * np.nansum(data**2)
         if options.detrend or ((recording.epochs is not None or drifts) and not are_counts(data)):
-            data = data - trends
+            data, removed = data - trends, trends
             note = "Removed each trial's offset and linear trend (see --no-detrend)."
             recording, detrended = with_note(recording, note), True
+    removed = np.broadcast_to(removed, data.shape)
+    before_zero = recording.times <= 0
+    if recording.filtered and not options.baseline and before_zero.any():
+        # Trials cut from a continuous recording have no baseline yet. This is MNE's default.
+        plain = interpolate_gaps(data)[..., before_zero] + removed[..., before_zero]
+        removed = removed - plain.mean(axis=-1, keepdims=True)
     if options.baseline:
         span = _span(recording, *options.baseline, "--baseline")
         data = data - interpolate_gaps(data)[..., span].mean(axis=-1, keepdims=True)
+        removed = removed - removed[..., span].mean(axis=-1, keepdims=True)
         recording = with_note(
             recording, "Subtracted the mean of {:g} to {:g} s.".format(*options.baseline)
         )
@@ -103,4 +111,6 @@ def apply_options(recording: Recording, options: Options) -> Recording:
     steps = {"channels": recording.channels, "tmin": start, "tmax": end, "detrend": detrended}
     steps |= {"band": options.band, "baseline": options.baseline, "event": options.event}
     data = np.ascontiguousarray(data[..., window])
-    return replace(recording, data=data, start=start, preparation=steps)
+    first, second = removed[..., window.start], removed[..., window.start + 1]
+    lines = np.stack([first, second - first], axis=-1) if first.any() else None
+    return replace(recording, data=data, start=start, preparation=steps, trends=lines)

@@ -8,8 +8,8 @@ import pandas as pd
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
-from .._models.bayesian_fit import FittedBayes
 from .._models.code import Code
+from .._models.components import effects_at, is_supported, site_of
 from .._models.recording import Recording
 from .._models.summary import peak
 from ._read import as_recording
@@ -107,6 +107,8 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
         the term's column as ``by``. ``estimate`` has a 95% interval from ``low`` to ``high``.
         Measures are ``latency_s`` and ``jitter_s`` in seconds, and ``amplitude`` in the units of
         `trials_table`. A term ``b - a`` is a difference of levels; a slope is per unit.
+        ``scale`` turns an amplitude into the unit of the data at the atom's site, and a positive
+        one means larger. Where ``supported`` is false, the trials do not show the atom.
 
     Examples
     --------
@@ -122,12 +124,14 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
     if not getattr(model, "codings_", None):
         raise ValueError("The model has no effects. Fit a BayesianJADL with by=[...].")
     rows = [
-        {"atom": k, "component": name} | effect._asdict()
+        {"atom": k, "component": name, "supported": is_supported(model, k)}
+        | {"scale": site_of(model, k).height}
+        | effect._asdict()
         for k, name in enumerate(model.names_)
-        for effect in FittedBayes(model).effects(k)
+        for effect in effects_at(model, k)
     ]
     names = ["atom", "component", "measure", "term", "estimate", "low", "high", "by"]
-    return pd.DataFrame(rows, columns=names)
+    return pd.DataFrame(rows, columns=[*names, "supported", "scale"])
 
 
 def atoms_table(model: Model, recording: Recording) -> pd.DataFrame:

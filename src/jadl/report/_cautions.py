@@ -10,9 +10,9 @@ from .._bayes.motion import EVEN
 from .._bayes.search import support_to_be_found
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_fit import FittedBayes
+from .._models.components import is_supported, site_of
 from .._models.conditions import n_lacking
-from .._models.named_atoms import POLARITIES
-from .._models.summary import comparable_channels, peak, with_channels
+from .._models.summary import comparable_channels
 from .._util.checks import listing
 from ..metrics import similarities
 from ._result import Result
@@ -92,11 +92,17 @@ def _about_the_evidence(result: Result, model: BayesianJADL) -> Iterator[str]:
     # With large jitter an atom leaves no average to support it; held-out trials then do.
     confirmed = [k for k, test in result.jitter.items() if test.is_real]
     weak = [k for k in result.used_atoms if model.support_[k] < needed]
-    for k in (k for k in weak if model.names_[k]):
-        yield (
-            f"The trials do not support {model.names_[k]}: nothing there stands out from the "
-            "noise, so its latencies and effects mean little."
-        )
+    for k in (k for k in weak if model.names_[k] and site_of(model, k).is_bound):
+        if is_supported(model, k):
+            yield (
+                f"The averages show {model.names_[k]}, but single trials hardly do. Its effects "
+                "hold; its jitter, single latencies and single amplitudes mean little."
+            )
+        else:
+            yield (
+                f"The trials do not support {model.names_[k]}: nothing there stands out from the "
+                "noise, so its latencies and effects mean little."
+            )
     if unnamed := [
         k for k in weak if not model.names_[k] and (model.draws_ is None or k not in confirmed)
     ]:
@@ -115,14 +121,10 @@ def _about_the_evidence(result: Result, model: BayesianJADL) -> Iterator[str]:
 
 
 def _about_components(result: Result, model: BayesianJADL) -> Iterator[str]:
-    for k, given in enumerate(model.params_["components"]):
-        if model.support_[k] < LEAST_SUPPORT:
-            continue
-        (name, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
-        channel, sample = peak(model, k)
-        time, step = result.recording.times[sample], 1 / result.recording.sfreq
-        if not first - step <= time <= last + step:
-            yield f"{name} peaks outside its window, at {1000 * time:.0f} ms."
-        channel = channel if site is None else result.recording.channels.index(str(site))
-        if (POLARITIES[polarity] or 0) * with_channels(model.components_)[k, channel, sample] < 0:
-            yield f"{name} has the other polarity on {result.recording.channels[channel]}."
+    for k, (name, *_) in enumerate(model.params_["components"]):
+        if not site_of(model, k).is_bound:
+            time = 1000 * result.recording.times[result.peak(k)[1]]
+            yield (
+                f"The trials do not support {name}: its atom, which peaks at {time:.0f} ms, lacks "
+                "the window, site or polarity that was given."
+            )

@@ -7,23 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .._models.conditions import Coding, level_names
+from .._models.conditions import Coding, groups_of
 from .._models.named_atoms import known_latencies
+from .._models.recording import plain_channel
 from .._models.summary import comparable_channels, peak, unit_of, with_channels
 from .._operators.realign import realign
 from .._util.types import Floats
 from ._result import Result
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-
-
-def _groups(coding: Coding, values: pd.Series) -> dict[str, Any]:
-    """Return the trials of each level; numbers are cut at their median."""
-    if "levels" in coding:
-        return {level: (level_names(values) == level).to_numpy() for level in coding["levels"]}
-    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
-    cut = min(np.nanmedian(numbers), numbers[numbers < np.nanmax(numbers)].max(initial=-np.inf))
-    return {f"≤ {cut:.3g}": numbers <= cut, f"> {cut:.3g}": numbers > cut}
 
 
 def _signal_axes(ax: Axes, result: Result, channel: int, title: str) -> None:
@@ -42,7 +34,8 @@ def averages(result: Result, k: int, channel: int, groups: dict[str, Any]) -> di
     """
     model, recording, code = result.model, result.recording, result.code
     without_atoms = model.reconstruct(replace(code, amplitudes=0 * code.amplitudes))
-    trials, locked, found = recording.data[:, channel], with_channels(without_atoms)[:, channel], {}
+    trials, found = plain_channel(recording, channel), {}
+    locked = with_channels(without_atoms)[:, channel]
     for label, rows in groups.items():
         if np.isfinite(latencies := code.latencies[rows, k]).any():
             delays = latencies - np.nanmean(latencies)
@@ -56,8 +49,8 @@ def condition_averages(
     result: Result, k: int, coding: Coding, plain: Axes, corrected: Axes
 ) -> None:
     model, recording = result.model, result.recording
-    channel = peak(model, k)[0]
-    groups = _groups(coding, recording.metadata[coding["name"]])
+    channel = result.peak(k)[0]
+    groups = groups_of(coding, recording.metadata[coding["name"]])
     factor, found = unit_of(model, channel)[0], averages(result, k, channel, groups)
     for i, (label, pair) in enumerate(found.items()):
         style = {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
@@ -94,7 +87,7 @@ def latency_by(result: Result, k: int, coding: Coding, ax: Axes) -> None:
             markersize=4,
         )
         return
-    for i, rows in enumerate(_groups(coding, values).values()):
+    for i, rows in enumerate(groups_of(coding, values).values()):
         places = i + np.linspace(-0.2, 0.2, rows.sum())
         ax.plot(places, times[rows], ".", color=COLOURS[i % len(COLOURS)], markersize=4)
     ax.set_xticks(range(len(coding["levels"])), coding["levels"])

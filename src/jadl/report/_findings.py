@@ -6,10 +6,10 @@ import numpy as np
 
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
+from .._models.components import effects_at
 from .._models.conditions import Effect
 from .._models.named_atoms import known_latencies
 from .._models.subset import MOST_TRIALS
-from .._models.summary import peak
 from .._util.checks import listing
 from ..io._results import INTERVAL_LEVEL
 from ._result import Result
@@ -51,7 +51,7 @@ def findings(result: Result) -> Iterator[str]:
 
 def _describe(result: Result, k: int) -> str:
     recording, used = result.recording, ~np.isnan(result.code.latencies[:, k])
-    (channel, sample), (size, unit) = peak(result.model, k), result.at_peak(k)
+    (channel, sample), (size, unit) = result.peak(k), result.at_peak(k)
     text = f"{result.title(k)}: peak at {1000 * recording.times[sample]:.0f} ms, "
     text += f"{size * result.mean_amplitude(k):+.3g} {unit}".strip()
     if len(recording.channels) > 1:
@@ -96,7 +96,7 @@ def _effects(result: Result, k: int) -> Iterator[str]:
         )
         return f"{effect.measure.removesuffix('_s')} {estimate}{unit} ({low} to {high})"
 
-    effects = FittedBayes(result.model).effects(k)
+    effects = effects_at(result.model, k)
     for by, term in dict.fromkeys((effect.by, effect.term) for effect in effects):
         what = f"per unit of {by}" if term == by else f"{by}, {term}"
         listed = ", ".join(words(e) for e in effects if (e.by, e.term) == (by, term))

@@ -1,10 +1,11 @@
 """A paragraph for the methods section of a paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import metadata
 
 from .._bayes.jitter_test import REAL_JITTER
 from .._models.bayesian import BayesianJADL
+from .._models.contrast import Contrast
 from .._util.checks import listing
 from ._result import Result
 
@@ -21,9 +22,18 @@ def _preparation(result: Result) -> Iterator[str]:
         high = band[1] or recording.sfreq / 2
         yield f"They were filtered to {band[0]:g} to {high:g} Hz, forwards and backwards."
     if steps.get("detrend"):
-        yield "Each trial's offset and linear trend were removed."
+        yield "For learning the waveforms, each trial's offset and linear trend were removed."
     if span := steps.get("baseline"):
         yield f"The mean from {1000 * span[0]:g} to {1000 * span[1]:g} ms was subtracted."
+
+
+def whole_responses(names: Sequence[str], contrasts: Sequence[Contrast | None]) -> Iterator[str]:
+    if whole := [names[k] for k, own in enumerate(contrasts) if own and not own.is_wave]:
+        yield (
+            f"For {listing(whole)}, the effects are instead those of a linear mixed model that "
+            "split the difference wave at the site, of trials that were not detrended, into a "
+            "delay, a change of jitter, a change of size and a rest."
+        )
 
 
 def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
@@ -46,6 +56,7 @@ def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
             f"{listing(coding['name'] for coding in model.codings_)}; effects are posterior "
             "means with 95% intervals."
         )
+    yield from whole_responses(model.names_, model.contrasts_)
     yield "Single-trial latencies are posterior medians."
     if result.jitter:
         yield (

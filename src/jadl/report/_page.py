@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
@@ -19,12 +20,14 @@ from .. import plot
 from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
-from .._models.recording import Recording
+from .._models.recording import Recording, plain_trials
 from .._models.summary import comparable_channels
 from .._util.forks import forked
 from ..io._results import INTERVAL_LEVEL
-from . import _conditions
+from . import _answers, _conditions
+from ._answer_figure import draw_answer
 from ._cautions import cautions
+from ._comparison import Comparison
 from ._findings import findings
 from ._methods import methods_paragraph
 from ._result import Result
@@ -83,7 +86,8 @@ def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
     if isinstance(code, BayesianCode):
         plot.intervals(model, code, k, level=INTERVAL_LEVEL, ax=axes["intervals"])
         axes["intervals"].set_title(f"{INTERVAL_LEVEL:.0%} intervals")
-    plot.averages(model, trials, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
+    plain = plain_trials(recording).reshape(trials.shape)
+    plot.averages(model, plain, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
     plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
     return png(figure)
 
@@ -142,7 +146,22 @@ def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
     return png(figure)
 
 
-def render(result: Result, command: str | None) -> str:
+def answer_sections(
+    comparison: Comparison, differences: pd.DataFrame | None
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Yield each answer's sentence, its figure, and what stands under them."""
+    for site in comparison.sites:
+        own = [answer for answer in comparison.answers if answer.site is site]
+        for answer in own:
+            draw_answer(figure := Figure((WIDTH, 3.3), layout="constrained"), answer, differences)
+            text = _answers.sentence(answer) if site.is_supported else _answers.not_found(site)
+            last = _answers.basis(site) if answer is own[-1] else ()
+            yield text, png(figure), [*_answers.remarks(answer), *last]
+
+
+def render(
+    result: Result, comparison: Comparison, differences: pd.DataFrame | None, command: str | None
+) -> str:
     model, fit = result.model, (result.model, result.recording, result.code)
     figures: dict[str, Callable[[], Any]] = {
         result.title(k): partial(_figures_of_atom, result, k) for k in result.used_atoms
@@ -154,11 +173,13 @@ def render(result: Result, command: str | None) -> str:
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
         n_jobs = model.n_jobs if result.recording.data.size <= MOST_VALUES_TO_FORK else 1
         drawn = forked(call, [*figures.values(), *others], n_jobs)
+        answers = list(answer_sections(comparison, differences))
     atoms = dict(zip(figures, drawn, strict=False))
     examples, quality = drawn[-3:-1] if figures else (None, None)
     return template("report/report.html.jinja").render(
         name=result.recording.name,
         recording=result.recording,
+        answers=answers,
         findings=findings(result),
         cautions=cautions(result),
         atoms=atoms,

@@ -1,14 +1,21 @@
 """What the command prints and writes."""
 
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from .._models.base import Model
 from .._util.atomic import atomic
-from ..io._folder import check_folder, staged, write_results
+from .._util.parallel import workers
+from ..io._folder import check_folder, staged, write_csv, write_results
 from ..io._read import as_recording
+from . import _answers
 from ._cautions import cautions
+from ._clusters import differences_of_trials
+from ._comparison import Comparison
 from ._findings import findings
 from ._page import render
 from ._result import Result
@@ -33,6 +40,10 @@ class Report:
     Attributes
     ----------
     findings, warnings : list of str
+    parts : pandas.DataFrame
+        Each named component's differences, as a delay, jitter, size and rest.
+    measures, measure_effects : pandas.DataFrame
+        The usual measures of each condition's plain average, and their differences.
 
     Examples
     --------
@@ -45,7 +56,17 @@ class Report:
     ) -> None:
         self._result = Result.of(model, as_recording(X, model), applied)
         self._command = command
-        self.findings, self.warnings = list(findings(self._result)), list(cautions(self._result))
+        self._comparison = comparison = Comparison.of(self._result)
+        self.measures, self.measure_effects = comparison.measures, comparison.measure_effects
+        self.parts = comparison.parts
+        self.findings = [*_answers.lines(comparison), *findings(self._result)]
+        self.warnings = list(cautions(self._result))
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """The stretches of time in which two conditions differ, by a cluster permutation test."""
+        with workers(None):
+            return differences_of_trials(self._result.recording, self._comparison.codings)
 
     def __repr__(self) -> str:
         return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
@@ -62,7 +83,7 @@ class Report:
         --------
         >>> jadl.report.Report(model, trials).write("report.html")
         """
-        page = render(self._result, self._command)
+        page = render(self._result, self._comparison, self.differences, self._command)
         with atomic(path) as temporary:
             temporary.write_text(page, encoding="utf-8", errors="replace")
 
@@ -83,7 +104,21 @@ class Report:
         1
         """
         check_folder(Path(out), overwrite)
-        with staged(Path(out)) as stage:
-            result = self._result
-            write_results(stage, result.model, result.recording, result.code, result.applied)
-            self.write(stage / "report.html")
+        differences = self.differences if self._comparison.codings else None
+        write_folder(Path(out), self._result, self._comparison, differences, self._command)
+
+
+def write_folder(
+    out: Path,
+    result: Result,
+    comparison: Comparison,
+    differences: pd.DataFrame | None,
+    command: str | None,
+) -> None:
+    with staged(out) as stage:
+        write_results(stage, result.model, result.recording, result.code, result.applied)
+        for name, table in (comparison.tables() | {"differences.csv": differences}).items():
+            if table is not None:
+                write_csv(table, stage / name)
+        page = render(result, comparison, differences, command)
+        (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

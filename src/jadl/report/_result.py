@@ -9,6 +9,7 @@ from .._bayes.jitter_test import JitterGain
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.code import Code
+from .._models.components import site_of
 from .._models.recording import Recording
 from .._models.summary import peak, unit_of, with_channels
 
@@ -54,9 +55,14 @@ class Result:
             else None
         )
 
+    def peak(self, k: int) -> tuple[int, int]:
+        """Return the atom's site, or else its strongest channel, and the sample of its peak."""
+        channel, sample = peak(self.model, k)
+        return site_of(self.bayes, k).channel if self.bayes else channel, sample
+
     def at_peak(self, k: int) -> tuple[float, str]:
         """Return an amplitude of 1 at the atom's peak in the reader's unit, and that unit."""
-        channel, time = peak(self.model, k)
+        channel, time = self.peak(k)
         factor, unit = unit_of(self.model, channel)
         return float(factor * with_channels(self.model.components_)[k, channel, time]), unit
 

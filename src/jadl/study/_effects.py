@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
-from .._models.conditions import Coding
+from .._models.conditions import Coding, named_terms
+from .._models.contrast import MEASURES
 from .._models.study_model import StudyModel
 from .._util.types import Floats
 from ._part import Part
 
-MEASURES = ("latency_s", "jitter_s", "amplitude")
 COLUMNS = [
     "atom",
     "component",
@@ -24,21 +23,14 @@ COLUMNS = [
     "by",
     "p",
     "n_subjects",
+    "supported",
+    "scale",
 ]
 SUBJECT_COLUMNS = ["subject", "atom", "component", "measure", "term", "by", "value"]
 MEAN = "mean"  # the term of a subject's own level
 # Shrinkage is undone by a factor of 1 / this at most: where nothing is resolved it is all noise.
 LEAST_RESOLVED = 0.1
 Row = dict[str, Any]
-
-
-def terms(codings: Sequence[Coding]) -> list[tuple[Coding, str]]:
-    """Return each column of the codings' design, with its name."""
-    return [
-        (coding, f"{level} - {coding['levels'][0]}" if "levels" in coding else coding["name"])
-        for coding in codings
-        for level in coding.get("levels", [None, None])[1:]
-    ]
 
 
 def unshrunk(means: Floats, resolved: Floats, least: float = LEAST_RESOLVED) -> Floats:
@@ -147,7 +139,7 @@ class AtomEffects:
             add_subjects(labels(measure, MEAN, ""), values)
         for unit, of in ("trials", self._between_trials), ("recordings", self._between_recordings):
             if codings := [c for c in self.study.codings if c["between"] == unit]:
-                for (coding, term), each in zip(terms(codings), of(codings).T, strict=True):
+                for (coding, term), each in zip(named_terms(codings), of(codings).T, strict=True):
                     for measure, values in zip(MEASURES, each / coding.get("step", 1), strict=True):
                         given, row = (
                             values[np.isfinite(values)],
@@ -157,15 +149,9 @@ class AtomEffects:
                         add_subjects(row, values)
         codings = [coding for coding in self.study.codings if coding["between"] == "subjects"]
         design = self._of_subjects(self._design(codings))
-        for i, (coding, term) in enumerate(terms(codings), 1):
+        for i, (coding, term) in enumerate(named_terms(codings), 1):
             for measure, values in zip(MEASURES, levels.T / coding.get("step", 1), strict=True):
                 effects.append(
                     labels(measure, term, coding["name"]) | list(regress(values, design))[i]
                 )
         return effects, subjects
-
-
-def effect_tables(study: StudyModel, parts: Sequence[Part]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    found = [AtomEffects(study, parts, k).rows() for k in range(len(study.atoms))]
-    effects, subjects = ([row for rows in found for row in rows[i]] for i in (0, 1))
-    return pd.DataFrame(effects, columns=COLUMNS), pd.DataFrame(subjects, columns=SUBJECT_COLUMNS)

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.jitter_test import SMALLEST_GAIN
-from .._bayes.joint.growth import LEAST_SUPPORT
-from .._models.conditions import Coding
-from .._models.named_atoms import POLARITIES
+from .._models.conditions import Coding, named_terms
+from .._models.contrast import MEASURES, Contrast
 from .._models.study_model import StudyModel, peak_of, waveform
 from .._models.summary import UNITS
 from .._util.checks import listing
-from ._effects import MEAN, MEASURES, regress, terms
+from ..report._comparison import Comparison
+from ..report._methods import whole_responses
+from ._contrasts import atom_is_supported, is_supported
+from ._effects import MEAN, regress
 from ._part import Part
 
 FEW_SUBJECTS = 6
@@ -29,9 +31,18 @@ def differs(effect: Any) -> bool:
 class Findings:
     study: StudyModel
     parts: Sequence[Part]
-    effects: pd.DataFrame
+    comparison: Comparison
     subjects: pd.DataFrame
     recordings: pd.DataFrame
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        return self.comparison.effects
+
+    @property
+    def contrasts(self) -> list[Contrast | None]:
+        named = [site.contrast for site in self.comparison.sites]
+        return named + [None] * (len(self.study.atoms) - len(named))
 
     @property
     def n_subjects(self) -> int:
@@ -68,8 +79,7 @@ class Findings:
         return bool(gains.mean() > SMALLEST_GAIN and test.get("low", 0) > 0)
 
     def is_supported(self, k: int) -> bool:
-        supports = self.recordings.query(f"atom == {k}")["support"]
-        return bool(supports.median() * np.sqrt(len(supports)) > LEAST_SUPPORT)
+        return is_supported(self.study, self.parts, k, self.contrasts[k])
 
     def _describe(self, k: int) -> str:
         (channel, sample), (factor, unit) = peak_of(self.study, k), self.units(k)["amplitude"]
@@ -110,7 +120,7 @@ class Findings:
 
     def _causes(self, k: int, coding: Coding) -> Iterator[str]:
         """Split the change in the atom's average between its amplitude and its jitter."""
-        each = [self.effects_of(k, coding, term) for _, term in terms([coding])]
+        each = [self.effects_of(k, coding, term) for _, term in named_terms([coding])]
         first, *others = coding["levels"]
         jitter, amplitude = (
             self.values(k, m).mean() - np.dot(coding["means"], [e.at[m, "estimate"] for e in each])
@@ -151,10 +161,12 @@ class Findings:
             if not self.is_supported(k):
                 lines.append(f"{self.title(k)}: the recordings do not support it.")
                 continue
-            lines.append(self._describe(k))
+            if atom_is_supported(self.parts, k):
+                lines.append(self._describe(k))
+            is_wave = (contrast := self.contrasts[k]) is None or contrast.is_wave
             for coding in self.study.codings:
-                lines += [self._effect(k, coding, term) for _, term in terms([coding])]
-                lines += self._causes(k, coding) if "levels" in coding else ()
+                lines += [self._effect(k, coding, term) for _, term in named_terms([coding])]
+                lines += self._causes(k, coding) if is_wave and "levels" in coding else ()
         return lines
 
     def cautions(self) -> Iterator[str]:
@@ -166,6 +178,12 @@ class Findings:
                     f"Nothing stands out from the noise for {self.title(k)}{beyond}, so its "
                     "latencies and effects mean little. Centre a window on its wave, and give a "
                     "site and a polarity."
+                )
+                continue
+            if not atom_is_supported(self.parts, k):
+                yield (
+                    f"The averages show {self.title(k)}, but single trials hardly do. Its effects "
+                    "hold; its jitter, single latencies and single amplitudes mean little."
                 )
                 continue
             rows = self.recordings.query(f"atom == {k}")
@@ -180,9 +198,17 @@ class Findings:
                     "not clearly help to predict held-out trials. Trust its mean latency more than "
                     "its jitter and its single latencies."
                 )
-        for k, (name, *_, polarity) in enumerate(self.study.settings["components"]):
-            if (POLARITIES[polarity] or 0) * self.study.components_[k][peak_of(self.study, k)] < 0:
-                yield f"{name} has the other polarity."
+        for site in self.comparison.sites:
+            if lacking := [p.name for p in self.parts if f"site{site.atom}" not in p.arrays]:
+                yield (
+                    f"The averages and usual measures of {site.window.name} leave out the "
+                    f"recordings that lack {site.channel}: {listing(lacking)}."
+                )
+        if self.study.codings and (rare := np.flatnonzero(self.study.layout.shares < 1)).size:
+            yield (
+                "The cluster test leaves out a channel if a subject lacks it. Some recordings "
+                f"lack {listing(self.study.ch_names_[c] for c in rare)}."
+            )
         if self.study.codings and self.n_subjects < FEW_SUBJECTS:
             yield (
                 f"With {self.n_subjects} subject(s), an interval across subjects is wide or cannot "
@@ -212,4 +238,4 @@ class Findings:
                 "prior, and tested across subjects with t statistics, without correction for "
                 "multiple comparisons."
             )
-        return " ".join(sentences)
+        return " ".join([*sentences, *whole_responses(study.names_, self.contrasts)])

@@ -41,8 +41,9 @@ class Folder:
     def part(self, name: str) -> Path:
         return self.work / "parts" / f"{name}.json"
 
-    def is_fitted(self, name: str) -> bool:
-        return self.part(name).exists() and (self.own(name) / "report.html").exists()
+    def is_fitted(self, name: str, with_report: bool = True) -> bool:
+        files = [self.part(name), self.part(name).with_suffix(".npz")]
+        return all(path.exists() for path in files + [self.own(name) / "report.html"] * with_report)
 
     def plan(self) -> Plan | None:
         try:

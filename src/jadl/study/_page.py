@@ -11,11 +11,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._models.conditions import Coding
+from .._models.conditions import Coding, named_terms
+from .._models.contrast import MEASURES
 from .._models.study_model import peak_of
 from ..report._conditions import COLOURS
-from ..report._page import STYLE, WIDTH, png, template
-from ._effects import MEASURES, terms
+from ..report._page import STYLE, WIDTH, answer_sections, png, template
 from ._findings import Findings
 
 LEVELS = {"peak_time_s": "Peak time", "jitter_s": "Jitter", "amplitude": "Amplitude"}
@@ -56,14 +56,16 @@ def _scalp_map(words: Findings, k: int, ax: Axes) -> None:
 
 def _atom_figure(words: Findings, k: int) -> str:
     figure, study = Figure(figsize=(WIDTH, 2.8), layout="constrained"), words.study
-    course, scalp, subjects = figure.subplots(1, 3, width_ratios=[3, 2, 3])
+    widths = [3, 2, 3] if len(study.ch_names_) > 1 else [1, 1]
+    course, *scalp, subjects = figure.subplots(1, len(widths), width_ratios=widths)
     units, channel = words.units(k), peak_of(study, k)[0]
     atom = units["amplitude"][0] * words.values(k, "amplitude").mean() * study.components_[k]
     alike = np.array(study.layout.kinds) == study.layout.kinds[channel]
     course.plot(1000 * study.times_, atom[alike].T, color="0.8", linewidth=0.6)
     course.plot(1000 * study.times_, atom[channel], color=COLOURS[0])
     _signal_axes(words, k, course, "The group's waveform")
-    _scalp_map(words, k, scalp)
+    if scalp:
+        _scalp_map(words, k, *scalp)
     subjects.plot(
         *(1000 * words.values(k, m) for m in list(LEVELS)[:2]), "o", color=COLOURS[0], markersize=4
     )
@@ -173,20 +175,24 @@ def _figures(words: Findings, k: int) -> dict[str, str]:
         if coding["between"] == "subjects":
             figures[f"each subject by {name}"] = _between_figure(words, k, coding)
             continue
-        for _, term in terms([coding]):
+        for _, term in named_terms([coding]):
             figures[f"each subject's effect of {name}, {term}"] = _within_figure(
                 words, k, coding, term
             )
     return figures
 
 
-def render(words: Findings, cautions: Sequence[str], command: str | None) -> str:
+def render(
+    words: Findings, differences: pd.DataFrame, cautions: Sequence[str], command: str | None
+) -> str:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of a single subject
         atoms = {words.title(k): _figures(words, k) for k in range(len(words.study.atoms))}
+        answers = list(answer_sections(words.comparison, differences))
     bad = words.recordings.query("problem != ''")
     return template("study/report.html.jinja").render(
         name=f"A study of {words.n_subjects} subject(s)",
+        answers=answers,
         findings=words.findings(),
         cautions=cautions,
         atoms=atoms,

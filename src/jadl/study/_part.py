@@ -1,4 +1,4 @@
-"""What one recording adds to a study: small, and plain enough for JSON."""
+"""What one recording adds to a study: plain values for JSON, and a few arrays beside them."""
 
 import json
 from collections.abc import Iterator
@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import make_interp_spline
 
 from .._bayes.group.shared_atom import GAIN_SD
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
-from .._models.conditions import Coding, design_matrix, level_names, terms_of
+from .._models.conditions import Coding, design_matrix, groups_of, level_names, terms_of
+from .._models.recording import Recording, plain_channel, plain_trials
 from .._models.study_model import StudyModel, peak_height, peak_of, waveform
 from .._models.summary import with_channels
 from .._util.atomic import atomic
+from .._util.checks import are_counts
+from .._util.gaps import interpolate_gaps
 from .._util.types import Bools, Floats
 from ..io import trials_table
 from ..report._conditions import averages
@@ -34,26 +38,31 @@ class Part:
     trials: dict[str, list[Any]]
     summary: list[dict[str, Any]]
     atoms: list[dict[str, Any]]  # see `_Atom.record`
+    conditions: dict[str, list[Any]]  # each trial's values of `by`
+    are_counts: bool
+    arrays: dict[str, Floats]  # see `_arrays`
 
     def save(self, path: Path) -> None:
         def plain(value: Any) -> Any:
             return value.tolist() if hasattr(value, "tolist") else str(value)
 
+        values = dict(vars(self))
+        with atomic(path.with_suffix(".npz")) as temporary, temporary.open("wb") as file:
+            np.savez(file, **values.pop("arrays"))
         with atomic(path) as temporary:
-            temporary.write_text(json.dumps(vars(self), default=plain))
+            temporary.write_text(json.dumps(values, default=plain))
 
     @classmethod
     def load(cls, path: Path) -> "Part":
-        return cls(**json.loads(path.read_text()))
+        with np.load(path.with_suffix(".npz")) as arrays:
+            return cls(**json.loads(path.read_text()), arrays=dict(arrays))
 
 
-def groups_of(coding: Coding, values: pd.Series) -> dict[str, Bools]:
-    """Return the trials of each level; numbers are cut at the study's mean."""
-    if "levels" in coding:
-        return {level: (level_names(values) == level).to_numpy() for level in coding["levels"]}
-    numbers, mean = terms_of(coding, values)[:, 0], coding["means"][0]
-    cut = f"{mean * coding['step']:.3g}"
-    return {f"≤ {cut}": numbers <= mean, f"> {cut}": numbers > mean}
+def resampled(values: Floats, times: Floats, wanted: Floats) -> Floats:
+    """Interpolate along the last axis."""
+    if times.shape == wanted.shape and np.allclose(times, wanted):
+        return values
+    return make_interp_spline(times, values, k=1, axis=-1, check_finite=False)(wanted)
 
 
 class _Atom:
@@ -195,6 +204,33 @@ def _before(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(labels, table.index), table], axis=1)
 
 
+def _arrays(study: StudyModel, recording: Recording) -> dict[str, Floats]:
+    """Return the plain trials at each component's site, and the sums of each column's groups.
+
+    The sums are on the study's clock and channels, and NaN where the recording lacks one.
+    """
+    rows, arrays = study.layout.rows(recording.channels), {"times": recording.times}
+    for k in range(len(study.settings["components"])):
+        if (channel := peak_of(study, k)[0]) in rows:
+            arrays[f"site{k}"] = plain_channel(recording, list(rows).index(channel))
+    trials = interpolate_gaps(plain_trials(recording)) if study.codings else recording.data
+    for i, coding in enumerate(study.codings):
+        groups = np.array(list(groups_of(coding, recording.metadata[coding["name"]]).values()))
+        own = resampled(np.tensordot(1.0 * groups, trials, 1), recording.times, study.times_)
+        sums = np.full((len(groups), len(study.ch_names_), len(study.times_)), np.nan)
+        sums[:, rows[rows >= 0]] = own[:, rows >= 0]
+        arrays |= {f"sums{i}": sums, f"counts{i}": groups.sum(axis=1)}
+    return arrays
+
+
+def _plain(table: pd.DataFrame) -> dict[str, list[Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("list")
+
+
+def _values(coding: Coding, values: pd.Series) -> pd.Series:
+    return level_names(values) if "levels" in coding else pd.to_numeric(values, errors="coerce")
+
+
 def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
     recording, metadata = result.recording, result.recording.metadata
     atoms = [_Atom(study, result, k) for k in range(len(study.atoms))]
@@ -216,7 +252,10 @@ def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
             c["name"]: np.ma.masked_invalid(terms_of(c, metadata[c["name"]])).mean(0).filled(np.nan)
             for c in study.codings
         },
-        trials.astype(object).where(trials.notna(), None).to_dict("list"),
+        _plain(trials),
         summary,
         [atom.record() for atom in atoms],
+        _plain(pd.DataFrame({c["name"]: _values(c, metadata[c["name"]]) for c in study.codings})),
+        are_counts(recording.data),
+        _arrays(study, recording),
     )

@@ -1,13 +1,17 @@
 """What a study has found."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from .._models.study_model import StudyModel
+from .._util.parallel import workers
 from ..io._folder import staged, write_csv
-from ._effects import effect_tables
+from ..report import _answers
+from ._contrasts import compared
+from ._differences import differences_of_subjects
 from ._findings import Findings
 from ._page import render
 from ._part import Part
@@ -27,6 +31,10 @@ class Results:
         A row for each recording, condition and atom, with standard errors and reliabilities.
     effects : pandas.DataFrame
         A row for each atom, measure and term, with a 95% interval across subjects.
+    parts : pandas.DataFrame
+        Each named component's differences, as a delay, jitter, size and rest.
+    measures, measure_effects : pandas.DataFrame
+        The usual measures of each subject's plain averages, and their t-tests.
     subjects : pandas.DataFrame
         Each subject's means and effects, freed of the pull towards the group.
     recordings : pandas.DataFrame
@@ -43,10 +51,21 @@ class Results:
     def __init__(self, model: StudyModel, parts: Sequence[Part], notes: Sequence[str]) -> None:
         self.model, self._parts = model, parts
         self.trials, self.summary = all_trials(parts), summary_table(model, parts)
-        self.effects, self.subjects = effect_tables(model, parts)
+        with workers(None):
+            comparison, self.subjects = compared(model, parts)
+        self.effects, self.parts = comparison.effects, comparison.parts
+        self.measures, self.measure_effects = comparison.measures, comparison.measure_effects
         self.recordings = recordings_table(model, parts)
-        self._words = Findings(model, parts, self.effects, self.subjects, self.recordings)
-        self.findings, self.warnings = self._words.findings(), [*notes, *self._words.cautions()]
+        self._words = Findings(model, parts, comparison, self.subjects, self.recordings)
+        size, *details = self._words.findings()
+        self.findings = [size, *_answers.lines(comparison), *details]
+        self.warnings = [*notes, *self._words.cautions()]
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """The stretches of time in which two conditions differ, by a cluster permutation test."""
+        with workers(None):
+            return differences_of_subjects(self.model, self._parts)
 
     def __repr__(self) -> str:
         return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
@@ -62,11 +81,13 @@ def write_results(results: Results, out: Path, command: str | None) -> None:
             "summary",
             "subjects",
             "recordings",
-            *["effects"] * bool(model.codings),
+            *["effects", "differences"] * bool(model.codings),
         ):
             write_csv(getattr(results, name), stage / f"{name}.csv")
+        for name, table in results._words.comparison.tables().items():
+            write_csv(table, stage / name)
         atoms = pd.Series(model.components_.ravel(), index, name="value")
         write_csv(atoms.reset_index(), stage / "atoms.csv")
         model.save(stage / "model.npz")
-        page = render(results._words, results.warnings, command)
+        page = render(results._words, results.differences, results.warnings, command)
         (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

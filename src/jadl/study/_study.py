@@ -26,7 +26,8 @@ from ..io import InputError
 from ..io._folder import check_folder
 from ..io._prepare import bandpass
 from ..io._read import checked_options
-from ..report import Report
+from ..report._comparison import Comparison
+from ..report._report import write_folder
 from ..report._result import Result
 from ._folder import RESULTS, Folder, Plan
 from ._part import Part, part_of
@@ -49,7 +50,8 @@ def _on_clock(recording: Recording, layout: Layout) -> Recording:
     before, after = (f(places).astype(int).clip(0, data.shape[-1] - 1) for f in (np.floor, np.ceil))
     data = data[..., before] + (places - before) * (data[..., after] - data[..., before])
     metadata = recording.metadata.iloc[rows]
-    return replace(recording, data=data, sfreq=layout.sfreq, start=layout.start, metadata=metadata)
+    sfreq, start = layout.sfreq, layout.start
+    return replace(recording, data=data, metadata=metadata, sfreq=sfreq, start=start, trends=None)
 
 
 def _fit(source: Source, folder: Folder, with_report: bool) -> None:
@@ -58,14 +60,10 @@ def _fit(source: Source, folder: Folder, with_report: bool) -> None:
         with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
             recording = source.read(study.options)
             model = study.fit_recording(recording)
-            if with_report:
-                report = Report(model, recording)
-                report.write_folder(folder.own(source.name), overwrite=True)
-            result = (
-                report._result
-                if with_report
-                else Result.of(model, recording, False, len(study.atoms))
-            )
+            result = Result.of(model, recording, False, None if with_report else len(study.atoms))
+            if with_report:  # the cluster test is the study's, across subjects
+                check_folder(out := folder.own(source.name), overwrite=True)
+                write_folder(out, result, Comparison.of(result), None, None)
             part_of(study, result, source.name, source.subject).save(folder.part(source.name))
     except ValueError as error:
         raise InputError(f"{source.name}: {error}") from error
@@ -103,7 +101,7 @@ class Study:
     >>> study = jadl.study.Study(recordings, components=[("P3", 0.35, 0.65)], by=["task"])
     >>> print(study.run(n_jobs=1))
     4 recordings of 4 subject(s).
-    Atom 0 (P3): peak at ...
+    P3, hard against easy: ... ms later (...) for hard; ...
     """
 
     def __init__(
@@ -336,7 +334,9 @@ class Study:
 
     def _results(self, folder: Folder) -> Results:
         plan = self._plan(folder)
-        if waiting := [name for name in plan.names if not folder.part(name).exists()]:
+        if waiting := [
+            name for name in plan.names if not folder.is_fitted(name, with_report=False)
+        ]:
             raise ValueError(f"These recordings have not been fitted yet: {listing(waiting)}.")
         parts = [Part.load(folder.part(name)) for name in plan.names]
         return Results(load(folder.model), parts, plan.notes)

@@ -14,7 +14,7 @@ from .._models.base import start_and_types
 from .._models.conditions import Coding, column_of, fit_codings, varies
 from .._models.layout import Layout
 from .._models.named_atoms import Event, read_component, read_event
-from .._models.recording import Recording
+from .._models.recording import Recording, positions_of
 from .._models.study_model import StudyModel
 from .._util.checks import listing, root_mean_square
 from .._util.parallel import workers
@@ -81,9 +81,6 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         ]
     if problems := list(_problems(recording, settings)):
         return problems
-    positions = np.full((len(recording.channels), 3), np.nan)
-    if recording.epochs is not None:
-        positions = np.array([channel["loc"][:3] for channel in recording.epochs.info["chs"]])
     kinds, metadata = start_and_types(recording)[1], recording.metadata
     labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
     return Survey(
@@ -92,7 +89,7 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         hashlib.sha256(np.ascontiguousarray(recording.data).data).hexdigest(),
         recording.channels,
         [kinds.get(name, "") for name in recording.channels],
-        np.where(positions.any(axis=1, keepdims=True), positions, np.nan),
+        positions_of(recording),
         float(np.median(np.ma.masked_invalid(recording.data).std(axis=(0, 2)).compressed())),
         recording.sfreq,
         recording.times[[0, -1]],

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from planted import planted
 from subjects import subject
@@ -83,3 +84,9 @@ def test_a_studys_model_opens_whole():
     new = jadl.io.prepare(epochs, model=model)
     table = jadl.io.trials_table(model.fit_recording(new), new).query("component == 'P3'")
     assert model.names_ == ["P3"] and np.abs(table["peak_time_s"] - truth).mean() < 0.015
+
+
+def test_effects_from_the_averages_open_whole():
+    table = jadl.io.effects_table(jadl.load(MODELS / "contrast_v4.npz"))
+    expected = pd.read_csv(MODELS / "contrast_v4.csv")
+    pd.testing.assert_frame_equal(table[expected.columns], expected, atol=0)

@@ -50,6 +50,7 @@ def test_the_tables_have_their_rows_and_columns(done):
 
 def test_apply_gives_a_member_its_own_results_again(done, tmp_path):
     run("apply", done[1] / "model.npz", done[0][1], "--out", tmp_path)
+    (tmp_path / "differences.csv").unlink()  # a study has one for all its recordings
     assert tables(tmp_path) == tables(done[1] / "recordings/sub-02_epo")
 
 

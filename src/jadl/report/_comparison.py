@@ -1,0 +1,144 @@
+"""The named components at their sites: the model's answer beside the usual one.
+
+One recording and a study share all of this.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._models.components import contrast_at, is_supported, site_of
+from .._models.conditions import Coding, named_terms
+from .._models.contrast import MEASURES, Contrast
+from .._models.recording import plain_channel
+from .._models.summary import unit_of
+from ..io._results import effects_table
+from ._measures import TEST, SubjectTrials, Window, effect_rows, measure_rows
+from ._result import Result
+
+PARTS = ["delay", "jitter", "size", "rest"]
+BOUNDS = ["estimate", "low", "high"]
+TABLES = "measures", "measure_effects", "parts"
+
+
+@dataclass(frozen=True)
+class AtSite:
+    atom: int
+    window: Window
+    channel: str  # empty if there is only one
+    unit: tuple[float, str]  # the factor to the reader's unit, and that unit
+    subjects: dict[str, SubjectTrials]
+    contrast: Contrast | None
+    is_supported: bool
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one term does to one component."""
+
+    site: AtSite
+    coding: Coding
+    term: str
+    number: int  # of the term in the design
+    parts: pd.DataFrame  # BOUNDS for each of PARTS, in seconds and in the unit of the data
+    usual: pd.DataFrame  # TEST for each measure
+
+    @property
+    def level(self) -> str | None:
+        levels = self.coding.get("levels")
+        return self.term.removesuffix(f" - {levels[0]}") if levels else None
+
+    def is_clear(self, part: str) -> bool:
+        return bool(self.parts.at[part, "low"] > 0 or self.parts.at[part, "high"] < 0)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    sites: Sequence[AtSite]
+    codings: Sequence[Coding]
+    effects: pd.DataFrame  # effects.csv
+
+    @classmethod
+    def of(cls, result: Result) -> "Comparison":
+        if (model := result.bayes) is None or result.applied:
+            return cls([], [], pd.DataFrame())
+        recording, sites = result.recording, []
+        names = [coding["name"] for coding in model.codings_]
+        conditions = recording.metadata.reindex(columns=names)
+        for k, (name, first, last, *_) in enumerate(model.params_["components"]):
+            site = site_of(model, k)
+            own = SubjectTrials.of(
+                plain_channel(recording, site.channel), recording.times, conditions
+            )
+            sites.append(
+                AtSite(
+                    k,
+                    Window(name, (first, last), site.polarity),
+                    recording.channels[site.channel] if len(recording.channels) > 1 else "",
+                    unit_of(model, site.channel),
+                    {recording.name: own} if len(own.values) else {},
+                    contrast_at(model, k),
+                    is_supported(model, k),
+                )
+            )
+        return cls(sites, model.codings_, effects_table(model) if names else pd.DataFrame())
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        own = ["subject", "component", "measure", "value", "sme", "n_trials"]
+        by = ["metadata_" * (c["name"] in own) + c["name"] for c in self.codings]
+        rows = [r for s in self.sites for r in measure_rows(s.window, s.subjects, self.codings)]
+        return pd.DataFrame(rows, columns=[own[0], *by, *own[1:]])
+
+    @cached_property
+    def measure_effects(self) -> pd.DataFrame:
+        rows = [
+            row
+            for site in self.sites
+            if site.subjects
+            for row in effect_rows(site.window, list(site.subjects.values()), self.codings)
+        ]
+        return pd.DataFrame(rows, columns=["component", "measure", "by", "term", *TEST])
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        return [answer for site in self.sites if site.subjects for answer in self._answers(site)]
+
+    def _answers(self, site: AtSite) -> Iterator[Answer]:
+        keys = ["component", "by", "term"]
+        for number, (coding, term) in enumerate(named_terms(self.codings)):
+            ours, usual = (
+                table[(table[keys] == [site.window.name, coding["name"], term]).all(axis=1)]
+                for table in (self.effects, self.measure_effects)
+            )
+            bounds = np.full((len(PARTS), len(BOUNDS)), np.nan)
+            bounds[:3] = ours.set_index("measure").loc[list(MEASURES), BOUNDS]
+            bounds[2] *= ours["scale"].iloc[0]
+            if site.contrast:
+                bounds[3] = site.contrast.rests[number, :3] / coding.get("step", 1)
+            parts = pd.DataFrame(bounds, PARTS, BOUNDS)
+            yield Answer(site, coding, term, number, parts, usual.set_index("measure")[TEST])
+
+    @cached_property
+    def parts(self) -> pd.DataFrame:
+        rows = []
+        for answer in self.answers:
+            if (contrast := answer.site.contrast) is None:
+                continue
+            site, coding = answer.site, answer.coding
+            inside = np.linspace(*site.window.span)
+            account = "wave" if contrast.is_wave else "response"
+            for part, wave in zip(PARTS, contrast.waves[answer.number], strict=True):
+                mean = np.interp(inside, contrast.times, wave).mean() / coding.get("step", 1)
+                labels = [site.window.name, coding["name"], answer.term, part]
+                rows.append([*labels, *answer.parts.loc[part], mean, account])
+        names = ["component", "by", "term", "part", *BOUNDS, "mean_amplitude", "account"]
+        return pd.DataFrame(rows, columns=names)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return those that the question has, by their files' names."""
+        names = TABLES[: len(TABLES) if self.codings else 1] if self.sites else ()
+        return {f"{name}.csv": getattr(self, name) for name in names}
