@@ -127,6 +127,7 @@ def test_the_library_knows_nothing_of_the_paper():
         ("paper", "table2_error.csv", "mean"),
         ("comparison", "table3_methods.csv", "epsilon"),
         ("validation", "table4_runs.csv", "latency_error_ms"),
+        ("studies", "table5_runs.csv", "t"),
     ],
 )
 @pytest.mark.parametrize("factor", [0.7, float("nan")])
@@ -134,6 +135,6 @@ def test_the_check_of_ci_fails_when_values_move(tmp_path, kind, name, column, fa
     results = shutil.copytree(ROOT / "results", tmp_path / "results")
     assert check.main(kind, results, ROOT / "results") == 0
     table = pd.read_csv(results / name)
-    table.loc[table["method"].isin(["JADL", "BayesianJADL"]), column] *= factor
+    table.loc[table["method"].isin(["JADL", "BayesianJADL", "jadl study"]), column] *= factor
     table.to_csv(results / name, index=False)
     assert check.main(kind, results, ROOT / "results") == 1

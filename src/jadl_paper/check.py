@@ -1,20 +1,20 @@
 """Hold a run's tables to the paper and to the committed ones.
 
-python -m jadl_paper.check paper|comparison|validation RESULTS [COMMITTED]
+python -m jadl_paper.check paper|comparison|validation|studies RESULTS [COMMITTED]
 """
 
 import sys
 from pathlib import Path
 
-from .pipeline.checks import against_committed, against_paper, comparison, validation
+from .pipeline.checks import against_committed, against_paper, comparison, studies, validation
+
+PARTS = {"comparison": comparison, "validation": validation, "studies": studies}
 
 
 def main(kind: str, results: str, committed: str = "results") -> int:
     folders = Path(results), Path(committed)
-    if kind == "comparison":
-        claims = list(comparison(*folders))
-    elif kind == "validation":
-        claims = list(validation(*folders))
+    if kind in PARTS:
+        claims = list(PARTS[kind](*folders))
     else:
         claims = [*against_paper(folders[0]), *against_committed(*folders)]
     for claim in claims:

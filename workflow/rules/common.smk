@@ -58,6 +58,7 @@ except ValueError as error:
 
 PLAN = Plan(STUDY)
 VALIDATION = STUDY.validation
+PUBLISHED = STUDY.published
 OUTPUT = Path(STUDY.output_dir).expanduser()
 WORK = OUTPUT / "work"
 BASE = generator_digest(STUDY.synthetic)
@@ -127,6 +128,30 @@ def validation_parts(wildcards=None):
         )
         names += ["study_size"] * bool(studies.size)
     return [f"{WORK}/validation/{name}.csv" for name in names]
+
+
+def published_parts(wildcards=None):
+    if PUBLISHED is None:
+        raise WorkflowError("The config has no section `published`. Copy it from the project's.")
+    studies = {name: study for name, study in PUBLISHED.studies.items() if study}
+    names = [
+        f"{name}/{files}/published0"
+        for name, study in studies.items()
+        for files in ["all", *study.files * PUBLISHED.each_file]
+    ]
+    names += expand("{name}/all/shuffled{draw}", name=studies, draw=range(PUBLISHED.shuffles))
+    names += [f"{PUBLISHED.alteration.study}/all/altered{draw}" for draw in range(PUBLISHED.draws)]
+    return [f"{WORK}/published/{name}.csv" for name in names]
+
+
+def published_files(wildcards):
+    files = PUBLISHED.studies[wildcards.name].files
+    return [f"{WORK}/validation/files/{f}" for f in files if wildcards.files in ("all", f)]
+
+
+def origin_of(file):
+    origins = {k: v for part in (VALIDATION, PUBLISHED) if part for k, v in part.files.items()}
+    return STUDY.lfp.source.model_copy(update=origins[file].model_dump())
 
 
 def benchmark_parts(wildcards=None):

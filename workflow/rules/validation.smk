@@ -20,9 +20,7 @@ rule fetch_recording:
         mem_mb=500,
         runtime=15,
     params:
-        settings=lambda w: settings_json(
-            origin=STUDY.lfp.source.model_copy(update=VALIDATION.files[w.file].model_dump())
-        ),
+        settings=lambda w: settings_json(origin=origin_of(w.file)),
         source=source_digest("jadl_paper.validation.fetch"),
     shell:
         "python -m jadl_paper.validation.fetch fetch"

@@ -10,7 +10,7 @@ import yaml
 from yaml.constructor import ConstructorError
 
 # Sections whose keys are the user's names, in which a dot separates nothing.
-NAMED = ("sweep.generator.", "validation.files.", "validation.waves.")
+NAMED = ("sweep.generator.", "validation.files.", "validation.waves.", "published.files.")
 
 
 class _Loader(yaml.SafeLoader):

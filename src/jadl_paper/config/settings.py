@@ -338,6 +338,43 @@ class Validation(Section):
         return self
 
 
+class PublishedStudy(Section):
+    files: Listed[FileName]
+    levels: tuple[str, str]
+    sfreq: Positive
+    start: Number
+    window: tuple[Number, Number]
+    site: str
+    polarity: Literal["+", "-"]
+
+
+class Alteration(Section):
+    study: str
+    delay: Positive
+    gain: Positive
+    jitter: NonNegative
+
+
+class Published(Section):
+    files: dict[FileName, Origin]
+    studies: dict[FileName, PublishedStudy | None]
+    each_file: bool
+    lowpass: Positive
+    seed: Natural
+    shuffles: Natural
+    draws: Natural
+    alteration: Alteration
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        given = {name: study for name, study in self.studies.items() if study}
+        if unknown := {file for study in given.values() for file in study.files} - set(self.files):
+            raise ValueError(f"files should list {', '.join(sorted(unknown))}")
+        if not given or (self.draws and self.alteration.study not in given):
+            raise ValueError(f"studies should hold {self.alteration.study}, which is altered")
+        return self
+
+
 class Component(Section):
     name: str
     window: tuple[Number, Number]
@@ -392,4 +429,5 @@ class Study(Section):
     comparison: Comparison
     benchmark: Benchmark
     validation: Validation | None = None  # a config of the first release has none
+    published: Published | None = None
     study: Group | None = None

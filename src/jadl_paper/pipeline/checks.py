@@ -32,6 +32,8 @@ VALIDATION_TOLERANCES = {
     (names.study_test("latency_s", "later"), names.STUDY, "effect_ms"): 8,
     (names.study_test("latency_s", "later"), names.AREAS, "effect_ms"): 0.1,
 }
+# The averages' account involves no sampler, and a change of account moves t by far more.
+STUDIES_TOLERANCE = 0.1
 
 
 def _read(results: Path, symbol: str) -> pd.DataFrame:
@@ -107,3 +109,15 @@ def validation(results: Path, committed: Path) -> Iterator[Claim]:
             "≤",
             tolerance,
         )
+
+
+def studies(results: Path, committed: Path) -> Iterator[Claim]:
+    """Check a run of table 5 on some of its draws, against the same draws of the committed run."""
+    keys = ["study", "files", "draw", "test", "kind", "method"]
+    ours, theirs = (
+        pd.read_csv(f / "table5_runs.csv", index_col=keys) for f in (results, committed)
+    )
+    distances = ours["t"] - theirs["t"].reindex(ours.index)
+    for (study, test), own in distances.groupby(["study", "test"]):
+        measure = "largest distance from the committed t"
+        yield check(f"{study}, {test}", measure, _largest(own), "≤", STUDIES_TOLERANCE)

@@ -6,7 +6,7 @@ file in results/ or one of ``BLOCKS``.
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -16,12 +16,32 @@ from ..common.files import markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
 from ..config.settings import Study
+from ..published import names as known
 from ..validation import names
 from ..validation.table import ALL
 from .checks import TABLES, against_paper
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
 SHORT_SIZES = (3, 8)
+
+
+def _published_headlines(results: Path) -> Iterator[list[str]]:
+    table = pd.read_csv(results / "table5_studies.csv").query(f"files == '{known.ALL}'")
+    cells = table.set_index(["study", "test", "kind", "method"])
+    for study, test, rival, what in (
+        ("N170", known.PUBLISHED, known.AREA, "Faces less cars"),
+        ("N400", known.PUBLISHED, known.MEAN, "Unrelated less related words"),
+        ("N170", "later", known.AREA, "Trials cut 7.8 ms earlier"),
+    ):
+        kind = known.USUAL[rival]
+        ours, theirs = (
+            "{0[estimate]:+.1f} {0[unit]}, t {0[t]:.1f}".format(
+                cells.loc[study, test, kind, method]
+            )
+            for method in (known.OURS, rival)
+        )
+        data = f"[{study} of ERP CORE, 20 subjects](docs/published.md)"
+        yield [data, what, f"**{ours}**", f"{theirs} by {rival.lower()}"]
 
 
 def _real_headlines(results: Path) -> list[list[str]]:
@@ -73,7 +93,7 @@ def _headlines(results: Path) -> str:
         ],
     ]
     header = ["Data", "Measure", "Default method", "Baseline"]
-    return markdown([header, *_real_headlines(results), *generated])
+    return markdown([header, *_published_headlines(results), *_real_headlines(results), *generated])
 
 
 def _short_tables(results: Path) -> str:

@@ -17,6 +17,7 @@ TITLES = {
 TARGET_TABLES = {
     "comparison": "table3_targets.csv",
     "validation": "table4_targets.csv",
+    "studies": "table5_targets.csv",
     "benchmark": "benchmark_targets.csv",
 }
 

@@ -14,7 +14,7 @@ def fetch(out: Path, *, origin: Source) -> None:
     try:
         found = find(origin, True, out.name)
     except (UnavailableError, ValueError) as error:
-        sys.exit(f"{error} Table 4 has no stand-in for it: get it from {origin.url}")
+        sys.exit(f"{error} There is no stand-in for it: get it from {origin.url}")
     with atomic(out) as temporary:
         shutil.copyfile(found, temporary)
 
