@@ -246,7 +246,7 @@ published:  # ./run studies: table 5, on published studies
   each_file: true  # also analyse each file's subjects alone
   lowpass: 20  # Hz, before the usual measures of peaks and areas
   seed: 5000  # of the draws and shuffles
-  shuffles: 20  # of each study's labels
+  shuffles: 5  # runs of each study, with four columns of shuffled labels in each
   draws: 20  # of the alterations
   alteration:  # each in a random half of the trials
     study: N170  # whose trials are altered

@@ -113,7 +113,7 @@ def validation(results: Path, committed: Path) -> Iterator[Claim]:
 
 def studies(results: Path, committed: Path) -> Iterator[Claim]:
     """Check a run of table 5 on some of its draws, against the same draws of the committed run."""
-    keys = ["study", "files", "draw", "test", "kind", "method"]
+    keys = ["study", "files", "draw", "test", "column", "kind", "method"]
     ours, theirs = (
         pd.read_csv(f / "table5_runs.csv", index_col=keys) for f in (results, committed)
     )

@@ -13,11 +13,11 @@ from ..common.files import write_table
 from ..common.job import run_job
 from ..config.settings import Alteration, PublishedStudy
 from . import names, usual
-from .subjects import CONDITION, Subjects, altered, read_subjects, shuffled
+from .subjects import CONDITION, SHUFFLES, Subjects, altered, read_subjects, shuffled
 
 KINDS = {"latency_s": names.LATENCY, "jitter_s": names.JITTER, "amplitude": names.SIZE}
 FACTORS = {"ms": 1e3, "µV": 1e6}
-COLUMNS = ["test", "kind", "method", "estimate", "t", "significant", "supported"]
+COLUMNS = ["test", "column", "kind", "method", "estimate", "t", "significant", "supported"]
 
 
 def _effects(
@@ -30,12 +30,12 @@ def _effects(
         error = (row.high - row.estimate) / stats.t.ppf(0.975, row.n_subjects - 1)
         estimate = FACTORS[names.UNITS[kind := KINDS[row.measure]]] * row.estimate
         found = estimate, row.estimate / error, int(row.p < 0.05), int(row.supported)
-        yield tests[row.by], kind, names.OURS, *found
+        yield tests[row.by], row.by, kind, names.OURS, *found
     for column, test in tests.items():
         each = np.array([usual.difference(e, column, study, lowpass) for e in subjects.values()])
         for (method, kind), values in zip(names.USUAL.items(), each.T, strict=True):
             t, p = stats.ttest_1samp(values, 0)
-            yield test, kind, method, values.mean(), t, int(p < 0.05), np.nan
+            yield test, column, kind, method, values.mean(), t, int(p < 0.05), np.nan
 
 
 def run_study(
@@ -55,7 +55,7 @@ def run_study(
     tests = {CONDITION: names.PUBLISHED}
     if test == "shuffled":
         subjects = {subject: shuffled(epochs, rng) for subject, epochs in subjects.items()}
-        tests = {CONDITION: names.SHUFFLED}
+        tests = dict.fromkeys(SHUFFLES, names.SHUFFLED)
     elif test == "altered":
         subjects = {subject: altered(own, alteration, rng) for subject, own in subjects.items()}
         tests = {column: column for column in names.ALTERED}

@@ -11,6 +11,7 @@ from ..config.settings import Alteration, PublishedStudy
 from . import names
 
 CONDITION = "condition"
+SHUFFLES = ("first", "second", "third", "fourth")  # columns of one study, which share its cost
 LARGEST_SCATTER = 2.5  # standard deviations, so that few samples are lost at the ends
 Subjects = dict[str, mne.BaseEpochs]
 
@@ -39,8 +40,9 @@ def _with(
 
 
 def shuffled(epochs: mne.BaseEpochs, rng: np.random.Generator) -> mne.BaseEpochs:
-    labels = rng.permutation(epochs.metadata[CONDITION].to_numpy(str))
-    return _with(epochs, epochs.get_data(), epochs.tmin, **{CONDITION: labels})
+    labels = epochs.metadata[CONDITION].to_numpy(str)
+    columns = {name: rng.permutation(labels) for name in SHUFFLES}
+    return _with(epochs, epochs.get_data(), epochs.tmin, **columns)
 
 
 def altered(epochs: mne.BaseEpochs, how: Alteration, rng: np.random.Generator) -> mne.BaseEpochs:

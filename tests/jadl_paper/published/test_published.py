@@ -31,7 +31,8 @@ def test_each_alteration_changes_what_it_names():
 
 def test_shuffling_moves_the_labels_alone():
     made = shuffled(ALIKE, np.random.default_rng(0))
-    assert (made.metadata == ALIKE.metadata).mean().item() == pytest.approx(0.5, abs=0.05)
+    labels = made.metadata.join(ALIKE.metadata) == "a"
+    np.testing.assert_allclose(labels.corr(), np.eye(5), atol=0.1)
     np.testing.assert_array_equal(made.get_data(), ALIKE.get_data())
 
 

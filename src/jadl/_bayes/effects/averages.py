@@ -14,8 +14,9 @@ from ..._util.types import Bools, Floats
 
 STEPS = 16  # of the clock in a window, at most
 SPAN = 1.25  # windows either way from the middle: the flanks tell a wave from a drift
-# Finer detail belongs to other waves than the one that the window was drawn around.
-SMOOTHING = 1 / 12
+# Finer detail belongs to other waves than the one that the window was drawn around. A subject's
+# mean also knows it least well, so that it hides jitter, whose remainder passes for a gain.
+SMOOTHING = 1 / 8
 TAPER = 0.6  # the sd of the stretch whose spectrum counts
 # Trials are weighed as by Student's t; one with three times the usual sd is left out.
 DEGREES, ARTEFACT = 4.0, 3.0
