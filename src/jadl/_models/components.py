@@ -61,8 +61,8 @@ def site_of(model: Any, k: int) -> Site:
 def is_supported(model: Any, k: int) -> bool:
     """Tell whether the trials show the atom, or their averages show the component."""
     contrast = contrast_at(model, k)
-    is_shown = model.support_[k] >= LEAST_SUPPORT or (contrast is not None and contrast.is_shown)
-    return bool(is_shown and site_of(model, k).is_bound)
+    stands = model.support_[k] >= LEAST_SUPPORT and site_of(model, k).is_bound
+    return bool(stands or (contrast is not None and contrast.is_shown))
 
 
 def contrast_at(model: Any, k: int) -> Contrast | None:

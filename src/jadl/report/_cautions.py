@@ -124,7 +124,10 @@ def _about_components(result: Result, model: BayesianJADL) -> Iterator[str]:
     for k, (name, *_) in enumerate(model.params_["components"]):
         if not site_of(model, k).is_bound:
             time = 1000 * result.recording.times[result.peak(k)[1]]
+            head = (
+                "Only the averages show" if is_supported(model, k) else "The trials do not support"
+            )
             yield (
-                f"The trials do not support {name}: its atom, which peaks at {time:.0f} ms, lacks "
-                "the window, site or polarity that was given."
+                f"{head} {name}: its atom, which peaks at {time:.0f} ms, lacks the window, site or "
+                "polarity that was given."
             )

@@ -39,8 +39,8 @@ def is_supported(
     study: StudyModel, parts: Sequence[Part], k: int, contrast: Contrast | None
 ) -> bool:
     """Tell whether the recordings show the atom, or their averages show the component."""
-    is_shown = atom_is_supported(parts, k) or (contrast is not None and contrast.is_shown)
-    return is_shown and site_of(study, k).is_bound
+    stands = atom_is_supported(parts, k) and site_of(study, k).is_bound
+    return stands or (contrast is not None and contrast.is_shown)
 
 
 def _atom_account(
