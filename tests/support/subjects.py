@@ -38,5 +38,5 @@ def saved(folder, count, **options):
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"sub-{i + 1:02}_epo.fif" for i in range(count)]
     for i, path in enumerate(paths):
-        subject(i, **options)[0].save(path, verbose="error")
+        subject(i, **options)[0].save(path, overwrite=True, verbose="error")
     return paths
