@@ -58,11 +58,14 @@ def site_of(model: Any, k: int) -> Site:
     return locate(atom, model._times(), strongest, (window, site, polarity), alike)
 
 
+def _atom_stands(model: Any, k: int) -> bool:
+    return bool(model.support_[k] >= LEAST_SUPPORT and site_of(model, k).is_bound)
+
+
 def is_supported(model: Any, k: int) -> bool:
     """Tell whether the trials show the atom, or their averages show the component."""
     contrast = contrast_at(model, k)
-    stands = model.support_[k] >= LEAST_SUPPORT and site_of(model, k).is_bound
-    return bool(stands or (contrast is not None and contrast.is_shown))
+    return _atom_stands(model, k) or (contrast is not None and contrast.is_shown)
 
 
 def contrast_at(model: Any, k: int) -> Contrast | None:
@@ -83,7 +86,7 @@ def _atom_account(model: Any, k: int, site: Site, clock: Clock) -> AtomAccount:
         site.height * float(fitted.sizes(k).mean()),
         float(np.exp(log_jitter)) / fitted.rate,
     )
-    stands = bool(site.is_bound and model.support_[k] >= LEAST_SUPPORT)
+    stands = _atom_stands(model, k)
     return AtomAccount(
         wave, np.dstack([effects, 2 * stats.norm.sf(np.abs(scores))]), stands, stands
     )

@@ -123,13 +123,11 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
     """
     if not getattr(model, "codings_", None):
         raise ValueError("The model has no effects. Fit a BayesianJADL with by=[...].")
-    rows = [
-        {"atom": k, "component": name, "supported": is_supported(model, k)}
-        | {"scale": site_of(model, k).height}
-        | effect._asdict()
-        for k, name in enumerate(model.names_)
-        for effect in effects_at(model, k)
-    ]
+    rows = []
+    for k, name in enumerate(model.names_):
+        of_atom = {"atom": k, "component": name, "supported": is_supported(model, k)}
+        of_atom |= {"scale": site_of(model, k).height}
+        rows += [of_atom | effect._asdict() for effect in effects_at(model, k)]
     names = ["atom", "component", "measure", "term", "estimate", "low", "high", "by"]
     return pd.DataFrame(rows, columns=[*names, "supported", "scale"])
 

@@ -35,12 +35,15 @@ def atom_is_supported(parts: Sequence[Part], k: int) -> bool:
     return bool(np.median(supports) * np.sqrt(len(supports)) > LEAST_SUPPORT)
 
 
+def _atom_stands(study: StudyModel, parts: Sequence[Part], k: int) -> bool:
+    return atom_is_supported(parts, k) and site_of(study, k).is_bound
+
+
 def is_supported(
     study: StudyModel, parts: Sequence[Part], k: int, contrast: Contrast | None
 ) -> bool:
     """Tell whether the recordings show the atom, or their averages show the component."""
-    stands = atom_is_supported(parts, k) and site_of(study, k).is_bound
-    return stands or (contrast is not None and contrast.is_shown)
+    return _atom_stands(study, parts, k) or (contrast is not None and contrast.is_shown)
 
 
 def _atom_account(
@@ -64,7 +67,7 @@ def _atom_account(
     course = clock.blurred(course, levels.std(ddof=0)["peak_time_s"] / clock.length)
     wave = Wave(course, levels.mean()["amplitude"], levels.mean()["jitter_s"])
     is_plain = np.median([part.atoms[k]["support"] for part in parts]) >= LEAST_SUPPORT
-    return AtomAccount(wave, effects, site.is_bound and atom_is_supported(parts, k), bool(is_plain))
+    return AtomAccount(wave, effects, _atom_stands(study, parts, k), bool(is_plain))
 
 
 def contrasted(
