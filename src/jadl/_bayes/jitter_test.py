@@ -1,24 +1,29 @@
 """Whether an atom's shifts help to predict trials that it has not seen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._util.gaps import filled_around
 from .._util.types import Floats
-from .dictionary import Dictionary
-from .joint import starts
-from .joint.chain import Chain
-from .joint.draws import Draws
-from .joint.growth import empty_chain, waves_for
-from .joint.question import Question
-from .motion import seed_of
+from .model.atom import Atom
+from .model.code import AtomCode
+from .model.data import Trials
+from .model.state import Chain, Residual, Rest
+from .question import Question
+from .sampler.draws import AtomDraws, Draws
+from .sampler.encoding import encode
+from .sampler.steps import sweep
+from .search import background, starts
+from .search.em.dictionary import Dictionary
+from .search.evidence import jitter_gains, rigid_places, variation_gains
+from .search.growth import first_chain, search_stream
+from .search.motion import guess_of
+from .search.tuning import place, rescale
 
-OUTLIERS = 0.02  # share of the trials, at each end
 REAL_JITTER = 2.5  # standard errors; other waves that move nearby lend any atom some gain
 SMALLEST_GAIN = 0.05  # nats per trial
-FIRST_SWEEPS = 4
+FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,29 @@ class JitterGain:
     @classmethod
     def of(cls, gains: Floats) -> "JitterGain":
         # A few trials with artefacts can gain or lose more than all others together.
-        gains = gains.clip(*np.quantile(gains, [OUTLIERS, 1 - OUTLIERS]))
+        gains = gains.clip(*np.quantile(gains, [0.02, 0.98]))
         return cls(float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains))))
 
     @property
     def is_real(self) -> bool:
         return self.gain > max(REAL_JITTER * self.standard_error, SMALLEST_GAIN)
+
+
+def _resumed(drawn: AtomDraws, trials: Trials, code: AtomCode, known: Floats | None) -> Atom:
+    """Return the first draw as the state of a chain."""
+    variation, latencies = drawn.variation(0), code.probabilities @ drawn.grid
+    atom = starts.new_atom(
+        trials, drawn.shape, drawn.grid, drawn.patterns[0], latencies, variation.jitter
+    )
+    prior = replace(
+        atom.prior,
+        timing=drawn.group.timing if drawn.group else atom.prior.timing,
+        scales=np.abs(drawn.heights).mean(axis=0).max(axis=1),
+        presence=drawn.presence,
+        known=known,
+        group=drawn.group,
+    )
+    return replace(atom, prior=prior, heights=drawn.heights[0], variation=variation)
 
 
 def chain_of_draws(
@@ -46,29 +68,68 @@ def chain_of_draws(
     known: Sequence[Floats | None],
     to_channels: Floats,
 ) -> Chain:
-    whole, observed = filled_around(trials, draws.average)
-    space, rng = draws.space, np.random.default_rng(0)
-    chain = Chain(space, whole, design, observed, to_channels, rng)
-    codes = draws.encode(trials, design, known, roughly=True)
-    for atom, code, times in zip(draws.atoms, codes, known, strict=True):
-        chain.add(atom.resume(chain, code, times))
-    for _ in range(FIRST_SWEEPS):
-        for k in range(len(chain.movers)):
-            chain.draw_trials(k, adapt=True)
-        chain.refit_noise()
+    given, rng = Trials.of(draws.space, trials, draws.average, design, to_channels), search_stream()
+    each = zip(draws.atoms, encode(draws, trials, design, known, n_draws=1), known, strict=True)
+    atoms = [_resumed(drawn, given, code, times) for drawn, code, times in each]
+    chain = background.with_atoms(background.empty_chain(given), atoms)
+    chain = background.refit_noise(chain)
+    if draws.varying is not None:
+        chain = background.with_gains(chain, draws.varying)
+    for _ in range(3):
+        for k in range(len(atoms)):
+            chain = place(chain, k, rng)
+        chain = background.refit_noise(Chain(chain.data, sweep(chain.state, chain.data, rng, ())))
     return chain
 
 
 def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Floats) -> Chain:
-    state, reach = dictionary.infer(trials), dictionary.shifts.limit
-    seeds = [seed_of(state, k) for k in range(len(state.atoms))]
+    state, reach, rng = dictionary.infer(trials), dictionary.shifts.limit, search_stream()
+    guesses = [guess_of(state, k) for k in range(len(state.atoms))]
     plain = Question(np.ones((len(trials), 1)), (), (), to_channels, None, reach, False)
-    n_waves = [waves_for(seed, trials.shape[-1]) for seed in seeds]
-    space, chain = empty_chain(trials, plain, n_waves, np.random.default_rng(0))
-    for seed in seeds:
-        chain.add(starts.from_seed(chain, space, seed, reach, dictionary.rank_one))
-    chain.refit_noise()
-    for k in [*range(len(seeds))] * FIRST_SWEEPS:
-        chain.step(k, adapt=True)
-    chain.refit_noise()
-    return chain
+    chain = first_chain(trials, plain, [guess.waves_needed(trials.shape[-1]) for guess in guesses])
+    atoms = [starts.from_guess(chain.data.trials, g, reach, dictionary.rank_one) for g in guesses]
+    chain = background.refit_noise(background.with_atoms(chain, atoms))
+    for k in [*range(len(atoms))] * 4:
+        chain = rescale(chain, k)
+        chain = Chain(chain.data, sweep(chain.state, chain.data, rng, [k]))
+    return background.refit_noise(chain)
+
+
+def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
+    """Return what each trial gains if the noise is refitted to the atom without its shifts."""
+    atom, data, densities = chain.atoms[k], chain.data, []
+    rigid = chain.with_atom(k, replace(atom, places=rigid_places(atom, data.design)))
+    left = background.unexplained(
+        Chain(data, replace(chain.state, residual=chain.rest_for(k).residual))
+    )
+    for fitted_to in chain, rigid:
+        whitening = background.whitening_of(background.unexplained(fitted_to), data)
+        rest = Rest(Residual.of(whitening @ left), replace(data, whitening=whitening))
+        misfits = np.einsum("fj,fcj->j", data.weights, rest.residual.values.astype(float) ** 2)
+        volume = background.shares(data.trials, chain.atoms) * np.linalg.slogdet(whitening)[1].sum()
+        densities.append(volume - misfits / 2 + variation_gains(atom, rest, moves=False))
+    gains = densities[1] - densities[0]
+    return gains * (gains.sum() > 0)
+
+
+def held_out_gains(chain: Chain, k: int) -> Floats:
+    """Return `jitter_gains`, each from an atom that was sampled without that trial.
+
+    The noise has made room for the shifts. So each gain is charged with what the atom without
+    shifts would win from a noise of its own.
+    """
+    atom, data, rng = chain.atoms[k], chain.data, search_stream()
+    rest = chain.rest_for(k)
+    # A sweep is scored once it has forgotten the held-out trials. That is at once where single
+    # trials gain so many nats that they fix their own latencies.
+    scored = (1,) if np.median(jitter_gains(atom, rest)) > 8 else (13, 16, 19)
+    gains = -_gain_of_own_noise(chain, k)
+    for fold in range(FOLDS):
+        held = np.arange(len(gains)) % FOLDS == fold
+        learning = replace(data, weights=data.weights * ~held, varying=data.varying[:0])
+        state = replace(chain.state, atoms=(atom,), gains=chain.state.gains[:0])
+        for number in range(scored[-1] + 1):
+            state = sweep(state, learning, rng, [0])
+            if number in scored:
+                gains[held] += jitter_gains(state.atoms[0], rest, ~held)[held] / len(scored)
+    return gains

@@ -116,6 +116,9 @@ _fitting = _stack(
     click.option("--whiten/--no-whiten", default=True, help="Whiten across channels. Default: on."),
     click.option("--starts", type=click.IntRange(1), metavar="N", help="Random starts."),
     click.option(
+        "--chains", type=click.IntRange(1, 64), metavar="N", help="Of the sampler. Default: 4."
+    ),
+    click.option(
         "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Default: 0."
     ),
     click.option("--jobs", type=click.IntRange(1), metavar="N", help="Cores to use. Default: all."),

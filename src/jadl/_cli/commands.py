@@ -41,6 +41,7 @@ class Method:
     rank_one: bool | None
     whiten: bool
     starts: int | None
+    chains: int | None
     seed: int
     jobs: int | None
     component: tuple[tuple[str, float, float], ...] = ()
@@ -52,8 +53,8 @@ class Method:
             raise ValueError("--atoms auto needs --method bayes; --method paper takes a number.")
         if self.method == "bayes" and (self.alpha is not None or self.signed):
             raise ValueError("--alpha and --signed need --method paper.")
-        if self.method == "paper" and (self.component or self.locked or self.by):
-            raise ValueError("--component, --locked and --by need --method bayes.")
+        if self.method == "paper" and (self.component or self.locked or self.by or self.chains):
+            raise ValueError("--component, --locked, --chains and --by need --method bayes.")
 
     def settings(self) -> dict[str, Any]:
         """Return what a study and a single Bayesian fit both take."""
@@ -65,7 +66,7 @@ class Method:
             "rank_one": bool(self.rank_one),
             "whiten": self.whiten and "auto",
             "random_state": self.seed,
-        }
+        } | ({"n_chains": self.chains} if self.chains else {})
 
     def estimator(self, recording: Recording) -> Model:
         shared: dict[str, Any] = {

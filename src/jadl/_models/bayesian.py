@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import Tags, check_random_state
 
-from .._bayes.atom import FEATURES
-from .._bayes.fit import MAX_AUTO_ATOMS, MIN_TIMES, MIN_TRIALS, Effort, fit, most_searched
+from .._bayes.fit import fit
 from .._bayes.jitter_test import JitterGain
-from .._bayes.joint.question import Question
-from .._bayes.proposals import RandomStarts
+from .._bayes.model.space import FIELDS, SPIKES, Signal
+from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
+from .._bayes.sampler.chains import Plan
+from .._bayes.sampler.draws import Draws
+from .._bayes.search.by_em import MAX_AUTO_ATOMS, Settings, most_searched
+from .._bayes.search.em.atom import FEATURES
 from .._bayes.standardise import Standardiser
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
@@ -25,12 +28,12 @@ from .._util.progress import progress, warn_unless
 from .._util.types import Floats
 from .base import Model
 from .bayesian_code import BayesianCode
-from .bayesian_fit import FittedBayes, fitted_attributes
+from .bayesian_fit import FittedBayes, store_fit
 from .code import Code
 from .components import fit_contrasts
-from .conditions import design_matrix, fit_codings
+from .conditions import Coding, design_matrix, fit_codings
 from .contrast import Contrast
-from .named_atoms import COMPONENT, known_latencies, read_component, read_event
+from .named_atoms import COMPONENT, Event, known_latencies, read_component, read_event
 from .subset import subset
 
 
@@ -64,8 +67,12 @@ class BayesianJADL(Model):
     max_shift : float, optional
         The largest latency either way, in seconds (samples without a rate). By default it
         starts at a tenth of the trial, and widens while latencies press against it.
-    sfreq, n_jobs, verbose, random_state
+    sfreq, n_jobs, verbose
         As for `JADL`.
+    random_state : int, numpy.random.RandomState or None
+        Seeds the sampler's chains. The search for atoms depends on the trials alone.
+    n_chains : int
+        The number of chains. `jadl.io.diagnostics_table` tells whether they agree.
     rank_one : bool
         Make each atom one spatial pattern times one waveform. Otherwise the data set its rank.
     whiten : bool or "auto"
@@ -114,6 +121,7 @@ class BayesianJADL(Model):
         "locked": [list_of(instance(str)), instance(str)],
         "by": [list_of(instance(str)), instance(str)],
         "without": [list_of(one_of(*FEATURES))],
+        "n_chains": [integer(1)],
     }
     n_components_: int
     names_: list[str]
@@ -123,6 +131,16 @@ class BayesianJADL(Model):
     priors_: list[dict[str, Any]]
     reach_: int
     contrasts_: list[Contrast | None]
+    codings_: list[Coding]
+    events_: list[Event]
+    draws_: Draws | None
+    locked_terms_: Floats | None
+    presence_: Floats
+    scale_: float
+    unmixing_: Floats
+    noise_spectrum_: Floats
+    noise_level_: float
+    n_iter_: int
 
     def __init__(
         self,
@@ -142,6 +160,7 @@ class BayesianJADL(Model):
         locked: Sequence[str] = (),
         by: Sequence[str] = (),
         without: Sequence[str] = (),
+        n_chains: int = 4,
     ) -> None:
         self.n_components = n_components
         self.max_shift = max_shift
@@ -158,6 +177,7 @@ class BayesianJADL(Model):
         self.locked = locked
         self.by = by
         self.without = without
+        self.n_chains = n_chains
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -184,15 +204,19 @@ class BayesianJADL(Model):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        trials, metadata, counts = self._standardise(X)
-        self._name_atoms(trials, metadata)
-        question = self._question(trials, metadata, counts)
-        rng = check_random_state(self.random_state)
-        starts = RandomStarts(self.n_init, rng, learn_one_atom)
-        with workers(self.n_jobs) as run, progress("Atoms", None, self.verbose) as report:
-            effort = Effort(starts, self.max_iter, self.tol, frozenset(self.without), run, report)
-            found = fit(trials, question, self._reach(), effort)
-        self.__dict__.update(fitted_attributes(self, found))
+        trials, question = self._begin(X)
+        seed = int(check_random_state(self.random_state).randint(2**31))
+        with progress("Atoms", None, self.verbose) as report:
+            settings = Settings(
+                self._reach(),
+                self.n_init,
+                learn_one_atom,
+                self.max_iter,
+                self.tol,
+                frozenset(self.without),
+                report,
+            )
+            store_fit(self, fit(trials, question, settings, Plan(self.n_chains), seed, self.n_jobs))
         with workers(None):
             self.contrasts_ = fit_contrasts(self, X)
 
@@ -324,20 +348,25 @@ class BayesianJADL(Model):
     def _jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
         return FittedBayes(self).jitter_gains(*subset(trials, metadata, _as_list(self.by)), atoms)
 
-    def _standardise(self, X: Any) -> tuple[Floats, Any, bool]:
-        """Begin a fit. Return the trials to learn from, their metadata, and if they are counts."""
+    def _begin(self, X: Any, events: list[Event] | None = None) -> tuple[Floats, Question]:
+        """Return the trials to learn from, and what is asked. A study gives its own ``events``."""
+        trials, metadata, signal = self._standardise(X)
+        self._name_atoms(trials, metadata, events)
+        return trials, self._question(trials, metadata, signal)
+
+    def _standardise(self, X: Any) -> tuple[Floats, Any, Signal]:
         trials = self._read(X, reset=True, allow_nan=True)
         trials, metadata = subset(trials, getattr(X, "metadata", None), _as_list(self.by))
         self._check_trials(trials)
-        counts = are_counts(trials)
-        whitener = self._fit_whitener(trials, by_default=not counts)
+        signal = SPIKES if are_counts(trials) else FIELDS
+        whitener = self._fit_whitener(trials, by_default=signal == FIELDS)
         standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
         self.mains_, self.scale_ = standardiser.mains, standardiser.scale
         # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
         used = np.nan_to_num(standard).any(axis=(1, 2))
         if used.all():
-            return standard, metadata, counts
-        return standard[used], None if metadata is None else metadata[used], counts
+            return standard, metadata, signal
+        return standard[used], None if metadata is None else metadata[used], signal
 
     def _check_trials(self, trials: NDArray[Any]) -> None:
         if len(trials) < 2:
@@ -357,7 +386,7 @@ class BayesianJADL(Model):
         )
         root_mean_square(Whitener().apply(trials))
 
-    def _name_atoms(self, trials: Floats, metadata: Any) -> None:
+    def _name_atoms(self, trials: Floats, metadata: Any, events: list[Event] | None) -> None:
         """Read ``locked`` and ``by``, and store what other trials will need."""
         locked, by = map(_as_list, (self.locked, self.by))
         fixed = self.max_shift is not None and self._reach() == 0
@@ -368,7 +397,7 @@ class BayesianJADL(Model):
                 f"Components, known times and conditions need at least {MIN_TRIALS} trials of "
                 f"{MIN_TIMES} samples, and a max_shift above 0."
             )
-        self.events_ = [read_event(given, metadata, self._times()) for given in locked]
+        self.events_ = events or [read_event(given, metadata, self._times()) for given in locked]
         self.codings_ = fit_codings(metadata, by)
         self.names_ = [given[0] for given in self.components] + [e["name"] for e in self.events_]
         if len(set(self.names_) - {""}) < len(self.names_):
@@ -381,7 +410,7 @@ class BayesianJADL(Model):
     def _times(self) -> Floats:
         return self.start_ + np.arange(self.n_features_in_) / self._rate
 
-    def _question(self, trials: Floats, metadata: Any, counts: bool) -> Question:
+    def _question(self, trials: Floats, metadata: Any, signal: Signal) -> Question:
         n_trials, n_channels, _ = trials.shape
         channels = self.ch_names_ or list(map(str, range(n_channels)))
         components = tuple(read_component(c, self._times(), channels) for c in self.components)
@@ -395,5 +424,5 @@ class BayesianJADL(Model):
         design = design_matrix(self.codings_, metadata, n_trials)
         to_channels = Whitener(self.whitener_).undo(np.eye(n_channels))
         return Question(
-            design, components, events, to_channels, n_atoms, reach, self.rank_one, counts
+            design, components, events, to_channels, n_atoms, reach, self.rank_one, signal
         )

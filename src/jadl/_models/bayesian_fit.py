@@ -1,22 +1,24 @@
 """The fitted attributes of a BayesianJADL: how they are made, and what follows from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bayes.atom import Atom
-from .._bayes.dictionary import Dictionary
-from .._bayes.fit import MIN_TIMES, MIN_TRIALS
-from .._bayes.jitter_test import chain_of_dictionary, chain_of_draws
-from .._bayes.joint.evidence import held_out_gains
-from .._bayes.noise import Noise
-from .._bayes.posterior import AtomCode, Prior
-from .._bayes.result import Fit
+from .._bayes.jitter_test import chain_of_dictionary, chain_of_draws, held_out_gains
+from .._bayes.model.code import AtomCode
+from .._bayes.question import MIN_TIMES, MIN_TRIALS
+from .._bayes.sampler.draws import AtomDraws
+from .._bayes.sampler.encoding import encode
+from .._bayes.search.em.atom import Atom
+from .._bayes.search.em.dictionary import Dictionary
+from .._bayes.search.em.noise import Noise
+from .._bayes.search.em.posterior import Prior
 from .._bayes.standardise import Standardiser
+from .._bayes.summary import Fit
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._util.forks import can_fork, forked
@@ -27,37 +29,35 @@ from .code import Code
 from .conditions import Effect, design_matrix, effects_of
 from .named_atoms import known_latencies
 
+if TYPE_CHECKING:
+    from .bayesian import BayesianJADL
 
-def fitted_attributes(model: Any, fit: Fit) -> dict[str, Any]:
-    noise, shifts, used = fit.dictionary.noise, fit.dictionary.shifts, list(fit.dictionary.atoms)
-    waveforms = np.zeros((len(used + fit.spare), len(noise.spectrum), shifts.n_support))
-    for k, atom in enumerate(used + fit.spare):
+
+def store_fit(model: "BayesianJADL", fit: Fit) -> None:
+    noise, shifts, used = fit.dictionary.noise, fit.dictionary.shifts, fit.dictionary.atoms
+    every, undo = [*used, *fit.spare], Whitener(model.whitener_).undo
+    waveforms = np.zeros((len(every), len(noise.spectrum), shifts.n_support))
+    for k, atom in enumerate(every):
         waveforms[k] = noise.colour(atom.waveform)
     norms = np.linalg.norm(waveforms, axis=(1, 2))
-    atoms, undo = waveforms / norms[:, None, None], Whitener(model.whitener_).undo
-    locked = np.zeros((1, *noise.spectrum.shape)) if fit.locked is None else fit.locked
-    return {
-        "atoms_": atoms,
-        "components_": undo(shifts.at_origin(atoms)).reshape(len(atoms), *model.trial_shape_),
-        "n_components_": len(atoms),
-        "names_": model.names_ + [""] * (len(atoms) - len(model.names_)),
-        "priors_": [
-            {**vars(atom.prior), "fineness": atom.fineness, "norm": float(norm)}
-            for atom, norm in zip(used, norms, strict=False)
-        ],
-        "support_": np.array([atom.support for atom in used + fit.spare]),
-        "presence_": np.array([atom.prior.presence for atom in used] + [0.0] * len(fit.spare)),
-        "reach_": shifts.limit,
-        "unmixing_": noise.unmixing,
-        "noise_spectrum_": noise.spectrum,
-        "noise_level_": noise.level,
-        "draws_": fit.draws,
-        "locked_terms_": fit.locked,
-        "locked_": model.scale_ * undo(locked[0]).reshape(model.trial_shape_),
-        "objective_history_": np.array(fit.history),
-        "n_iter_": fit.n_iter,
-        "converged_": fit.converged,
-    }
+    model.atoms_, model.n_components_ = waveforms / norms[:, None, None], len(every)
+    model.components_ = undo(shifts.at_origin(model.atoms_)).reshape(
+        len(every), *model.trial_shape_
+    )
+    model.names_ += [""] * (len(every) - len(model.names_))
+    model.priors_ = [
+        asdict(atom.prior) | {"fineness": atom.fineness, "norm": float(norm)}
+        for atom, norm in zip(used, norms, strict=False)
+    ]
+    model.support_ = np.array([atom.support for atom in every])
+    model.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(fit.spare))
+    model.reach_, model.draws_, model.locked_terms_ = shifts.limit, fit.draws, fit.locked
+    model.unmixing_, model.noise_spectrum_ = noise.unmixing, noise.spectrum
+    model.noise_level_ = noise.level
+    locked = np.zeros(noise.spectrum.shape) if fit.locked is None else fit.locked[0]
+    model.locked_ = model.scale_ * undo(locked).reshape(model.trial_shape_)
+    model.objective_history_ = np.array(fit.history)
+    model.n_iter_, model.converged_ = fit.n_iter, fit.converged
 
 
 def _compacted(code: AtomCode) -> tuple[Any, ...]:
@@ -71,7 +71,7 @@ def _compacted(code: AtomCode) -> tuple[Any, ...]:
 class FittedBayes:
     """Trials are ``(n_trials, n_channels, n_times)``, as the model has checked them."""
 
-    model: Any
+    model: "BayesianJADL"
 
     @property
     def rate(self) -> float:
@@ -121,7 +121,7 @@ class FittedBayes:
             if m.draws_ is None:
                 return list(map(_compacted, dictionary.encode(standard)))
             given = [None if times is None else times[rows] for times in known]
-            return list(map(_compacted, m.draws_.encode(standard, design[rows], given)))
+            return list(map(_compacted, encode(m.draws_, standard, design[rows], given)))
 
         with workers(m.n_jobs) as run:
             chunks = run(encode_chunk, split(len(trials)))
@@ -177,7 +177,7 @@ class FittedBayes:
         for rows in split(len(trials)):
             locked = self.locked(design[rows], len(design[rows]))
             state = dictionary.infer(self.standardised(trials[rows]) - locked)
-            densities.append(state.evidence() + per_sample * state.counts)
+            densities.append(state.evidence() + per_sample * state.gaps.counts)
         return np.concatenate(densities)
 
     def jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
@@ -203,10 +203,20 @@ class FittedBayes:
                 gains[used] = run(lambda i: held_out_gains(chain, atoms[i]), used)
         return gains
 
+    def drawn(self, k: int) -> AtomDraws:
+        assert self.model.draws_
+        return self.model.draws_.atoms[k]
+
+    def chains_agree(self, k: int) -> bool:
+        return self.model.draws_ is None or self.drawn(k).chains_agree
+
     def sizes(self, k: int) -> Floats:
         """Return an atom's mean amplitude in each sweep of the sampler."""
         m = self.model
-        drawn, times = m.draws_.atoms[k], np.arange(m.n_features_in_, dtype=float)
+        assert m.draws_
+        drawn, times = self.drawn(k), np.arange(m.n_features_in_, dtype=float)
+        if drawn.sizes is not None:
+            return self._unit(k) * drawn.sizes
         waveforms = m.draws_.space.mixing @ drawn.waveforms(times)
         mean = waveforms.mean(axis=0)
         sizes = self._unit(k) * np.tensordot(waveforms, mean, 2) / np.vdot(mean, mean)
@@ -216,7 +226,7 @@ class FittedBayes:
         m = self.model
         if m.draws_ is None:
             return []
-        return list(effects_of(m.codings_, m.draws_.atoms[k].parameters, self.sizes(k), self.rate))
+        return list(effects_of(m.codings_, self.drawn(k).parameters, self.sizes(k), self.rate))
 
     def jitter(self, k: int, code: BayesianCode) -> float:
         """Return the sd of an atom's latencies in seconds, which those of the code understate."""

@@ -1,7 +1,7 @@
 """A fitted model's named components: where each is, whether it was found, and how it differs."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import stats
@@ -9,16 +9,20 @@ from scipy import stats
 from .._bayes.effects.account import Wave
 from .._bayes.effects.averages import Clock
 from .._bayes.effects.split import split
-from .._bayes.joint.binding import is_bound
-from .._bayes.joint.growth import LEAST_SUPPORT
+from .._bayes.model.binding import is_bound
+from .._bayes.model.space import SPIKES
+from .._bayes.sampler.support import LEAST_SUPPORT
 from .._util.types import Floats
 from .bayesian_fit import FittedBayes
-from .conditions import Z_95, Effect, design_terms, named_terms
-from .contrast import MEASURES, AtomAccount, Contrast, contrast_of, site_trials
+from .conditions import MEASURES, Z_95, Effect, design_terms, named_terms
+from .contrast import AtomAccount, Contrast, contrast_of, site_trials
 from .named_atoms import POLARITIES
 from .recording import Recording, plain_channel
 from .subset import subset
 from .summary import peak, unit_of, with_channels
+
+if TYPE_CHECKING:
+    from .bayesian import BayesianJADL
 
 # The sampler asks more of each draw; their mean, with its ripples, has this much room.
 SHARE_AT_SITE = 0.5
@@ -46,7 +50,7 @@ def locate(
     return Site(channel, polarity or (1 if value >= 0 else -1), abs(float(value)), bool(is_named))
 
 
-def site_of(model: Any, k: int) -> Site:
+def site_of(model: "BayesianJADL", k: int) -> Site:
     atom, strongest = with_channels(model.components_)[k], peak(model, k)
     window = site = polarity = None
     if k < len(components := model.params_["components"]):
@@ -58,21 +62,25 @@ def site_of(model: Any, k: int) -> Site:
     return locate(atom, model._times(), strongest, (window, site, polarity), alike)
 
 
-def _atom_stands(model: Any, k: int) -> bool:
+def _atom_stands(model: "BayesianJADL", k: int) -> bool:
     return bool(model.support_[k] >= LEAST_SUPPORT and site_of(model, k).is_bound)
 
 
-def is_supported(model: Any, k: int) -> bool:
+def is_found(model: "BayesianJADL", k: int) -> bool:
     """Tell whether the trials show the atom, or their averages show the component."""
     contrast = contrast_at(model, k)
     return _atom_stands(model, k) or (contrast is not None and contrast.is_shown)
 
 
-def contrast_at(model: Any, k: int) -> Contrast | None:
+def is_supported(model: "BayesianJADL", k: int) -> bool:
+    return is_found(model, k) and FittedBayes(model).chains_agree(k)
+
+
+def contrast_at(model: "BayesianJADL", k: int) -> Contrast | None:
     return model.contrasts_[k] if k < len(model.contrasts_) else None
 
 
-def _atom_account(model: Any, k: int, site: Site, clock: Clock) -> AtomAccount:
+def _atom_account(model: "BayesianJADL", k: int, site: Site, clock: Clock) -> AtomAccount:
     fitted, steps = FittedBayes(model), [c.get("step", 1.0) for c, _ in named_terms(model.codings_)]
     effects = np.reshape([effect[3:] for effect in fitted.effects(k)], (len(steps), 3, 3))
     effects = effects * np.outer(steps, [1, 1, site.height])[..., None]
@@ -80,7 +88,7 @@ def _atom_account(model: Any, k: int, site: Site, clock: Clock) -> AtomAccount:
     course = (
         site.polarity * with_channels(model.components_)[k, site.channel] / (site.height + 1e-300)
     )
-    latency, log_jitter, _ = model.draws_.atoms[k].parameters[:, :, 0].mean(axis=0)
+    latency, log_jitter, _ = fitted.drawn(k).parameters[:, :, 0].mean(axis=0)
     wave = Wave(
         np.interp(clock.times - latency / fitted.rate, model._times(), course),
         site.height * float(fitted.sizes(k).mean()),
@@ -92,9 +100,9 @@ def _atom_account(model: Any, k: int, site: Site, clock: Clock) -> AtomAccount:
     )
 
 
-def fit_contrasts(model: Any, X: Any) -> list[Contrast | None]:
+def fit_contrasts(model: "BayesianJADL", X: Any) -> list[Contrast | None]:
     """Return one for each component, if there are conditions and the trials are no counts."""
-    if not model.codings_ or model.draws_ is None or model.draws_.space.counts:
+    if not model.codings_ or model.draws_ is None or model.draws_.space.signal == SPIKES:
         return []
     contrasts: list[Contrast | None] = []
     for k, (_, first, last, *_) in enumerate(model.params_["components"]):
@@ -115,7 +123,7 @@ def fit_contrasts(model: Any, X: Any) -> list[Contrast | None]:
     return contrasts
 
 
-def effects_at(model: Any, k: int) -> list[Effect]:
+def effects_at(model: "BayesianJADL", k: int) -> list[Effect]:
     """Return an atom's effects, with amplitudes in the unit of its code."""
     contrast = contrast_at(model, k)
     if contrast is None or contrast.is_wave:

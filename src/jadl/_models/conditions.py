@@ -10,6 +10,7 @@ from .._util.types import Bools, Floats
 
 MAX_LEVELS = 12
 Z_95 = 1.96
+MEASURES = ("latency_s", "jitter_s", "amplitude")
 
 # What a model stores of one column: its name and each term's mean, with either its levels or the
 # step of its numbers that counts as 1.
@@ -131,18 +132,15 @@ def effects_of(
 ) -> Iterator[Effect]:
     """Summarise an atom's draws, ``(n_sweeps, 3, n_columns)``, with its amplitude in each."""
     latency, log_jitter, amplitude = parameters.swapaxes(0, 1)
-    first = 1
-    for coding in codings:
-        columns = slice(first, first := first + len(coding["means"]))
-        step, levels = coding.get("step", 1.0), coding.get("levels")
-        for i, column in enumerate(range(columns.start, columns.stop)):
-            jitter = np.exp(log_jitter[:, 0]) * log_jitter[:, column]
-            if levels:
-                reference = np.exp(log_jitter[:, 0] - log_jitter[:, columns] @ coding["means"])
-                jitter = reference * np.expm1(log_jitter[:, column])
-            term = f"{levels[i + 1]} - {levels[0]}" if levels else coding["name"]
-            measures = {"latency_s": latency[:, column] / rate, "jitter_s": jitter / rate}
-            for measure, draws in (measures | {"amplitude": sizes * amplitude[:, column]}).items():
-                # Of a short chain, the spread is steadier than the outer quantiles.
-                mean, half = draws.mean() / step, Z_95 * draws.std() / step
-                yield Effect(coding["name"], measure, term, mean, mean - half, mean + half)
+    terms = named_terms(codings)
+    for column, (coding, term) in enumerate(terms, 1):
+        step, jitter = coding.get("step", 1.0), np.exp(log_jitter[:, 0]) * log_jitter[:, column]
+        if "levels" in coding:
+            own = [p for p, (other, _) in enumerate(terms, 1) if other is coding]
+            reference = np.exp(log_jitter[:, 0] - log_jitter[:, own] @ coding["means"])
+            jitter = reference * np.expm1(log_jitter[:, column])
+        each = latency[:, column] / rate, jitter / rate, sizes * amplitude[:, column]
+        for measure, draws in zip(MEASURES, each, strict=True):
+            # Of a short chain, the spread is steadier than the outer quantiles.
+            mean, half = draws.mean() / step, Z_95 * draws.std() / step
+            yield Effect(coding["name"], measure, term, mean, mean - half, mean + half)

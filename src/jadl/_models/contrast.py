@@ -10,11 +10,10 @@ from .._bayes.effects import account
 from .._bayes.effects.account import Wave
 from .._bayes.effects.averages import Clock, SiteTrials
 from .._bayes.effects.split import Split, TermSplit
-from .._bayes.joint.growth import LEAST_SUPPORT
+from .._bayes.sampler.support import LEAST_SUPPORT
 from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
 
-MEASURES = ("latency_s", "jitter_s", "amplitude")
 SHOWN_BY_A_DIFFERENCE = 0.01  # the p of an effect that shows a component which has no peak
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._bayes.joint.question import Component
+from .._bayes.model.binding import Component
 from .._util.checks import listing
 from .._util.parameters import Allowed
 from .._util.types import Floats

@@ -5,7 +5,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -13,18 +13,18 @@ from scipy import sparse
 
 from .._bayes.group.sensors import Sensors
 from .._bayes.group.shared_atom import SharedAtom
-from .._bayes.joint.draws import AtomDraws, Draws
-from .._bayes.joint.mover import GroupPrior
-from .._bayes.joint.shape import Shape
-from .._bayes.joint.space import Space
-from .._bayes.joint.variation import Timing
+from .._bayes.model.atom import GroupPrior
+from .._bayes.model.shape import Shape
+from .._bayes.model.space import Space
+from .._bayes.model.variation import Timing
+from .._bayes.sampler.draws import AtomDraws, Draws
 from .._operators.matrices import Matrices, OperatorFamily
 from .._sparse.update import BatchSums
 from .._util.atomic import atomic
 from .contrast import Contrast
 from .layout import Layout
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 RECORDS = {
     kind.__name__: kind
     for kind in (
@@ -42,6 +42,10 @@ RECORDS = {
 }
 
 
+def _fields(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     arrays: dict[str, Any] = {}
 
@@ -54,7 +58,7 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
         if isinstance(value, BatchSums):
             return {"$memory": [value.n_batches, list(value.sums.items())]}
         if type(value) in RECORDS.values():
-            return {"$record": [type(value).__name__, vars(value)]}
+            return {"$record": [type(value).__name__, _fields(value)]}
         if isinstance(value, OperatorFamily):
             m = Matrices(value)
             csr = [m.stacked.data, m.stacked.indices, m.stacked.indptr]
@@ -66,7 +70,7 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
         return {"$array": name}
 
     fitted = {k: v for k, v in vars(model).items() if k.endswith("_") and not k.startswith("_")}
-    fitted = vars(model) if is_dataclass(model) else fitted
+    fitted = _fields(model) if is_dataclass(model) else fitted
     header = json.dumps({"estimator": type(model).__name__, "fitted": fitted}, default=pack)
     with atomic(path) as temporary, temporary.open("wb") as file:
         np.savez(file, format_version=FORMAT_VERSION, header=header, **arrays)
@@ -92,8 +96,8 @@ def _restore(archive: Any, estimators: Mapping[str, type]) -> Any:
         match value:
             case {"$array": name}:
                 return archive[name]
-            case {"$record": [kind, fields]}:
-                return RECORDS[kind](**fields)
+            case {"$record": [kind, values]}:
+                return RECORDS[kind](**values)
             case {"$names": names}:
                 return np.array(names, dtype=object)
             case {"$memory": [n_batches, sums]}:

@@ -4,46 +4,48 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._bayes.fit import MIN_TIMES, MIN_TRIALS
 from .._bayes.group.learn import MAX_FREE_ATOMS, Group
-from .._bayes.group.own_atoms import add_own_atoms, insert_shared
+from .._bayes.group.recording import fit_in_group
 from .._bayes.group.sampler import Member
 from .._bayes.group.sensors import Montage, Sensors
 from .._bayes.group.shared_atom import SharedAtom
-from .._bayes.joint.chain import Chain
-from .._bayes.joint.growth import empty_chain
-from .._bayes.joint.question import Component, Question
-from .._bayes.joint.space import Space
-from .._bayes.joint.tuning import burn_in
-from .._bayes.result import sampled
+from .._bayes.model.state import Chain
+from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
+from .._bayes.search.growth import first_chain, search_stream
 from .._util.checks import listing
 from .._util.parallel import workers
 from .._util.types import Floats
 from .bayesian import BayesianJADL
-from .bayesian_fit import fitted_attributes
+from .bayesian_fit import store_fit
 from .components import fit_contrasts
-from .conditions import Coding, fit_codings, varies
+from .conditions import Coding, varies
 from .layout import Layout
 from .named_atoms import Event, read_event
 from .recording import Recording
 from .storage import save_model
 from .summary import with_channels
 
-CYCLES = 3  # of burn-in, for a recording that starts from the group's atoms
+
+class Peak(NamedTuple):
+    """Of a group's atom."""
+
+    channel: int  # its site, or else its strongest among the usual ones
+    sample: int
+    height: float  # in the units of the data
 
 
 @dataclass(frozen=True)
-class _Own:
+class _Begun:
     """A recording's model and chain, before there are atoms."""
 
     model: BayesianJADL
     trials: Floats
     question: Question
-    space: Space
     chain: Chain
     montage: Montage
 
@@ -94,6 +96,10 @@ class StudyModel:
     def times_(self) -> Floats:
         return self.layout.times
 
+    @cached_property
+    def _peaks(self) -> list[Peak]:
+        return [_peak(self, k) for k in range(len(self.atoms))]
+
     @property
     def components_(self) -> Floats:
         atoms = [waveform(self, k, self.times_) for k in range(len(self.atoms))]
@@ -138,8 +144,7 @@ class StudyModel:
             return _fit_recording(self, recording)
 
 
-def peak_of(study: StudyModel, k: int) -> tuple[int, int]:
-    """Return an atom's site, or else its strongest channel among the usual ones, and its peak."""
+def _peak(study: StudyModel, k: int) -> Peak:
     assert study.sensors
     layout, components = study.layout, study.settings["components"]
     atom = study.atoms[k].waveform(study.sensors.basis, np.arange(layout.n_times, dtype=float))
@@ -148,21 +153,19 @@ def peak_of(study: StudyModel, k: int) -> tuple[int, int]:
     power = (atom / units[:, None]) ** 2 * (layout.shares[:, None] > layout.shares.max() / 2)
     sample = int(power.sum(axis=0).argmax())
     site = components[k][3] if k < len(components) else None
-    return int(power[:, sample].argmax() if site is None else layout.rows([site])[0]), sample
+    channel = int(power[:, sample].argmax() if site is None else layout.rows([site])[0])
+    return Peak(channel, sample, abs(float(atom[channel, sample])))
 
 
-def peak_height(study: StudyModel, k: int) -> float:
-    """Return the size of the group's atom at `peak_of`, in the units of the data."""
-    assert study.sensors
-    channel, sample = peak_of(study, k)
-    return abs(study.atoms[k].waveform(study.sensors.basis[channel], np.array([1.0 * sample]))[0])
+def peak_of(study: StudyModel, k: int) -> Peak:
+    return study._peaks[k]
 
 
 def waveform(study: StudyModel, k: int, times: Floats) -> Floats:
     """Return the group's atom at these times in seconds, with a peak of ±1."""
     assert study.sensors
     samples = (times - study.layout.start) * study.layout.sfreq
-    return study.atoms[k].waveform(study.sensors.basis, samples) / peak_height(study, k)
+    return study.atoms[k].waveform(study.sensors.basis, samples) / peak_of(study, k).height
 
 
 def _components(study: StudyModel, recording: Recording) -> list[tuple[Any, ...]]:
@@ -174,30 +177,28 @@ def _components(study: StudyModel, recording: Recording) -> list[tuple[Any, ...]
     ]
 
 
-def _begin(
-    study: StudyModel, recording: Recording, by: list[str], n_waves: int, rng: np.random.Generator
-) -> _Own:
+def _events(study: StudyModel, recording: Recording) -> list[Event]:
+    """Return the study's, in this recording's units."""
+    events = [dict(event) for event in study.events]
+    for event, given in zip(events, study.settings["locked"], strict=True):
+        with suppress(ValueError):  # the times of a new recording may be left to be estimated
+            event["unit"] = read_event(given, recording.metadata, recording.times)["unit"]
+    return events
+
+
+def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int) -> _Begun:
     rows = study.layout.rows(recording.channels)
     if (rows < 0).all():
         raise ValueError(f"It has none of the study's channels, {listing(study.ch_names_)}.")
-    settings: dict[str, Any] = study.settings | {
-        "components": _components(study, recording),
-        "by": by,
-    }
-    model = BayesianJADL(**settings)
-    trials, metadata, counts = model._standardise(recording)
+    own: dict[str, Any] = {"components": _components(study, recording), "by": by}
+    model = BayesianJADL(**study.settings | own)
+    trials, question = model._begin(recording, _events(study, recording))
     if len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES:
         raise ValueError(f"It needs at least {MIN_TRIALS} trials of {MIN_TIMES} samples.")
-    model.names_, model.codings_ = study.names_, fit_codings(metadata, by)
-    model.events_ = [dict(event) for event in study.events]
-    for event, given in zip(model.events_, settings["locked"], strict=True):
-        with suppress(ValueError):  # the times of a new recording may be left to be estimated
-            event["unit"] = read_event(given, metadata, recording.times)["unit"]
-    question = replace(model._question(trials, metadata, counts), n_atoms=None)
-    space, chain = empty_chain(trials, question, [n_waves], rng)
-    patterns = model.scale_ * question.to_channels @ space.mixing
+    chain = first_chain(trials, question, [n_waves])
+    patterns = model.scale_ * question.to_channels @ chain.data.space.mixing
     known = (rows >= 0) & patterns.any(axis=1)  # a stuck channel says nothing
-    return _Own(model, trials, question, space, chain, Montage(rows[known], patterns[known]))
+    return _Begun(model, trials, question, chain, Montage(rows[known], patterns[known]))
 
 
 def learned(
@@ -208,61 +209,44 @@ def learned(
     Their conditions are not looked at, so the atoms cannot adapt to a chance difference.
     """
     settings, layout, begun = study.settings, study.layout, []
-    rng = np.random.default_rng(settings["random_state"])
     for recording in recordings:
-        own = _begin(study, recording, [], 0, rng)
+        own = _begin(study, recording, [], 0)
         begun.append((own.chain, own.montage, own.question.events))
     sensors = Sensors.of([montage for _, montage, _ in begun], len(layout.channels))
-    members = [Member(chain, sensors.seen_by(montage), times) for chain, montage, times in begun]
-    group = Group(members, sensors, own.question.reach, tick)
+    begun.sort(key=lambda parts: len(parts[0].data.space.waves))
+    members = (Member(chain, sensors.seen_by(montage), times) for chain, montage, times in begun)
+    group = Group(list(members), sensors.basis, own.question, search_stream(), tick)
+    del begun  # the first chains would stay in memory
+
     for i, event in enumerate(study.events):
-        group.add_event(i, (event["median"] - layout.start) * layout.sfreq, settings["rank_one"])
-    group.add_own_atoms(own.question)
+        group = group.with_event(i, (event["median"] - layout.start) * layout.sfreq)
+    group = group.with_own_atoms()
     for given, wanted in zip(settings["components"], own.question.components, strict=True):
         site = None if given[3] is None else int(layout.rows(given[3:4])[0])
-        group.add_component(Component(wanted.window, site, wanted.polarity))
-    n_events, n_named, asked = len(study.events), len(group.atoms), settings["n_components"]
-    for _ in range(MAX_FREE_ATOMS if asked == "auto" else asked - n_named):
-        if not group.add_free_atom(needed=asked != "auto"):
+        group = group.with_component(replace(wanted, site=site))
+    n_events, n_named, asked = len(study.events), len(group.atoms), own.question.n_atoms
+    while len(group.atoms) < (asked or n_named + MAX_FREE_ATOMS):
+        larger = group.with_free_atom()
+        if not (asked or larger.supports_its_last_atom()):
             break
-    atoms = group.finish()
+        group = larger
+    atoms, n_waves = group.shared_atoms(), len(group.chains[0].data.space.waves)
     free = sorted(atoms[n_named:], key=lambda atom: atom.shape.centre)
     ordered = [*atoms[n_events:n_named], *atoms[:n_events], *free]
-    return replace(study, n_waves=len(group.chains[0].waves), sensors=sensors, atoms=ordered)
+    return replace(study, n_waves=n_waves, sensors=sensors, atoms=ordered)
 
 
 def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
     assert study.sensors
     layout, metadata = study.layout, recording.metadata
     by = [c["name"] for c in study.codings if c["name"] in metadata and varies(metadata[c["name"]])]
-    factor = recording.sfreq / layout.sfreq
+    factor, start = recording.sfreq / layout.sfreq, layout.start - recording.start
     n_waves = round(study.n_waves * len(recording.times) / (factor * layout.n_times))
-    own = _begin(
-        study, recording, by, n_waves, np.random.default_rng(study.settings["random_state"])
-    )
-    model, chain, question = own.model, own.chain, own.question
-    seen, start = (
-        study.sensors.seen_by(own.montage),
-        (layout.start - recording.start) * recording.sfreq,
-    )
-    atoms = [atom.on_clock(factor, start) for atom in study.atoms]
-    timed = [k for k, atom in enumerate(atoms) if atom.origin is not None]
-    # Known times go first, since what they explain is certain.
-    for k, times in zip(timed, question.events, strict=True):
-        chain.add(atoms[k].start_in(chain, seen, times, question.reach))
-    burn_in(chain, range(len(timed)), int(bool(timed)), question.reach)
-    add_own_atoms(chain, question)
-    for i, atom in enumerate(atom for atom in atoms if atom.origin is None):
-        insert_shared(chain, atom.start_in(chain, seen, None, question.reach), len(timed) + i)
-        chain.draw_trials(len(timed) + i, adapt=True)
-    burn_in(chain, range(len(timed)), int(bool(timed)), question.reach)
-    n_first, movers = len(study.settings["components"]), chain.movers
-    first = movers[len(timed) :][:n_first]
-    chain.movers = [*first, *movers[: len(timed)], *movers[len(timed) + n_first :]]
-    chain.refit_locked()
-    burn_in(chain, range(len(atoms)), CYCLES, question.reach)
-    found = sampled(chain, own.space, own.trials, question, frozenset(), [])
-    model.__dict__.update(fitted_attributes(model, found))
+    own = _begin(study, recording, by, n_waves)
+    model, seen = own.model, study.sensors.seen_by(own.montage)
+    atoms = [atom.on_clock(factor, start * recording.sfreq) for atom in study.atoms]
+    chains = model.n_chains, study.settings["random_state"]
+    store_fit(model, fit_in_group(own.trials, own.question, own.chain, atoms, seen, *chains))
 
     # Amplitudes compare between recordings once each atom is as large as the group's.
     rows, ratios = layout.rows(recording.channels), np.ones(model.n_components_)

@@ -3,6 +3,14 @@
 from .._models.recording import Recording
 from ._options import InputError
 from ._read import prepare, read
-from ._results import effects_table, trials_table
+from ._results import diagnostics_table, effects_table, trials_table
 
-__all__ = ["InputError", "Recording", "effects_table", "prepare", "read", "trials_table"]
+__all__ = [
+    "InputError",
+    "Recording",
+    "diagnostics_table",
+    "effects_table",
+    "prepare",
+    "read",
+    "trials_table",
+]

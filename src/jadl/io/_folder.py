@@ -15,12 +15,13 @@ from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import with_channels
 from .._util.types import Floats
-from ._results import atoms_table, effects_table, trials_table
+from ._results import atoms_table, diagnostics_table, effects_table, trials_table
 
 NAMES = (
     "trials.csv",
     "atoms.csv",
     "effects.csv",
+    "diagnostics.csv",
     "parts.csv",
     "measures.csv",
     "measure_effects.csv",
@@ -101,7 +102,9 @@ def write_results(
 ) -> None:
     write_csv(trials_table(model, recording, code), folder / "trials.csv")
     write_csv(atoms_table(model, recording), folder / "atoms.csv")
-    if isinstance(model, BayesianJADL) and model.codings_ and not applied:
-        write_csv(effects_table(model), folder / "effects.csv")
+    if isinstance(model, BayesianJADL) and not applied:
+        write_csv(diagnostics_table(model), folder / "diagnostics.csv")
+        if model.codings_:
+            write_csv(effects_table(model), folder / "effects.csv")
     _write_denoised(model.reconstruct(code), recording, folder)
     model.save(folder / "model.npz")

@@ -10,6 +10,7 @@ from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
 from .._models.components import effects_at, is_supported, site_of
+from .._models.diagnostics import COLUMNS, diagnostic_rows
 from .._models.recording import Recording
 from .._models.summary import peak
 from ._read import as_recording
@@ -108,7 +109,8 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
         Measures are ``latency_s`` and ``jitter_s`` in seconds, and ``amplitude`` in the units of
         `trials_table`. A term ``b - a`` is a difference of levels; a slope is per unit.
         ``scale`` turns an amplitude into the unit of the data at the atom's site, and a positive
-        one means larger. Where ``supported`` is false, the trials do not show the atom.
+        one means larger. Where ``supported`` is false, the trials do not show the atom, or the
+        chains disagree on it.
 
     Examples
     --------
@@ -130,6 +132,33 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
         rows += [of_atom | effect._asdict() for effect in effects_at(model, k)]
     names = ["atom", "component", "measure", "term", "estimate", "low", "high", "by"]
     return pd.DataFrame(rows, columns=[*names, "supported", "scale"])
+
+
+def diagnostics_table(model: BayesianJADL) -> pd.DataFrame:
+    """Return the table that ``jadl fit`` writes as ``diagnostics.csv``.
+
+    Parameters
+    ----------
+    model : BayesianJADL
+        Fitted.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``atom`` (with its name as ``component``) and ``quantity``, with its
+        rank-normalised ``r_hat`` and its effective sample size ``ess``. The chains disagree on an
+        atom if any ``r_hat`` of it exceeds 1.1. There are no rows if the fit ended with EM.
+
+    Examples
+    --------
+    >>> named = jadl.BayesianJADL(components=[("P3", 0.35, 0.65)], random_state=0).fit(trials)
+    >>> table = jadl.io.diagnostics_table(named)
+    >>> print(table["quantity"][1], table["r_hat"].max() < 1.1)
+    jitter_s True
+    """
+    atoms = model.draws_.atoms if model.draws_ else ()
+    each = [atom.diagnostics for atom in atoms if atom.diagnostics is not None]
+    return pd.DataFrame(diagnostic_rows(each, model.names_, model.codings_), columns=COLUMNS)
 
 
 def atoms_table(model: Model, recording: Recording) -> pd.DataFrame:

@@ -87,7 +87,7 @@ def draw_answer(figure: Figure, answer: Answer, differences: pd.DataFrame | None
     if differences is not None:
         _clusters(difference, answer, differences)
 
-    if site.contrast is None or not site.is_supported:
+    if site.contrast is None or not site.is_found:
         parts.remove()
     else:
         waves, span = factor * site.contrast.waves[answer.number], 1000 * site.contrast.times

@@ -59,7 +59,8 @@ def sentence(answer: Answer) -> str:
     if answer.level is not None:
         what = f"{answer.level} against {coding['levels'][0]}"
         what += f" in {coding['name']}" * (len(_columns(site)) > 1)
-    return f"{site.window.name}, {what}: {'; '.join(clauses)}."
+    doubt = " The chains disagree on its atom; see the warning." * (not site.chains_agree)
+    return f"{site.window.name}, {what}: {'; '.join(clauses)}.{doubt}"
 
 
 def _columns(site: AtSite) -> pd.Index:
@@ -97,7 +98,7 @@ def _disagreement(answer: Answer, part: str) -> Iterator[str]:
 
 def remarks(answer: Answer) -> list[str]:
     """Return what stands under the sentence."""
-    if answer.site.is_supported:
+    if answer.site.is_found:
         return [text for part in USUAL for text in _disagreement(answer, part)]
     if not answer.usual.at["mean_amplitude", "p"] < 0.05:
         return []
@@ -110,7 +111,7 @@ def remarks(answer: Answer) -> list[str]:
 
 def basis(site: AtSite) -> Iterator[str]:
     """Say what the component's effects rest on."""
-    if (contrast := site.contrast) is None or not site.is_supported:
+    if (contrast := site.contrast) is None or not site.is_found:
         return
     name, where = site.window.name, f" at {site.channel}" * bool(site.channel)
     if contrast.is_wave:
@@ -127,10 +128,10 @@ def basis(site: AtSite) -> Iterator[str]:
 
 def lines(comparison: Comparison) -> Iterator[str]:
     for site in comparison.sites if comparison.codings else ():
-        if not site.is_supported:
+        if not site.is_found:
             yield not_found(site)
         for answer in (answer for answer in comparison.answers if answer.site is site):
-            if site.is_supported:
+            if site.is_found:
                 yield sentence(answer)
             yield from (f"{site.window.name}: {t[0].lower()}{t[1:]}" for t in remarks(answer))
         yield from basis(site)

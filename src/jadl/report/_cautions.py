@@ -5,12 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from .._bayes.joint.growth import LEAST_SUPPORT
-from .._bayes.motion import EVEN
-from .._bayes.search import support_to_be_found
+from .._bayes.sampler.support import LEAST_SUPPORT
+from .._bayes.search.em.choice import support_to_be_found
+from .._bayes.search.motion import EVEN
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_fit import FittedBayes
-from .._models.components import is_supported, site_of
+from .._models.components import is_found, site_of
 from .._models.conditions import n_lacking
 from .._models.summary import comparable_channels
 from .._util.checks import listing
@@ -35,6 +35,8 @@ def cautions(result: Result) -> Iterator[str]:
     if result.bayes:
         yield from _about_the_evidence(result, result.bayes)
         yield from _about_components(result, result.bayes)
+        for k in (k for k in result.used_atoms if not FittedBayes(result.bayes).chains_agree(k)):
+            yield disagreement(result.title(k))
     elif (others := np.sort(result.model.start_agreement_)[:-1]).size and others.max() < AGREEING:
         yield (
             f"The random starts disagree: none of the {others.size} other(s) found these atoms "
@@ -42,6 +44,16 @@ def cautions(result: Result) -> Iterator[str]:
         )
     if not result.model.converged_:
         yield "The fit reached its limit of iterations before it converged."
+
+
+def disagreement(title: str, effects_hold: bool = False) -> str:
+    verdict = "It does not count as supported. A narrower window, a site or fewer --atoms may help."
+    if effects_hold:
+        verdict = "Its effects come from the averages, and hold; do not rely on its other numbers."
+    return (
+        f"The sampler's chains disagree on {title}: runs from different starts give different "
+        f"answers, as diagnostics.csv shows. {verdict}"
+    )
 
 
 def _about_the_units(result: Result) -> Iterator[str]:
@@ -93,7 +105,7 @@ def _about_the_evidence(result: Result, model: BayesianJADL) -> Iterator[str]:
     confirmed = [k for k, test in result.jitter.items() if test.is_real]
     weak = [k for k in result.used_atoms if model.support_[k] < needed]
     for k in (k for k in weak if model.names_[k] and site_of(model, k).is_bound):
-        if is_supported(model, k):
+        if is_found(model, k):
             yield (
                 f"The averages show {model.names_[k]}, but single trials hardly do. Its effects "
                 "hold; its jitter, single latencies and single amplitudes mean little."
@@ -124,9 +136,7 @@ def _about_components(result: Result, model: BayesianJADL) -> Iterator[str]:
     for k, (name, *_) in enumerate(model.params_["components"]):
         if not site_of(model, k).is_bound:
             time = 1000 * result.recording.times[result.peak(k)[1]]
-            head = (
-                "Only the averages show" if is_supported(model, k) else "The trials do not support"
-            )
+            head = "Only the averages show" if is_found(model, k) else "The trials do not support"
             yield (
                 f"{head} {name}: its atom, which peaks at {time:.0f} ms, lacks the window, site or "
                 "polarity that was given."

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._models.components import contrast_at, is_supported, site_of
-from .._models.conditions import Coding, named_terms
-from .._models.contrast import MEASURES, Contrast
+from .._models.bayesian_fit import FittedBayes
+from .._models.components import contrast_at, is_found, site_of
+from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.contrast import Contrast
 from .._models.recording import plain_channel
 from .._models.summary import unit_of
 from ..io._results import effects_table
@@ -32,7 +33,8 @@ class AtSite:
     unit: tuple[float, str]  # the factor to the reader's unit, and that unit
     subjects: dict[str, SubjectTrials]
     contrast: Contrast | None
-    is_supported: bool
+    is_found: bool
+    chains_agree: bool
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ class Comparison:
                     unit_of(model, site.channel),
                     {recording.name: own} if len(own.values) else {},
                     contrast_at(model, k),
-                    is_supported(model, k),
+                    is_found(model, k),
+                    FittedBayes(model).chains_agree(k),
                 )
             )
         return cls(sites, model.codings_, effects_table(model) if names else pd.DataFrame())

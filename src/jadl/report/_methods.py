@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from importlib import metadata
 
+import pandas as pd
+
 from .._bayes.jitter_test import REAL_JITTER
 from .._models.bayesian import BayesianJADL
 from .._models.contrast import Contrast
 from .._util.checks import listing
+from ..io._results import diagnostics_table
 from ._result import Result
 
 
@@ -36,6 +39,17 @@ def whole_responses(names: Sequence[str], contrasts: Sequence[Contrast | None]) 
         )
 
 
+def convergence(diagnostics: pd.DataFrame, n_chains: int) -> str:
+    """Speak of the named atoms, or else of all."""
+    named = diagnostics[diagnostics["component"] != ""]
+    rows, which = (named, "named ") if len(named) else (diagnostics, "")
+    return (
+        f"Over {n_chains} chain(s), the {which}waveforms had a rank-normalised R-hat of at most "
+        f"{rows['r_hat'].max():.2f} and an effective sample size of at least "
+        f"{rows['ess'].min():.0f}."
+    )
+
+
 def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
     if model.draws_ is None:
         yield "Waveforms, priors and the noise's spectrum were learned by variational EM."
@@ -44,6 +58,8 @@ def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
             "The model also allowed for a part locked to time zero, and for noise with a "
             "covariance across channels at each frequency. It was fitted by Gibbs sampling."
         )
+        if len(table := diagnostics_table(model)):
+            yield convergence(table, model.draws_.n_chains)
     for name, first, last, *rest in model.params_["components"]:
         site = f" at {rest[0]}" if rest and rest[0] else ""
         window = f"between {1000 * first:g} and {1000 * last:g} ms"

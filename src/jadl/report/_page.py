@@ -154,7 +154,7 @@ def answer_sections(
         own = [answer for answer in comparison.answers if answer.site is site]
         for answer in own:
             draw_answer(figure := Figure((WIDTH, 3.3), layout="constrained"), answer, differences)
-            text = _answers.sentence(answer) if site.is_supported else _answers.not_found(site)
+            text = _answers.sentence(answer) if site.is_found else _answers.not_found(site)
             last = _answers.basis(site) if answer is own[-1] else ()
             yield text, png(figure), [*_answers.remarks(answer), *last]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._bayes.fit import MIN_TRIALS
 from .._bayes.jitter_test import JitterGain
+from .._bayes.question import MIN_TRIALS
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.code import Code

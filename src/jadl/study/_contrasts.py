@@ -8,10 +8,9 @@ import pandas as pd
 from .._bayes.effects.account import Wave
 from .._bayes.effects.averages import Clock
 from .._bayes.effects.split import TermSplit, between_subjects, split
-from .._bayes.joint.growth import LEAST_SUPPORT
-from .._models.conditions import design_terms, named_terms
+from .._bayes.sampler.support import LEAST_SUPPORT
+from .._models.conditions import MEASURES, design_terms, named_terms
 from .._models.contrast import (
-    MEASURES,
     AtomAccount,
     Contrast,
     contrast_of,
@@ -22,6 +21,7 @@ from .._models.study_model import StudyModel, waveform
 from .._models.summary import UNITS
 from ..report._comparison import AtSite, Comparison
 from ..report._measures import SubjectTrials, Window
+from ._diagnostics import chains_agree
 from ._effects import COLUMNS, MEAN, SUBJECT_COLUMNS, AtomEffects, Row
 from ._part import Part
 from ._sites import site_of, trials_at_site
@@ -39,9 +39,7 @@ def _atom_stands(study: StudyModel, parts: Sequence[Part], k: int) -> bool:
     return atom_is_supported(parts, k) and site_of(study, k).is_bound
 
 
-def is_supported(
-    study: StudyModel, parts: Sequence[Part], k: int, contrast: Contrast | None
-) -> bool:
+def is_found(study: StudyModel, parts: Sequence[Part], k: int, contrast: Contrast | None) -> bool:
     """Tell whether the recordings show the atom, or their averages show the component."""
     return _atom_stands(study, parts, k) or (contrast is not None and contrast.is_shown)
 
@@ -125,7 +123,9 @@ def contrasted(
     return contrast, (effects, of_subjects)
 
 
-def compared(study: StudyModel, parts: Sequence[Part]) -> tuple[Comparison, pd.DataFrame]:
+def compared(
+    study: StudyModel, parts: Sequence[Part], diagnostics: pd.DataFrame
+) -> tuple[Comparison, pd.DataFrame]:
     """Return the comparison, which holds effects.csv, and subjects.csv."""
     sites, effects, subjects, components = [], [], [], study.settings["components"]
     for k in range(len(study.atoms)):
@@ -133,14 +133,16 @@ def compared(study: StudyModel, parts: Sequence[Part]) -> tuple[Comparison, pd.D
         pooled = trials_at_site(parts, k)
         if study.codings and pooled:
             contrast, rows = contrasted(study, parts, k, pooled, rows)
-        supported = is_supported(study, parts, k, contrast)
+        found = is_found(study, parts, k, contrast)
+        # Effects that come from the averages owe nothing to the chains.
+        agree = chains_agree(diagnostics, k) or (contrast is not None and contrast.is_shown)
         if k < len(components):
             site, (name, first, last, *_) = site_of(study, k), components[k]
             window = Window(name, (first, last), site.polarity)
             channel = study.ch_names_[site.channel] if len(study.ch_names_) > 1 else ""
             unit = UNITS.get(study.layout.kinds[site.channel], (1.0, ""))
-            sites.append(AtSite(k, window, channel, unit, pooled, contrast, supported))
-        effects += [row | {"supported": supported, "scale": 1.0} for row in rows[0]]
+            sites.append(AtSite(k, window, channel, unit, pooled, contrast, found, agree))
+        effects += [row | {"supported": found and agree, "scale": 1.0} for row in rows[0]]
         subjects += rows[1]
     comparison = Comparison(sites, study.codings, pd.DataFrame(effects, columns=COLUMNS))
     return comparison, pd.DataFrame(subjects, columns=SUBJECT_COLUMNS)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .._models.conditions import Coding, named_terms
-from .._models.contrast import MEASURES
+from .._models.conditions import MEASURES, Coding, named_terms
 from .._models.study_model import StudyModel
 from .._util.types import Floats
 from ._part import Part

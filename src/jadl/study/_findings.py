@@ -9,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.jitter_test import SMALLEST_GAIN
-from .._models.conditions import Coding, named_terms
-from .._models.contrast import MEASURES, Contrast
+from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.contrast import Contrast
 from .._models.study_model import StudyModel, peak_of, waveform
 from .._models.summary import UNITS
 from .._util.checks import listing
+from ..report._cautions import disagreement
 from ..report._comparison import Comparison
-from ..report._methods import whole_responses
-from ._contrasts import atom_is_supported, is_supported
+from ..report._methods import convergence, whole_responses
+from ._contrasts import atom_is_supported, is_found
+from ._diagnostics import chains_agree
 from ._effects import MEAN, regress
 from ._part import Part
 
@@ -34,6 +36,7 @@ class Findings:
     comparison: Comparison
     subjects: pd.DataFrame
     recordings: pd.DataFrame
+    diagnostics: pd.DataFrame
 
     @property
     def effects(self) -> pd.DataFrame:
@@ -78,11 +81,11 @@ class Findings:
         test = next(regress(np.arcsinh(gains.to_numpy() / SMALLEST_GAIN), np.ones((len(gains), 1))))
         return bool(gains.mean() > SMALLEST_GAIN and test.get("low", 0) > 0)
 
-    def is_supported(self, k: int) -> bool:
-        return is_supported(self.study, self.parts, k, self.contrasts[k])
+    def is_found(self, k: int) -> bool:
+        return is_found(self.study, self.parts, k, self.contrasts[k])
 
     def _describe(self, k: int) -> str:
-        (channel, sample), (factor, unit) = peak_of(self.study, k), self.units(k)["amplitude"]
+        (channel, sample, _), (factor, unit) = peak_of(self.study, k), self.units(k)["amplitude"]
         times, jitter = (
             1000 * self.values(k, "peak_time_s"),
             1000 * self.values(k, "jitter_s").mean(),
@@ -113,7 +116,7 @@ class Findings:
 
     def _smeared(self, k: int, jitter: float) -> float:
         """Return what this jitter leaves of the atom's peak in an average."""
-        channel, sample = peak_of(self.study, k)
+        channel, sample, _ = peak_of(self.study, k)
         steps = np.linspace(-3, 3, 61)
         course = waveform(self.study, k, self.study.times_[sample] + jitter * steps)[channel]
         return abs(float(np.average(course, weights=np.exp(-(steps**2) / 2))))
@@ -158,7 +161,7 @@ class Findings:
         if not self.study.atoms:
             lines.append("They share no waveform that stands out from the noise. See --component.")
         for k in range(len(self.study.atoms)):
-            if not self.is_supported(k):
+            if not self.is_found(k):
                 lines.append(f"{self.title(k)}: the recordings do not support it.")
                 continue
             if atom_is_supported(self.parts, k):
@@ -171,7 +174,10 @@ class Findings:
 
     def cautions(self) -> Iterator[str]:
         for k in range(len(self.study.atoms)):
-            if not self.is_supported(k):
+            if not chains_agree(self.diagnostics, k):
+                contrast = self.contrasts[k]
+                yield disagreement(self.title(k), contrast is not None and contrast.is_shown)
+            if not self.is_found(k):
                 others = {event["name"] for event in self.study.events} - {self.study.names_[k]}
                 beyond = f", beyond what is locked to {listing(sorted(others))}" * bool(others)
                 yield (
@@ -231,6 +237,8 @@ class Findings:
             "Each recording was then fitted with the group's waveforms as its prior, and with an "
             "amplitude and a latency for each of them in each trial.",
         ]
+        if study.atoms:
+            sentences.append(convergence(self.diagnostics, study.settings["n_chains"]))
         if study.codings:
             sentences.append(
                 f"Effects of {listing(c['name'] for c in study.codings)} on mean latency, jitter "

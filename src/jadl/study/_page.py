@@ -11,8 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._models.conditions import Coding, named_terms
-from .._models.contrast import MEASURES
+from .._models.conditions import MEASURES, Coding, named_terms
 from .._models.study_model import peak_of
 from ..report._conditions import COLOURS
 from ..report._page import STYLE, WIDTH, answer_sections, png, template
@@ -36,7 +35,7 @@ def _scalp_map(words: Findings, k: int, ax: Axes) -> None:
     """Draw it on the head, or where the channels have no positions, as a bar for each."""
     import mne
 
-    layout, (channel, sample) = words.study.layout, peak_of(words.study, k)
+    layout, (channel, sample, _) = words.study.layout, peak_of(words.study, k)
     values, kind = words.study.components_[k, :, sample], layout.kinds[channel]
     alike = np.array(layout.kinds) == kind
     shown = np.flatnonzero(alike & np.isfinite(layout.positions).all(axis=1))

@@ -14,8 +14,9 @@ from .._bayes.group.shared_atom import GAIN_SD
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
 from .._models.conditions import Coding, design_matrix, groups_of, level_names, terms_of
+from .._models.diagnostics import OF_TRIALS, quantities
 from .._models.recording import Recording, plain_channel, plain_trials
-from .._models.study_model import StudyModel, peak_height, peak_of, waveform
+from .._models.study_model import StudyModel, peak_of, waveform
 from .._models.summary import with_channels
 from .._util.atomic import atomic
 from .._util.checks import are_counts
@@ -27,6 +28,7 @@ from ..report._result import Result
 
 FINE = 0.125  # samples, for the time of a peak
 ALL = "all trials"
+TRACED = 60  # sweeps of each chain
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,18 @@ class _Atom:
 
     def __init__(self, study: StudyModel, result: Result, k: int) -> None:
         self.study, self.result, self.k = study, result, k
-        self.model, self.recording = FittedBayes(result.model).model, result.recording
-        self.drawn, self.rate = self.model.draws_.atoms[k], result.recording.sfreq
+        assert result.bayes
+        self.model, self.recording = result.bayes, result.recording
+        self.drawn, self.rate = FittedBayes(self.model).drawn(k), result.recording.sfreq
+        assert self.drawn.group
+        self.group = self.drawn.group
         self.design = design_matrix(
             self.model.codings_, self.recording.metadata, len(self.recording.data)
         )
         self.sizes = FittedBayes(self.model).sizes(k)
 
         # The same peak in every recording: that of its version of the group's map.
-        self.channel, sample = peak_of(study, k)
+        self.channel, sample, self.height = peak_of(study, k)
         group_peak, rows = study.times_[sample], study.layout.rows(self.recording.channels)
         assert study.sensors
         noise = np.where(rows >= 0, study.sensors.sizes[rows], np.inf)[:, None]
@@ -88,7 +93,7 @@ class _Atom:
         centre = (group_peak - self.recording.start) * self.rate
         near = centre + np.arange(-(width := self.drawn.shape.width), width + FINE, FINE)
         basis = self.drawn.shape.basis(near)
-        pattern = self.drawn.group.patterns.T @ self.drawn.group.heights @ basis[len(near) // 2]
+        pattern = self.group.patterns.T @ self.group.heights @ basis[len(near) // 2]
         peaks = near[np.argmax(pattern @ courses @ basis.T, axis=1)]
         self.peaks = self.recording.start + peaks.repeat(len(self.sizes) // len(peaks)) / self.rate
 
@@ -115,10 +120,10 @@ class _Atom:
 
     def _means(self) -> dict[str, Any]:
         """Return the mean peak time, log jitter and amplitude, and the data's share in each."""
-        timing = self.drawn.group.timing.stretched(1 / self.rate)
+        timing = self.group.timing.stretched(1 / self.rate)
         peak, jitter, amplitude = self.at(np.ones(len(self.design), bool))
-        draws, height = np.array([peak, np.log(jitter), amplitude]), peak_height(self.study, self.k)
-        sds = np.array([timing.latency_sd, timing.log_jitter_sd, GAIN_SD * height])
+        draws = np.array([peak, np.log(jitter), amplitude])
+        sds = np.array([timing.latency_sd, timing.log_jitter_sd, GAIN_SD * self.height])
         return {
             "means": draws.mean(axis=1),
             "resolved": (1 - draws.var(axis=1) / sds**2).clip(0, 1),
@@ -130,7 +135,7 @@ class _Atom:
         Both are in units of the prior's sd. A posterior mean is on average the true effect times
         the identity less the posterior covariance.
         """
-        sds = self.drawn.group.timing.effect_sds()
+        sds = self.group.timing.effect_sds()
         draws = (self.drawn.parameters[:, :, 1:] / sds[:, None]).reshape(len(self.sizes), -1)
         centred = draws - draws.mean(axis=0)
         resolved = np.eye(draws.shape[1]) - centred.T @ centred / len(draws)
@@ -144,6 +149,13 @@ class _Atom:
             "effects_resolved": to_study @ resolved @ to_own,
             "effects_seen": np.diag(to_study @ to_own) > 0.25,
         }
+
+    def traces(self) -> Floats:
+        """Return those of all `quantities` but single trials, evenly thinned to one length."""
+        levels = self.at(np.ones(len(self.design), bool))
+        effects = self.drawn.parameters[:, :, 1:].T.reshape(-1, len(self.sizes))
+        traces = np.vstack([levels, effects]).reshape(3 + len(effects), self.model.n_chains, -1)
+        return traces[..., np.linspace(0, traces.shape[2] - 1, TRACED).astype(int)]
 
     def _averages(self) -> dict[str, dict[str, Floats]]:
         """Return, for each column and level, the plain and the corrected average at the site."""
@@ -170,6 +182,8 @@ class _Atom:
             | self._effects()
             | {
                 "averages": self._averages(),
+                "quantities": [q for q in quantities(self.model.codings_) if q != OF_TRIALS],
+                "chains_agree": self.drawn.chains_agree,
                 "likeness": np.vdot(self.own, self.theirs) / norms.prod(),
                 "support": self.model.support_[self.k],
                 "reliability": self.summary(np.ones(len(self.design), bool))["reliability"],
@@ -257,5 +271,5 @@ def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
         [atom.record() for atom in atoms],
         _plain(pd.DataFrame({c["name"]: _values(c, metadata[c["name"]]) for c in study.codings})),
         are_counts(recording.data),
-        _arrays(study, recording),
+        _arrays(study, recording) | {f"traces{atom.k}": atom.traces() for atom in atoms},
     )

@@ -11,6 +11,7 @@ from .._util.parallel import workers
 from ..io._folder import staged, write_csv
 from ..report import _answers
 from ._contrasts import compared
+from ._diagnostics import diagnostics_table
 from ._differences import differences_of_subjects
 from ._findings import Findings
 from ._page import render
@@ -39,6 +40,8 @@ class Results:
         Each subject's means and effects, freed of the pull towards the group.
     recordings : pandas.DataFrame
         How well each recording shows each atom.
+    diagnostics : pandas.DataFrame
+        R-hat and effective sample size of each quantity's mean over the recordings.
     findings, warnings : list of str
 
     Examples
@@ -51,12 +54,14 @@ class Results:
     def __init__(self, model: StudyModel, parts: Sequence[Part], notes: Sequence[str]) -> None:
         self.model, self._parts = model, parts
         self.trials, self.summary = all_trials(parts), summary_table(model, parts)
+        self.diagnostics = diagnostics_table(model, parts)
         with workers(None):
-            comparison, self.subjects = compared(model, parts)
+            comparison, self.subjects = compared(model, parts, self.diagnostics)
         self.effects, self.parts = comparison.effects, comparison.parts
         self.measures, self.measure_effects = comparison.measures, comparison.measure_effects
         self.recordings = recordings_table(model, parts)
-        self._words = Findings(model, parts, comparison, self.subjects, self.recordings)
+        tables = self.subjects, self.recordings, self.diagnostics
+        self._words = Findings(model, parts, comparison, *tables)
         size, *details = self._words.findings()
         self.findings = [size, *_answers.lines(comparison), *details]
         self.warnings = [*notes, *self._words.cautions()]
@@ -81,6 +86,7 @@ def write_results(results: Results, out: Path, command: str | None) -> None:
             "summary",
             "subjects",
             "recordings",
+            "diagnostics",
             *["effects", "differences"] * bool(model.codings),
         ):
             write_csv(getattr(results, name), stage / f"{name}.csv")

@@ -12,7 +12,7 @@ from ._part import Part, resampled
 
 
 def site_of(study: StudyModel, k: int) -> Site:
-    components, (channel, sample) = study.settings["components"], peak_of(study, k)
+    components, (channel, sample, _) = study.settings["components"], peak_of(study, k)
     given: tuple[object, ...] = None, None, None
     if k < len(components):
         given = components[k][1:3], None if components[k][3] is None else channel, components[k][4]

@@ -88,7 +88,7 @@ class Study:
         The task to take from a BIDS data set that has several.
     n_components : int or "auto"
         "auto" adds up to three atoms to the named ones, while the recordings support them.
-    max_shift, rank_one, whiten
+    max_shift, rank_one, whiten, n_chains
         As for `jadl.BayesianJADL`.
     skip_broken : bool
         Leave out the recordings that cannot be used, with a warning, instead of stopping.
@@ -119,11 +119,12 @@ class Study:
         whiten: bool | str = "auto",
         skip_broken: bool = False,
         random_state: int = 0,
+        n_chains: int = 4,
         **options: Any,
     ) -> None:
         settings: dict[str, Any] = {"components": components, "locked": locked, "by": by}
         settings |= {"n_components": n_components, "max_shift": max_shift, "rank_one": rank_one}
-        settings |= {"whiten": whiten, "random_state": random_state}
+        settings |= {"whiten": whiten, "random_state": random_state, "n_chains": n_chains}
         check_parameters(
             "Study", settings, {name: BayesianJADL._allowed[name] for name in settings}
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._bayes.fit import MIN_TIMES, MIN_TRIALS
+from .._bayes.question import MIN_TIMES, MIN_TRIALS
 from .._models.base import start_and_types
 from .._models.conditions import Coding, column_of, fit_codings, varies
 from .._models.layout import Layout

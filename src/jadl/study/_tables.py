@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from .._bayes.joint.growth import LEAST_SUPPORT
+from .._bayes.sampler.support import LEAST_SUPPORT
 from .._models.study_model import StudyModel
 from ._part import Part
 
@@ -55,6 +55,8 @@ def _problems(atom: dict) -> Iterator[str]:
         yield "it is unlike the group's"
     if atom["reliability"] < LEAST_RELIABILITY:
         yield "single trials say little of its latency"
+    if not atom["chains_agree"]:
+        yield "its chains disagree"
 
 
 def recordings_table(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:

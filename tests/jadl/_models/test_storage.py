@@ -86,6 +86,17 @@ def test_a_studys_model_opens_whole():
     assert model.names_ == ["P3"] and np.abs(table["peak_time_s"] - truth).mean() < 0.015
 
 
+def test_a_model_with_chains_and_gains_opens_whole():
+    model = jadl.load(MODELS / "chains_v5.npz")
+    with np.load(MODELS / "expected_chains_v5.npz") as expected:
+        latencies = model.encode(expected["trials"]).latencies
+        np.testing.assert_allclose(latencies, expected["latencies"], atol=1e-4)
+        np.testing.assert_allclose(jadl.io.diagnostics_table(model)["r_hat"], expected["r_hat"])
+        np.testing.assert_allclose(jadl.io.effects_table(model)["high"], expected["high"])
+    assert len(model.draws_.varying)
+    assert jadl.io.diagnostics_table(jadl.load(MODELS / "erp_v2.npz")).empty
+
+
 def test_effects_from_the_averages_open_whole():
     table = jadl.io.effects_table(jadl.load(MODELS / "contrast_v4.npz"))
     expected = pd.read_csv(MODELS / "contrast_v4.csv")

@@ -48,6 +48,13 @@ def test_the_tables_have_their_rows_and_columns(done):
     assert (np.abs(summary["peak_time_s"] - means) < 2 * summary["peak_time_se_s"]).all()
 
 
+def test_the_chains_are_diagnosed_for_the_study_and_for_each_recording(done):
+    table = pd.read_csv(done[1] / "diagnostics.csv").set_index("quantity")
+    assert len(table) == 6 and table["r_hat"].max() < 1.1
+    assert table.at["latency_s by condition: b - a", "ess"] > 50
+    assert len(pd.read_csv(done[1] / "recordings/sub-01_epo/diagnostics.csv")) >= 7
+
+
 def test_apply_gives_a_member_its_own_results_again(done, tmp_path):
     run("apply", done[1] / "model.npz", done[0][1], "--out", tmp_path)
     (tmp_path / "differences.csv").unlink()  # a study has one for all its recordings

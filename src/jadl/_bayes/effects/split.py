@@ -93,19 +93,15 @@ class _Round:
         readings[:, 2, ADDED], readings[:, 2, GAIN] = self.unit, self.unit * shapes.heights
         readings[:, 2, SLOW_GAIN] = self.unit * shapes.slow @ clock.inside
         reading = readings.mean(axis=0)
-        estimates, operators = (
-            reading @ beta + [delay * clock.length, 0, 0],
-            reading @ solution.operators,
-        )
+        estimates = reading @ beta + [delay * clock.length, 0, 0]
+        operators = reading @ solution.operators
 
         differences = np.array([s.averaging[row] @ s.trials[:, clock.span] for s in subjects])
         if n > 1:  # subjects are the units, and a gain is worth more in some than in others
             scatter = solution.influences @ reading.T + readings @ beta / n
             scatter -= scatter.mean(axis=0)
-            deviations, degrees = (
-                (differences - differences.mean(axis=0)) / np.sqrt(n * (n - 1)),
-                n - 1,
-            )
+            deviations = (differences - differences.mean(axis=0)) / np.sqrt(n * (n - 1))
+            degrees = n - 1
         else:
             deviations = subjects[0].averaging[row][:, None] * averages[0].residuals
             scatter = deviations @ operators[0].T

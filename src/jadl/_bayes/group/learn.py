@@ -1,30 +1,33 @@
 """Choosing a group's atoms: those asked for, then those that the recordings support."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import astuple, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from ..._util.parallel import split
 from ..._util.types import Floats
-from ..joint import growth, starts
-from ..joint.binding import Binding
-from ..joint.evidence import jitter_gains, support
-from ..joint.question import Component, Question
-from ..joint.scan import AT_ONCE, ROUNDS, Bump, Bumps, mean_squares, solve
-from ..joint.tuning import CYCLE
-from ..joint.variation import Timing
-from .own_atoms import add_own_atoms, insert_shared
-from .pooling import pooled
-from .sampler import AtomSampler, Member, stacked
-from .sensors import Sensors
+from ..model.binding import Binding, Component
+from ..model.normal import Normal
+from ..model.state import Chain
+from ..model.variation import Timing
+from ..question import Question
+from ..sampler.steps import sweep
+from ..sampler.support import LEAST_SUPPORT, support
+from ..search import starts
+from ..search.background import refit_locked, refit_noise, with_atoms
+from ..search.evidence import jitter_gains, moves
+from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, variances_of
+from ..search.tuning import CYCLE, pattern_size
+from .own_atoms import with_own_atoms, with_shared
+from .pooling import Level, pooled, stacked
+from .sampler import GroupAtom, Member, Versions, retuned
 from .shared_atom import GAIN_SD, SharedAtom
 
 MAX_FREE_ATOMS = 3
 TERMS_AT_KNOWN_TIMES = 4
 SPREAD_IN_SCAN = 0.2
 OWN_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording has alone
-FIRST_CYCLES, LAST_CYCLES, AVERAGED_CYCLES = 2, 2, 2
 
 
 def _scan(
@@ -34,146 +37,159 @@ def _scan(
 
     Only some atoms are taken out of the trials, since any other may be what is sought.
     """
-    found, identity, bare = [], np.eye(len(precision)), [m.chain.fork() for m in members]
-    for chain in bare:
-        chain.movers = [chain.movers[k] for k in taken_out]
+    found, identity = [], np.eye(len(precision))
+    bare = [m.chain.with_atoms([m.chain.atoms[k] for k in taken_out]) for m in members]
     for rows in split(len(places), AT_ONCE):
-        own = [Bumps(chain, places[rows]) for chain in bare]
-        pairs = list(zip(members, own, strict=True))
-        grams, pulls = stacked([member.in_basis(*bumps.of_average()) for member, bumps in pairs])
-        group = solve(grams.sum(axis=0) + 1e-6 * precision, pulls.sum(axis=0))
-        each = np.array([group] * len(members))
+        bumps = [Bumps.of(chain, places[rows]) for chain in bare]
+        own = stacked(map(Member.in_basis, members, map(Bumps.of_average, bumps)))
+        group = Normal(own.precision.sum(axis=0) + 1e-6 * precision, own.pull.sum(axis=0)).mean
+        patterns = [group @ member.seen.T for member in members]
+        jitters = tuple(each.first_jitters for each in bumps)
         for _ in range(ROUNDS):
-            steps = zip(pairs, each, strict=True)
-            grams, pulls = stacked([m.in_basis(*b.improve(p @ m.seen.T)) for (m, b), p in steps])
-            sizes, gains = mean_squares(group, precision), group[:, :, None] * group[:, None]
+            likelihoods, jitters = zip(*map(Bumps.improved, bumps, patterns, jitters), strict=True)
+            grams, pulls = own = stacked(map(Member.in_basis, members, likelihoods))
+            sizes, gains = variances_of(group, precision), group[:, :, None] * group[:, None]
             deviation = SPREAD_IN_SCAN**2 * sizes * identity + GAIN_SD**2 * gains
-            gram, pull = pooled(grams, pulls, deviation)
-            group = solve(gram + precision / sizes, pull)
-            misfits = solve(identity + grams @ deviation, pulls - np.vecdot(grams, group[:, None]))
-            each = group + np.vecdot(deviation, misfits[:, :, None])
-        scored = [b.scored(p @ m.seen.T) for (m, b), p in zip(pairs, each, strict=True)]
-        for pattern, *at_place in zip(group, *scored, strict=True):
+            gram, pull = pooled(own, deviation)
+            group = Normal(gram + precision / sizes, pull).mean
+            misfits = Normal(identity + grams @ deviation, pulls - np.vecdot(grams, group[:, None]))
+            each = group + np.vecdot(deviation, misfits.mean[:, :, None])
+            patterns = [p @ member.seen.T for p, member in zip(each, members, strict=True)]
+        for pattern, *at_place in zip(
+            group, *map(Bumps.scored, bumps, patterns, jitters), strict=True
+        ):
             score = float(np.median([bump.score for bump in at_place]))
             found.append([replace(at_place[0], pattern=pattern, score=score), *at_place])
     return found
 
 
+@dataclass(frozen=True)
 class Group:
     """Recordings on one clock, and the atoms that they share so far."""
 
-    def __init__(
-        self,
-        members: Sequence[Member],
-        sensors: Sensors,
-        reach: int | None,
-        tick: Callable[[], object],
-    ) -> None:
-        # The first sets the limits of a shape, so it is the one that shows least detail.
-        self.members = sorted(members, key=lambda member: len(member.chain.waves))
-        self.chains = [member.chain for member in self.members]
-        self.sensors, self.reach, self.precision = sensors, reach, np.eye(sensors.basis.shape[1])
-        self.atoms: list[AtomSampler] = []
-        self.tick = tick
+    members: Sequence[Member]  # the first sets the limits of a shape, so it shows least detail
+    basis: Floats  # of `Sensors`
+    question: Question
+    rng: np.random.Generator
+    tick: Callable[[], object]
+    atoms: tuple[GroupAtom, ...] = ()
 
-    def _burn_in(
-        self, atoms: Sequence[AtomSampler], n_cycles: int, retune: bool = True
-    ) -> list[list[SharedAtom]]:
-        """Return the atoms' states after each sweep."""
-        states = []
-        for sweep in range(n_cycles * CYCLE):
-            if sweep % CYCLE == CYCLE // 2:
-                for chain in self.chains:
-                    chain.refit_noise()
-                for atom in atoms if retune else ():
-                    atom.retune(self.reach)
-            elif sweep % CYCLE == 0:
-                for chain in self.chains:
-                    chain.refit_locked()
-            for atom in atoms:
-                atom.step(adapt=sweep % 3 == 1)
-            for chain in self.chains if sweep % OWN_PERIOD == 0 else ():
-                for k in range(len(self.atoms), len(chain.movers)):
-                    chain.step(k, adapt=False)
-            self.tick()
-            states.append([atom.state() for atom in atoms])
-        return states
+    @property
+    def chains(self) -> list[Chain]:
+        return [member.chain for member in self.members]
 
-    def add_event(self, event: int, origin: float, rank_one: bool) -> None:
-        times = [member.events[event] for member in self.members]
+    def _with_chains(self, chains: Iterable[Chain]) -> "Group":
+        pairs = zip(self.members, chains, strict=True)
+        return replace(self, members=[replace(member, chain=chain) for member, chain in pairs])
+
+    def _with_atom(self, atom: GroupAtom) -> "Group":
+        return replace(self, atoms=(*self.atoms[: atom.k], atom, *self.atoms[atom.k + 1 :]))
+
+    def _placed(self, versions: Versions) -> "Group":
+        return replace(self._with_atom(versions.shared), members=versions.placed(self.rng))
+
+    def _own_atoms_drawn(self, chain: Chain) -> Chain:
+        own = range(len(self.atoms), len(chain.atoms))
+        return Chain(chain.data, sweep(chain.state, chain.data, self.rng, own))
+
+    def _swept(self, number: int, atoms: Sequence[int], retune: bool) -> "Group":
+        group = self
+        if number % CYCLE == CYCLE // 2:
+            group = group._with_chains(map(refit_noise, group.chains))
+            for k in atoms if retune else ():
+                atom, chains = retuned(group.atoms[k], group.chains, self.question.reach)
+                group = group._with_chains(chains)._with_atom(atom)
+        elif number % CYCLE == 0:
+            group = group._with_chains(map(refit_locked, group.chains))
+        for k in atoms:
+            versions = Versions.of(group.atoms[k], group.members)
+            for term in range(len(versions.shared.patterns)):
+                versions = versions.with_term_drawn(term, number % 3 == 1, self.rng)
+            group = group._placed(versions)
+        if number % OWN_PERIOD == 0:
+            group = group._with_chains(map(group._own_atoms_drawn, group.chains))
+        self.tick()
+        return group
+
+    def _burnt_in(self, atoms: Sequence[int], n_cycles: int = 2, retune: bool = True) -> "Group":
+        group = self
+        for number in range(n_cycles * CYCLE):
+            group = group._swept(number, atoms, retune)
+        return group
+
+    def with_event(self, event: int, origin: float) -> "Group":
+        times, k = [member.events[event] for member in self.members], len(self.atoms)
         within = np.concatenate([own - np.nanmedian(own) for own in times])
-        shape = starts.known_shape(self.chains[0], origin + within)
-        for chain, own in zip(self.chains, times, strict=True):
-            chain.add(starts.at_known_times(chain, shape, own, origin))
-        self.atoms.append(
-            AtomSampler(self.members, len(self.atoms), self.precision[:0], self.precision, origin)
+        shape = starts.known_shape(self.chains[0].data.space, origin + within)
+        group = self._with_chains(
+            with_atoms(c, [*c.atoms, starts.at_known_times(c.data.trials, shape, own, origin)])
+            for c, own in zip(self.chains, times, strict=True)
         )
-        for _ in range(1 if rank_one else min(TERMS_AT_KNOWN_TIMES, len(self.precision))):
-            self.atoms[-1].add_term()
-        self._burn_in(self.atoms[-1:], FIRST_CYCLES)
+        precision = np.eye(self.basis.shape[1])
+        versions = Versions.of(GroupAtom(k, shape, (), (), precision, origin=origin), group.members)
+        for _ in range(1 if self.question.rank_one else min(TERMS_AT_KNOWN_TIMES, len(precision))):
+            versions = versions.with_further_term(self.rng)
+        return group._placed(versions)._burnt_in([k])
 
-    def add_own_atoms(self, question: Question) -> None:
-        for chain in self.chains:
-            add_own_atoms(chain, question)
+    def with_own_atoms(self) -> "Group":
+        def grown(chain: Chain) -> Chain:
             self.tick()
+            return with_own_atoms(chain, self.question, self.rng)
 
-    def _add_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> None:
-        group, *own = bumps
-        binding = Binding.of(wanted, self.sensors.basis) if wanted else None
-        if binding and not binding.fits(group.pattern):
-            group = replace(group, pattern=binding.start(group.pattern))
+        return self._with_chains(map(grown, self.chains))
+
+    def _with_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> "Group":
+        (shared, *own), k, chains = bumps, len(self.atoms), []
+        binding = Binding.of(wanted, self.basis) if wanted else None
+        if binding and not binding.fits(shared.pattern):
+            shared = replace(shared, pattern=binding.start(shared.pattern))
             pairs = zip(own, self.members, strict=True)
-            own = [replace(bump, pattern=member.seen @ group.pattern) for bump, member in pairs]
-        size = float(np.sqrt(mean_squares(group.pattern[None], precision)).item())
+            own = [replace(bump, pattern=member.seen @ shared.pattern) for bump, member in pairs]
+        size = float(pattern_size(shared.pattern, precision))
         for chain, bump in zip(self.chains, own, strict=True):
-            mover = starts.from_bump(chain, bump, self.reach, wanted.window if wanted else None)
-            mover.patterns, mover.heights = bump.pattern[None] / size, size * (mover.heights != 0)
-            mover.binding = binding  # the group's draws are held to it, and not the recording's
-            insert_shared(chain, mover, len(self.atoms))
-        self.atoms.append(
-            AtomSampler(self.members, len(self.atoms), group.pattern[None] / size, precision)
-        )
-        self.atoms[-1].draw_trials()
-        if wanted and (timed := [atom for atom in self.atoms if atom.origin is not None]):
-            self._burn_in(timed, 1, retune=False)  # they give back what is the component's
-        self._burn_in(self.atoms[-1:], FIRST_CYCLES)
+            atom = starts.from_bump(chain.data.trials, bump, self.question.reach, wanted)
+            atom = atom.balanced(0, size / (np.linalg.norm(bump.pattern) + 1e-12))
+            chains.append(with_shared(chain, atom, k))
+        levels = (Level.at(shared.pattern / size),), (Level.at(atom.heights[0]),)
+        group = self._with_chains(chains)
+        first = GroupAtom(k, atom.prior.shape, *levels, precision, binding)
+        group = group._placed(Versions.of(first, group.members))
+        if wanted and (timed := [atom.k for atom in self.atoms if atom.origin is not None]):
+            group = group._burnt_in(
+                timed, 1, retune=False
+            )  # they give back what is the component's
+        return group._burnt_in([k])
 
-    def add_component(self, wanted: Component) -> None:
-        basis = self.sensors.basis
-        precision = starts.component_precision(wanted, self.precision, basis)
+    def with_component(self, wanted: Component) -> "Group":
+        precision = starts.component_precision(wanted, np.eye(self.basis.shape[1]), self.basis)
         earlier = [atom.k for atom in self.atoms if atom.origin is None]
         found = _scan(self.members, earlier, starts.component_places(wanted), precision)
-        best = max(found, key=lambda bumps: starts.component_rank(wanted, bumps[0], basis))
-        self._add_bump(best, precision, wanted)
+        best = max(found, key=lambda bumps: starts.component_rank(wanted, bumps[0], self.basis))
+        return self._with_bump(best, precision, wanted)
 
-    def add_free_atom(self, needed: bool) -> bool:
-        """Add the bump that explains most, and unless it is needed, keep it only if supported.
+    def with_free_atom(self) -> "Group":
+        """Add the bump that explains most."""
+        precision = np.eye(self.basis.shape[1])
+        places = starts.free_places(self.chains[0].data.space)
+        found = _scan(self.members, range(len(self.atoms)), places, precision)
+        return self._with_bump(max(found, key=lambda bumps: bumps[0].score), precision, None)
 
-        The first atom may stand still, since its latency can differ between conditions alone.
-        """
-        before = [chain.fork() for chain in self.chains]
-        found = _scan(
-            self.members, range(len(self.atoms)), starts.free_places(self.chains[0]), self.precision
-        )
-        self._add_bump(max(found, key=lambda bumps: bumps[0].score), self.precision, None)
-        k, n_chains = len(self.atoms) - 1, len(self.chains)
+    def supports_its_last_atom(self) -> bool:
+        """The first atom may stand still, since its latency can differ between conditions alone."""
+        k, n_chains = len(self.atoms) - 1, len(self.members)
         # It must be the group's: the recordings that have most of it are not asked.
-        ranked = sorted(self.chains, key=lambda chain: jitter_gains(chain, k).mean())
+        ranked = sorted(self.chains, key=lambda c: jitter_gains(c.atoms[k], c.rest_for(k)).mean())
         others = ranked[: n_chains - max(n_chains // 3, 1)]
         supported = np.median([support(chain, k) for chain in self.chains]) * np.sqrt(n_chains)
-        if needed or (supported > growth.LEAST_SUPPORT and (k == 0 or growth.moves(others, k))):
-            return True
-        self.atoms.pop()
-        for chain, earlier in zip(self.chains, before, strict=True):
-            chain.become(earlier)
-        return False
+        return supported > LEAST_SUPPORT and (k == 0 or moves(others, k))
 
-    def finish(self) -> list[SharedAtom]:
+    def shared_atoms(self) -> list[SharedAtom]:
         """Let all atoms settle together, and return their means over the last sweeps."""
-        if not self.atoms:
-            return []
-        self._burn_in(self.atoms, LAST_CYCLES)
-        sweeps = self._burn_in(self.atoms, AVERAGED_CYCLES, retune=False)
+        every, sweeps = range(len(self.atoms)), []
+        group = self._burnt_in(every, 2 * bool(every))
+        for number in range(2 * CYCLE * bool(every)):
+            group = group._swept(number, every, retune=False)
+            sweeps.append([atom.as_prior(group.members) for atom in group.atoms])
         return [_mean(states) for states in zip(*sweeps, strict=True)]
 
 

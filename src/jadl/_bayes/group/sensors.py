@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.types import Floats, Ints
-from ..joint.space import EMPTY, SMOOTHNESS
-
-MAX_PATTERNS = 48
+from ..model.space import EMPTY, MAX_SOURCES, SMOOTHNESS
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Sensors:
         sizes = np.sqrt(np.diag(covariance))
         sizes = np.where(sizes > 0, sizes, sizes.max())
         power, axes = np.linalg.eigh(covariance / np.outer(sizes, sizes))
-        kept = np.flatnonzero(power > EMPTY * power[-1])[-MAX_PATTERNS:]
+        kept = np.flatnonzero(power > EMPTY * power[-1])[-MAX_SOURCES:]
         weights = (power[kept] / power[-1]) ** (SMOOTHNESS / 2)
         return cls(sizes, sizes[:, None] * axes[:, kept] * weights)
 

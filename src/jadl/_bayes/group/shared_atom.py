@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._util.types import Floats
-from ..joint import starts
-from ..joint.chain import Chain
-from ..joint.mover import GroupPrior, Mover, make_grid
-from ..joint.shape import Shape
-from ..joint.tuning import JITTERS_COVERED
-from ..joint.variation import Timing
+from ..model.atom import Atom, GroupPrior, make_grid
+from ..model.data import Trials
+from ..model.shape import Shape
+from ..model.variation import Timing
+from ..search import starts
+from ..search.growth import search_stream
+from ..search.tuning import JITTERS_COVERED
 
 # A recording may have sources that the group's patterns do not reach. They get this share.
 BEYOND_THE_GROUP = 0.01
@@ -18,12 +19,12 @@ GAIN_SD = 0.5  # between recordings, as a share of the group's amplitude
 
 
 def in_sources(
-    chain: Chain, seen: Floats, mean: Floats, covariance: Floats
+    trials: Trials, seen: Floats, mean: Floats, covariance: Floats
 ) -> tuple[Floats, Floats]:
     """Return the mean and precision, in a recording's sources, of a prior on the group's basis."""
     pattern = seen @ mean
     size = BEYOND_THE_GROUP * len(pattern) * np.median(pattern**2) + 1e-12
-    own = size * np.linalg.inv(chain.pattern_precision)
+    own = size * np.linalg.inv(trials.pattern_precision)
     return pattern, np.linalg.inv(seen @ covariance @ seen.T + own)
 
 
@@ -49,21 +50,22 @@ class SharedAtom:
         return basis @ self.patterns.T @ self.heights @ self.shape.basis(times).T
 
     def start_in(
-        self, chain: Chain, seen: Floats, known: Floats | None, reach: int | None
-    ) -> Mover:
+        self, trials: Trials, seen: Floats, known: Floats | None, reach: int | None
+    ) -> Atom:
         """Return the group's atom as the first state of a recording's."""
-        jitter, n_trials = float(np.exp(self.timing.log_jitter)), len(chain.design)
+        jitter = float(np.exp(self.timing.log_jitter))
         if known is not None and self.origin is not None and np.isfinite(known).sum() > 1:
-            mover = starts.at_known_times(chain, self.shape, known, self.origin)
+            atom = starts.at_known_times(trials, self.shape, known, self.origin)
         else:
             needed = JITTERS_COVERED * jitter + 2 * self.timing.latency_sd
-            limit = reach or min(needed, chain.waves.shape[1] / 2)
+            limit = reach or min(needed, trials.space.n_times / 2)
             grid = make_grid(-limit, limit, limit / 25)
-            latencies = chain.rng.normal(0, jitter, n_trials)
-            mover = starts.new_mover(chain, self.shape, grid, self.patterns, latencies, jitter)
+            latencies = search_stream().normal(0, jitter, len(trials.design))
+            atom = starts.new_atom(trials, self.shape, grid, self.patterns, latencies, jitter)
         terms = zip(self.patterns, self.pattern_covariances, strict=True)
-        priors = [in_sources(chain, seen, *term) for term in terms]
-        mover.patterns, precisions = map(np.array, zip(*priors, strict=True))
-        mover.heights, of_heights = self.heights, np.linalg.inv(self.height_covariances)
-        mover.join(GroupPrior(mover.patterns, precisions, self.heights, of_heights, self.timing))
-        return mover
+        priors = [in_sources(trials, seen, *term) for term in terms]
+        patterns, precisions = map(np.array, zip(*priors, strict=True))
+        of_heights = np.linalg.inv(self.height_covariances)
+        group = GroupPrior(patterns, precisions, self.heights, of_heights, self.timing)
+        prior = replace(atom.prior, timing=self.timing, group=group)
+        return replace(atom, prior=prior, patterns=patterns, heights=self.heights)

@@ -1,0 +1,60 @@
+"""The way through one recording's fit, with the group's atoms as its prior."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..._util.types import Floats
+from ..model.state import Chain
+from ..question import Question
+from ..sampler.chains import Plan, sample
+from ..sampler.diagnostics import DISAGREEING
+from ..search.background import with_atoms, without_differences
+from ..search.growth import Growth, search_stream
+from ..search.tuning import place
+from ..summary import Fit, summarise
+from .own_atoms import with_own_atoms, with_shared
+from .shared_atom import SharedAtom
+
+# The chains are shorter than for a recording alone, since a study averages their errors.
+PLAN = Plan(
+    4, warm_up=16, thinning=6, most_rounds=3, settled=DISAGREEING, enough=0, unnamed_period=6
+)
+
+
+def _search(chain: Chain, question: Question, atoms: Sequence[SharedAtom], seen: Floats) -> Chain:
+    trials, rng = chain.data.trials, search_stream()
+    growth = Growth(question, rng, len(atoms))
+    timed = [atom for atom in atoms if atom.origin is not None]
+    first, n_cycles = range(len(timed)), int(bool(timed))
+    # Known times go first, since what they explain is certain.
+    pairs = zip(timed, question.events, strict=True)
+    started = [atom.start_in(trials, seen, times, question.reach) for atom, times in pairs]
+    chain = with_atoms(chain, started)
+    chain = with_own_atoms(growth.burnt_in(chain, first, n_cycles), question, rng)
+    for k, atom in enumerate((atom for atom in atoms if atom.origin is None), len(timed)):
+        chain = with_shared(chain, atom.start_in(trials, seen, None, question.reach), k)
+        # Its first latencies know no conditions, so the locked part has taken its differences too.
+        chain = place(place(without_differences(chain), k, rng), k, rng)
+    chain = growth.burnt_in(chain, first, n_cycles)
+    known = chain.atoms[: len(timed)]
+    others = chain.atoms[len(timed) :]
+    n_components = len(question.components)
+    chain = chain.with_atoms([*others[:n_components], *known, *others[n_components:]])
+    return growth.finished(chain, range(len(atoms)), 3)
+
+
+def fit_in_group(
+    trials: Floats,
+    question: Question,
+    empty: Chain,
+    atoms: Sequence[SharedAtom],
+    seen: Floats,
+    n_chains: int,
+    seed: int,
+) -> Fit:
+    plan = replace(PLAN, n_chains=n_chains)
+    start = _search(empty, question, atoms, seen)
+    # With one stream for all recordings, their errors of sampling would not average out.
+    traces = sample(start, plan, [seed, zlib.crc32((trials[0] > 0).tobytes())], None)
+    return summarise(start, traces, trials, question, n_chains)

@@ -1,0 +1,71 @@
+"""The part that is locked to time zero: its prior, and how its gain varies between trials."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..._util.types import Floats
+from .space import Signal
+
+LEAST_VARIANCE = 0.01  # as a share of what chance gives an average
+
+
+def smooth_spectrum(power: Floats) -> Floats:
+    return gaussian_filter1d(power, 2.0)
+
+
+def local_spectra(average: Floats, tapers: Floats, waves: Floats) -> Floats:
+    """Return the power ``(n_tapers, n_frequencies)`` that an average has under each taper."""
+    tapered = (waves * tapers[:, None]) @ (waves.T @ average)
+    return np.mean(tapered**2, axis=2) / (tapers**2 @ waves.T**2 + 1e-12)
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Overlapping stretches of the trial, under tapers whose squares sum to 1."""
+
+    waves: Floats
+
+    @cached_property
+    def tapers(self) -> Floats:
+        count = int(np.clip(len(self.waves) // 4, 4, 16))
+        places = np.linspace(0, count - 1, self.waves.shape[1]) - np.arange(count)[:, None]
+        tapers = np.exp(-(places**2))
+        return tapers / np.linalg.norm(tapers, axis=0)
+
+    @cached_property
+    def operators(self) -> Floats:
+        """The tapers as they act on spectra, ``(n_tapers, n_frequencies, n_frequencies)``."""
+        return (self.waves * self.tapers[:, None]) @ self.waves.T
+
+    def covariance(self, average: Floats, chance: Floats, strength: float) -> Floats:
+        """Return that of spectra which are, in each stretch, as strong as this average is there.
+
+        One variance for the whole trial would be too small under the early waves, which an atom
+        would then take over, and too large later, where the average could guide it.
+        """
+        power = smooth_spectrum(local_spectra(average, self.tapers, self.waves))
+        roots = np.concatenate(self.operators * np.sqrt(np.maximum(power - chance, 0))[:, None], 1)
+        return strength * roots @ roots.T + np.diag(LEAST_VARIANCE * chance)
+
+    def precisions(self, averages: Floats, chance: Floats, signal: Signal) -> Floats:
+        """Return the prior's for each column of the design, from what the atoms leave of it."""
+        strengths = [signal.locked_strength] + [1.0] * (len(averages) - 1)
+        each = np.array(list(map(self.covariance, averages, chance, strengths)))
+        each[0, 0, 0] += signal.resting_variance * chance[0, 0]
+        return np.linalg.inv(each)
+
+    def varying(self, average: Floats, residual: Floats, weights: Floats) -> Floats:
+        """Return each stretch of the average, times the sd by which its gain varies.
+
+        That follows from the variance that the trials have along it, beyond the noise's. Its
+        neighbours hold as much of that variance again.
+        """
+        pieces = self.operators @ average
+        along = np.einsum("fmj,fj->mj", pieces.swapaxes(0, 1) @ residual, weights)
+        sizes = np.sum(pieces**2, axis=2) @ weights + 1e-30
+        excess = np.sum((along - along.mean(axis=1, keepdims=True)) ** 2 - sizes, axis=1)
+        variances = np.minimum(excess / np.sum(sizes**2, axis=1) / 2, 1)
+        return pieces[variances > 0] * np.sqrt(variances[variances > 0])[:, None, None]

@@ -1,0 +1,147 @@
+"""All that is sampled. At each frequency, in whitened sources,
+
+    trial = Σ design × locked + Σ gains × varying + Σ atoms + white noise.
+
+Arrays are never written to, so states share them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._kernels.sampling import subtract_terms
+from ..._util.types import Floats
+from .atom import Atom
+from .data import Data
+
+
+def _single(values: Floats) -> Floats:
+    return np.ascontiguousarray(values, np.float32)
+
+
+@dataclass(frozen=True)
+class Residual:
+    """Whitened trials less some parts, in single precision, for which every step waits less."""
+
+    values: Floats  # (n_frequencies, n_sources, n_trials)
+
+    @classmethod
+    def of(cls, whitened: Floats) -> "Residual":
+        return cls(_single(whitened))
+
+    def along(self, patterns: Floats) -> Floats:
+        """Return the products with each whitened pattern, shaped like courses."""
+        return (_single(patterns).swapaxes(0, 1) @ self.values).swapaxes(0, 1).astype(float, "C")
+
+    def across(self, courses: Floats) -> Floats:
+        """Return the sums over trials, times each course, shaped like whitened patterns."""
+        return (_single(courses).swapaxes(0, 1) @ self.values.mT).swapaxes(0, 1).astype(float, "C")
+
+    def less_terms(self, patterns: Floats, courses: Floats) -> "Residual":
+        if not len(patterns):
+            return self
+        out = np.empty_like(self.values)
+        subtract_terms(self.values, _single(patterns), _single(courses), out)
+        return Residual(out)
+
+    def less_atom(self, atom: Atom, data: Data, sign: int = 1) -> "Residual":
+        return self.less_terms(sign * data.whitened(atom.patterns), atom.courses)
+
+    def less_still(self, waveforms: Floats, factors: Floats) -> "Residual":
+        """Take off waveforms that do not move, each with a factor for each trial."""
+        if not len(waveforms):
+            return self
+        made = np.dot(_single(waveforms).reshape(len(waveforms), -1).T, _single(factors))
+        made = made.reshape(self.values.shape)
+        return Residual(np.subtract(self.values, made, out=made))
+
+
+@dataclass(frozen=True)
+class Rest:
+    """What is left for one atom, or one term, and for the locked part's first column."""
+
+    residual: Residual
+    data: Data
+
+    @cached_property
+    def total(self) -> Floats:
+        """The weighted sum of the trials, ``(n_frequencies, n_sources)``."""
+        return self.residual.across(self.data.weights[None])[0]
+
+    @cached_property
+    def average(self) -> Floats:
+        """The locked part's mean, if it had all of this to itself."""
+        return self.data.locked_doubts[0].covariance @ self.total
+
+    def for_term(self, atom: Atom, term: int) -> "Rest":
+        if len(atom.patterns) == 1:
+            return self
+        others = np.arange(len(atom.patterns)) != term
+        patterns = self.data.whitened(atom.patterns[others])
+        return Rest(self.residual.less_terms(patterns, atom.courses[others]), self.data)
+
+
+@dataclass(frozen=True)
+class State:
+    atoms: tuple[Atom, ...]
+    locked: Floats  # (n_columns, n_frequencies, n_sources)
+    gains: Floats  # (n_stretches, n_trials)
+    # The locked part's first column stays in it, since the atoms are drawn together with that.
+    residual: Residual
+
+    @classmethod
+    def of(cls, data: Data, atoms: Sequence[Atom], locked: Floats, gains: Floats) -> "State":
+        residual = Residual.of(data.whitening @ data.trials.values)
+        for atom in atoms:
+            residual = residual.less_atom(atom, data)
+        still = np.concatenate([locked[1:], data.varying]), np.vstack([data.design.T[1:], gains])
+        return cls(tuple(atoms), locked, gains, residual.less_still(*still))
+
+    def rest_for(self, k: int, data: Data) -> Rest:
+        return Rest(self.residual.less_atom(self.atoms[k], data, -1), data)
+
+    def with_atom(self, k: int, atom: Atom, rest: Rest) -> "State":
+        """Return the state with another atom in this place, given what is left for that."""
+        atoms = (*self.atoms[:k], atom, *self.atoms[k + 1 :])
+        return replace(self, atoms=atoms, residual=rest.residual.less_atom(atom, rest.data))
+
+
+class Chain(NamedTuple):
+    """A state with its data, for the search, which changes both."""
+
+    data: Data
+    state: State
+
+    @property
+    def atoms(self) -> tuple[Atom, ...]:
+        return self.state.atoms
+
+    def rest_for(self, k: int) -> Rest:
+        return self.state.rest_for(k, self.data)
+
+    def with_atom(self, k: int, atom: Atom) -> "Chain":
+        return Chain(self.data, self.state.with_atom(k, atom, self.rest_for(k)))
+
+    def with_atoms(self, atoms: Sequence[Atom]) -> "Chain":
+        return Chain(self.data, State.of(self.data, atoms, self.state.locked, self.state.gains))
+
+    def without_atoms(self) -> Residual:
+        """Return the trials less the atoms and the gains, with all of the locked part."""
+        return self.state.residual.less_still(-self.state.locked[1:], self.data.design.T[1:])
+
+
+def match(
+    pulls: Floats, weights: Floats, spectra: Floats, patterns: Floats
+) -> tuple[Floats, Floats]:
+    """Return ⟨δ d, x⟩ and ‖δ d‖² by trial and latency, given the trials `along` the patterns."""
+    (_, n_trials), n_grid = weights.shape, spectra.shape[-1]
+    matches = (pulls * weights).reshape(-1, n_trials).T @ spectra.reshape(-1, n_grid)
+    return matches, weights.T @ np.sum(overlapped(patterns, patterns, spectra) * spectra, axis=0)
+
+
+def overlapped(patterns: Floats, others: Floats, courses: Floats) -> Floats:
+    """Return what terms of the other patterns and these courses give `along` the patterns."""
+    return np.einsum("rqf,qfj->rfj", np.vecdot(patterns[:, None], others), courses)

@@ -1,0 +1,174 @@
+"""Several chains from dispersed starts, in rounds, until they agree."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..._util.forks import forked
+from ..._util.types import Floats, Ints
+from ..model.atom import Atom, Prior
+from ..model.data import Data
+from ..model.state import Chain, State
+from .diagnostics import diagnose
+from .steps import sweep
+from .support import support
+from .terms import draw_terms
+
+DRAWS_PER_ROUND, MOST_DRAWS = 40, 120
+N_PROBES = 12  # trials whose latencies are diagnosed
+
+
+@dataclass(frozen=True)
+class Plan:
+    n_chains: int
+    warm_up: int = 30  # sweeps
+    thinning: int = 10  # sweeps for each draw that is kept whole
+    most_rounds: int = 6
+    settled: float = 1.06  # R-hat
+    enough: float = 50.0  # effective sample size
+    unnamed_period: int = 3  # sweeps, for one step of an unnamed atom beside named ones
+
+
+class Sweeps(NamedTuple):
+    """What is noted of an atom in each sweep."""
+
+    patterns: Floats
+    heights: Floats
+    coefficients: Floats
+    latency: Floats | float  # the trials' mean
+    probes: Floats  # some trials' latencies
+
+
+class Kept(NamedTuple):
+    """What else is noted of it in a draw that is kept."""
+
+    spreads: Floats | float
+    places: Ints
+    amplitudes: Floats
+    still: Floats  # (n_frequencies, n_columns, n_terms): the locked part along its patterns
+    supports: Floats | float
+
+
+Record = TypeVar("Record", Sweeps, Kept)
+
+
+def _combined(records: Sequence[Record], is_new_axis: bool = True) -> Record:
+    """Stack records along a new first axis, or join them along the second, that of time."""
+    join = np.stack if is_new_axis else partial(np.concatenate, axis=1)
+    return type(records[0])(*map(join, zip(*records, strict=True)))
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One atom in all chains. Arrays are ``(n_chains, n_sweeps or n_kept, ...)``."""
+
+    prior: Prior
+    sweeps: Sweeps
+    kept: Kept
+
+    @classmethod
+    def of(cls, atom: Atom, chains: Sequence[tuple[Sweeps, Kept]]) -> "Trace":
+        sweeps, kept = zip(*chains, strict=True)
+        return cls(atom.prior, _combined(sweeps), _combined(kept))
+
+    def then(self, later: "Trace") -> "Trace":
+        sweeps = _combined([self.sweeps, later.sweeps], is_new_axis=False)
+        return Trace(self.prior, sweeps, _combined([self.kept, later.kept], is_new_axis=False))
+
+    @cached_property
+    def outline(self) -> tuple[Floats, Floats]:
+        """The middle of the atom's energy in each sweep, and its size as a share of the mean."""
+        (patterns, heights, *_), shape = self.sweeps, self.prior.shape
+        times = shape.centre + shape.extent * np.linspace(-4, 4, 161)
+        bumps = shape.basis(times)
+        mean = np.tensordot(patterns, heights, ((0, 1, 2), (0, 1, 2))) @ bumps.T
+        at_peak = mean[:, np.sum(mean**2, axis=0).argmax()]
+        power = (np.einsum("...r,...rb->...b", patterns @ at_peak, heights) @ bumps.T) ** 2
+        sizes = np.sqrt(power.sum(axis=-1))
+        return power @ times / sizes**2, sizes / sizes.mean()
+
+    @cached_property
+    def diagnostics(self) -> Floats:
+        """R-hat and ESS of the atom's time, jitter and size, of single times, and of the effects.
+
+        A later atom with earlier latencies is the same wave, so a time is the sum of both.
+        """
+        (_, _, coefficients, latency, probes), (middles, sizes) = self.sweeps, self.outline
+        effects = coefficients[..., 1:].transpose(3, 2, 0, 1).reshape(-1, *sizes.shape)
+        levels = [middles + latency, coefficients[..., 1, 0], sizes]
+        found = diagnose(np.concatenate([levels, effects, middles + probes.transpose(2, 0, 1)]))
+        # A single trial may well have two latencies, between which a chain seldom moves.
+        r_hats, counts = found[3 + len(effects) :].T
+        single = [np.quantile(r_hats, 0.75), np.quantile(counts, 0.25)]
+        return np.vstack([found[:3], single, found[3 : 3 + len(effects)]])
+
+
+def dispersed(start: Chain, rng: np.random.Generator) -> State:
+    """Return a state further from the start than the posterior would take it."""
+    data, state = start
+    vague = replace(data, weights=data.weights / 2)
+    for k, atom in enumerate(state.atoms):
+        rest, old = state.rest_for(k, data), atom.variation
+        effects = rng.normal(0, atom.prior.timing.effect_sds() / 3, old.coefficients.T.shape).T
+        effects[:, 0] = old.coefficients[:, 0]
+        variation = replace(old, coefficients=effects).at(
+            old.latency, old.jitter * rng.lognormal(0, 0.5), atom.prior.grid
+        )
+        atom = draw_terms(atom, replace(rest, data=vague), rng)
+        state = state.with_atom(k, replace(atom, variation=variation), rest)
+    return state
+
+
+def _states(state: State, data: Data, plan: Plan, rng: np.random.Generator) -> Iterator[State]:
+    every = range(len(state.atoms))
+    named = [k for k in every if state.atoms[k].prior.is_named] or every
+    while True:
+        for atoms in [every, *[named] * (plan.unnamed_period - 1)]:
+            yield (state := sweep(state, data, rng, atoms, slides=True))
+
+
+def _round(
+    start: Chain, plan: Plan, job: tuple[State | None, np.random.SeedSequence]
+) -> tuple[State, list[tuple[Sweeps, Kept]]]:
+    """Run one chain on from its last state, or from the start if it has none."""
+    (last, seed), data = job, start.data
+    rng = np.random.default_rng(seed)
+    states = _states(last or dispersed(start, rng), data, plan, rng)
+    for _ in range(0 if last else plan.warm_up):
+        next(states)
+    n_kept = max(2 * -(-DRAWS_PER_ROUND // (2 * plan.n_chains)), 10)
+    probed = np.linspace(0, len(data.design) - 1, N_PROBES).astype(int)
+    noted: list[tuple[list[Sweeps], list[Kept]]] = [([], []) for _ in start.atoms]
+    for number, state in zip(range(n_kept * plan.thinning), states, strict=False):
+        for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
+            variation, latencies = atom.variation, atom.latencies
+            times = latencies.mean(), latencies[probed]
+            sweeps.append(Sweeps(atom.patterns, atom.heights, variation.coefficients, *times))
+            if number % plan.thinning == 0:
+                still = np.einsum("pfc,rfc->fpr", state.locked, data.whitened(atom.patterns))
+                shown = support(Chain(data, state), k)
+                kept.append(Kept(variation.spread, atom.places, atom.amplitudes, still, shown))
+    return state, [(_combined(sweeps), _combined(kept)) for sweeps, kept in noted]
+
+
+def sample(start: Chain, plan: Plan, seed: Sequence[int], n_jobs: int | None) -> list[Trace]:
+    """Return each atom's trace. Each chain and round has its own stream, whichever core runs it.
+
+    The rounds end once the named atoms, or else all, have settled.
+    """
+    streams = np.random.SeedSequence(seed).spawn(plan.n_chains)
+    states: Sequence[State | None] = [None] * plan.n_chains
+    traces: list[Trace] = []
+    for _ in range(plan.most_rounds * bool(start.atoms)):
+        jobs = [(state, own.spawn(1)[0]) for state, own in zip(states, streams, strict=True)]
+        states, noted = zip(*forked(partial(_round, start, plan), jobs, n_jobs), strict=True)
+        latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
+        traces = list(map(Trace.then, traces, latest)) or latest
+        watched = [trace for trace in traces if trace.prior.is_named] or traces
+        r_hats, sizes = np.vstack([trace.diagnostics for trace in watched]).T
+        if r_hats.max() < plan.settled and sizes.min() > plan.enough:
+            break
+    return traces

@@ -1,0 +1,75 @@
+"""Moves along the ridges of the posterior, on which steps of one block at a time would crawl."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..._kernels.timing import Sliding, slice_sliding
+from ..._util.types import Floats
+from ..model.atom import Atom
+from ..model.state import Rest, match
+from ..model.variation import Variation
+
+
+def _size_prior(atom: Atom) -> tuple[float, float, float]:
+    """Return that of a factor on all heights, with the Jacobian of scaling them."""
+    linear = quadratic = 0.0
+    for term, heights in enumerate(atom.heights):
+        precision, pull = atom.prior.of_heights(term)
+        linear, quadratic = linear + heights @ pull, quadratic + heights @ precision @ heights
+    return linear, quadratic, float(atom.heights.size)
+
+
+def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
+    """Move all latencies with their prior, each at its quantile.
+
+    The locked part is integrated out, since it would hold the mean latency and the jitter. And at
+    fixed latencies, a large atom with little jitter could not become a small one with much.
+    """
+    if atom.prior.known is not None:
+        return atom
+    data, grid, n_terms = rest.data, atom.prior.grid, len(atom.patterns)
+    (conditions, of_trials), patterns = data.trials.conditions, data.whitened(atom.patterns)
+    priors, cells = atom.variation.latency_prior(conditions, grid), (of_trials, atom.places)
+    quantiles = priors.cumsum(axis=1)[cells] - rng.random(len(of_trials)) * priors[cells]
+    rows = patterns.reshape(-1, patterns.shape[-1])
+    given = Sliding(
+        *match(rest.residual.along(patterns), data.weights, atom.spectra, patterns),
+        atom.amplitudes,
+        quantiles,
+        of_trials,
+        conditions,
+        grid,
+        _size_prior(atom),
+        atom.spectra.reshape(len(rows), -1).T.copy(),
+        np.concatenate([data.weights] * n_terms).T.copy(),
+        np.vecdot(patterns, rest.average).ravel(),
+        np.tile(data.locked_doubts[0].covariance, (n_terms, n_terms)) * (rows @ rows.T),
+    )
+    coefficients, places = atom.variation.coefficients.copy(), np.empty_like(atom.places)
+    beliefs, work = atom.prior.timing.beliefs(1, grid), (priors, places, np.empty(len(rows)))
+    size = slice_sliding(coefficients, beliefs, given, rng.random((3, 24)), *work)
+    variation = Variation(coefficients, atom.variation.spread)
+    return Atom(atom.prior, atom.patterns, size * atom.heights, variation, places, atom.amplitudes)
+
+
+def trade_size(atom: Atom, design: Floats, rng: np.random.Generator) -> Atom:
+    """Scale the heights up and the amplitudes down, which only the priors notice.
+
+    Clear trials fix the product, so neither could move alone. These are Metropolis steps.
+    """
+    (linear, quadratic, power), variation = _size_prior(atom), atom.variation
+    own, count = atom.amplitudes / variation.spread, np.count_nonzero(atom.amplitudes)
+    pull, squares = own @ design @ variation.coefficients[2] / variation.spread, own @ own
+
+    def log_density(log_size: float) -> float:
+        size = math.exp(log_size)
+        of_heights = size * linear - size**2 * quadratic / 2 + power * log_size
+        return of_heights + pull / size - squares / size**2 / 2 - count * log_size
+
+    log_size, step = 0.0, 2.4 * min(variation.spread, 1) / math.sqrt(count + 1)
+    for change, slack in zip(rng.normal(0, step, 4), rng.exponential(size=4), strict=True):
+        log_size += change * (log_density(log_size + change) + slack > log_density(log_size))
+    size = math.exp(log_size)
+    return replace(atom, heights=size * atom.heights, amplitudes=atom.amplitudes / size)

@@ -1,0 +1,1 @@
+"""Atoms without a locked part, by variational EM. See docs/bayesian.md."""

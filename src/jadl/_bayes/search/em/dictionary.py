@@ -1,0 +1,48 @@
+"""What EM has learned, and what follows from it for any trials."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...._operators.soft_shifts import SoftShifts
+from ...._util.types import Floats
+from ...model.code import AtomCode
+from .atom import Atom, ObservationModel
+from .noise import Noise
+from .state import State, settle, with_atom
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """Atoms with their priors, and the noise. All trials here are standardised."""
+
+    shifts: SoftShifts
+    noise: Noise
+    atoms: tuple[Atom, ...]
+    rank_one: bool
+    without: frozenset[str]
+
+    def place_in(self, trials: Floats) -> State:
+        rank_one = self.rank_one and trials.shape[1] > 1
+        observation = ObservationModel(
+            self.shifts, self.noise, np.empty(0), None, rank_one, self.without
+        )
+        state = State.of(trials, observation)
+        for atom in self.atoms:
+            state = with_atom(state, atom)
+        return state
+
+    def infer(self, trials: Floats) -> State:
+        """Run the E-step alone. Each trial's result is independent of the others."""
+        return settle(self.place_in(trials), n_sweeps=8)
+
+    def encode(self, trials: Floats) -> list[AtomCode]:
+        state = self.infer(trials)
+        return [code_of(state, k) for k in range(len(self.atoms))]
+
+
+def code_of(state: State, k: int) -> AtomCode:
+    placement = state.placements[k]
+    grid = state.observation.shifts.grid(placement.atom.fineness)
+    latency, first = placement.matches.on_grid()
+    return AtomCode(grid[::-1], placement.posterior.presence, latency[:, ::-1], first[:, ::-1])

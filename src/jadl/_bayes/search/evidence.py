@@ -1,0 +1,54 @@
+"""What speaks for an atom's jitter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._util.types import Bools, Floats, Ints
+from ..model.atom import Atom, nearest
+from ..model.state import Chain, Rest, match, overlapped
+
+# What jitter must gain, in nats: for being sought, for each source, and at least for each trial.
+GAIN_NEEDED, GAIN_PER_SOURCE, GAIN_PER_TRIAL = 12.0, 0.6, 0.15
+
+
+def rigid_places(atom: Atom, design: Floats) -> Ints:
+    return nearest(atom.prior.grid, design @ atom.variation.coefficients[0])
+
+
+def variation_gains(atom: Atom, rest: Rest, moves: bool, used: Bools | None = None) -> Floats:
+    """Return what each trial gains from the atom's variation, with or without shifts, in nats.
+
+    Either way, the locked part takes whatever of the ``used`` trials' averages the atom does not.
+    """
+    data, design, variation, grid = rest.data, rest.data.design, atom.variation, atom.prior.grid
+    patterns, spectra, presence = data.whitened(atom.patterns), atom.spectra, atom.prior.presence
+    pulls = rest.residual.along(patterns)
+    weighted = data.weighted_design.swapaxes(0, 1) * (1 if used is None else used)
+    gram = weighted @ design + 1e-9 * np.eye(design.shape[1])
+    averages = np.linalg.solve(gram, weighted @ pulls.transpose(1, 2, 0))
+    centred = pulls - averages.transpose(2, 0, 1) @ design.T
+    only = np.full(len(design), -1) if moves else rigid_places(atom, design)
+    prior = variation.latency_prior(design, grid) if moves else np.eye(len(grid))[only]
+    mean = spectra @ (presence * (design @ variation.coefficients[2]) * prior.T)
+    own = overlapped(patterns, patterns, mean)
+    matches, norms = match(centred + own, data.weights, spectra, patterns)
+    _, likelihoods, log_factors = variation.integrate(matches, norms, design, only)
+    with np.errstate(divide="ignore"):
+        present = np.log(presence * np.vecdot(likelihoods, prior)) + log_factors
+        total = np.logaddexp(present, np.log1p(-presence))
+    return total - np.einsum("fj,rfj,rfj->j", data.weights, mean, centred + own / 2)
+
+
+def jitter_gains(atom: Atom, rest: Rest, used: Bools | None = None) -> Floats:
+    """Return what each trial gains if the atom may move around its condition's latency."""
+    return variation_gains(atom, rest, True, used) - variation_gains(atom, rest, False, used)
+
+
+def moves(chains: Sequence[Chain], k: int) -> bool:
+    """Tell whether an atom's jitter gains more than a search of noise would."""
+    gains = np.concatenate([jitter_gains(chain.atoms[k], chain.rest_for(k)) for chain in chains])
+    # What a few trials gain, however much, is an artefact.
+    total = np.minimum(gains, np.quantile(gains, 0.97)).sum()
+    needed = GAIN_NEEDED + GAIN_PER_SOURCE * sum(chain.atoms[k].patterns.size for chain in chains)
+    return total > max(needed, GAIN_PER_TRIAL * len(gains))

@@ -1,0 +1,168 @@
+"""Choosing the atoms beside a locked part: those asked for, then those that the trials support."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ..._util.gaps import average_of, filled_around
+from ..._util.progress import OnIteration, ignore
+from ..._util.types import Floats
+from ..model.atom import Atom
+from ..model.binding import Component
+from ..model.data import Trials
+from ..model.space import Space
+from ..model.state import Chain
+from ..question import Question
+from ..sampler.steps import sweep
+from ..sampler.support import LEAST_SUPPORT, support
+from . import starts
+from .background import empty_chain, loosened, refit_noise, with_atoms, with_gains
+from .evidence import moves
+from .starts import Guess
+from .tuning import CYCLE, add_terms, burn_in, place
+
+FEWEST_WAVES, MOST_WAVES = 32, 300
+# Beyond this, a faint atom is muscle or a sensor, and its waves would slow every step.
+MOST_WAVES_IF_FAINT = 128
+MAX_FREE_ATOMS = 6
+
+
+def search_stream() -> np.random.Generator:
+    """The search draws from one stream, whatever the seed, so that all sample one posterior."""
+    return np.random.default_rng(0)
+
+
+def _waves_for_average(trials: Floats, question: Question) -> int:
+    """Cover the frequencies of the average, and of the narrowest component."""
+    n_trials, _, n_times = trials.shape
+    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), question.signal).project(trials)
+    ratios = n_trials * np.mean(spectra.mean(axis=2) ** 2 / (spectra.var(axis=2) + 1e-3), axis=1)
+    smooth = gaussian_filter1d(ratios, 3.0)
+    excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[1]), smooth - 1, 0))
+    needed = [FEWEST_WAVES, 1.2 * np.searchsorted(excess, 0.9 * excess[-1])]
+    return int(max(needed + [6 * n_times / np.ptp(c.window) for c in question.components]))
+
+
+def first_chain(trials: Floats, question: Question, n_waves: Iterable[int]) -> Chain:
+    """Return a chain without atoms, on at least each of these numbers of waves."""
+    whole = filled_around(trials, average := average_of(trials))[0]
+    needed = max([_waves_for_average(whole, question), *n_waves])
+    space = Space.of(whole, min(needed, MOST_WAVES, trials.shape[-1] - 2), question.signal)
+    return empty_chain(Trials.of(space, trials, average, question.design, question.to_channels))
+
+
+def _agrees(chain: Chain) -> bool:
+    """Large jitter leaves no average, but a last atom that contradicts the average is noise."""
+    n_sources = len(chain.data.space.unmixing)
+    return moves([chain], -1) and support(chain, -1) + np.sqrt(n_sources) > -LEAST_SUPPORT
+
+
+def _with_room(chain: Chain, wanted: Component) -> list[Chain]:
+    """Return the chain, and copies without each free atom that may be this component."""
+    chains, (first, last) = [chain], wanted.window
+    for k, prior in enumerate(atom.prior for atom in chain.atoms):
+        near = first - prior.shape.extent <= prior.shape.centre <= last + prior.shape.extent
+        if near and not prior.is_named:
+            chains.append(refit_noise(chain.with_atoms(chain.atoms[:k] + chain.atoms[k + 1 :])))
+    return chains
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Each method takes a chain, and returns one that may have more atoms."""
+
+    question: Question
+    rng: np.random.Generator
+    at_most: int  # atoms
+    report: OnIteration = ignore
+
+    def burnt_in(self, chain: Chain, atoms: Sequence[int], n_cycles: int) -> Chain:
+        return burn_in(chain, atoms, n_cycles, self.question.reach, self.rng)
+
+    def with_atom(self, chain: Chain, atom: Atom) -> Chain:
+        k, most_terms = len(chain.atoms), 1 if self.question.rank_one else starts.MAX_TERMS
+        chain = with_atoms(chain, [*chain.atoms, atom])
+        if atom.prior.known is not None:
+            chain = add_terms(chain, k, most_terms, self.rng)
+        chain = self.burnt_in(chain, [k], 2)
+        larger = add_terms(chain, k, most_terms, self.rng)
+        is_same = len(larger.atoms[k].patterns) == len(chain.atoms[k].patterns)
+        return chain if is_same else self.burnt_in(larger, [k], 1)
+
+    def with_bump(self, chain: Chain) -> Chain:
+        self.report(-float(np.linalg.slogdet(chain.data.whitening)[1].mean()))
+        return self.with_atom(chain, starts.free_bump(chain, self.question.reach))
+
+    def has_room_for_a_bump(self, chain: Chain) -> bool:
+        return len(chain.atoms) < self.at_most and self.question.signal.has_bumps
+
+    def with_bumps(self, chain: Chain, least_support: float) -> Chain:
+        while self.has_room_for_a_bump(chain):
+            larger = self.with_bump(chain)
+            if not (moves([larger], -1) and support(larger, -1) > least_support):
+                break
+            chain = larger
+        return chain
+
+    def with_guesses(self, chain: Chain, guesses: Iterable[Guess]) -> Chain:
+        for guess in guesses:
+            if len(chain.atoms) < self.at_most:
+                question = self.question
+                atom = starts.from_guess(
+                    chain.data.trials, guess, question.reach, question.rank_one
+                )
+                larger = self.with_atom(chain, atom)
+                chain = larger if guess.is_certain or _agrees(larger) else chain
+        return chain
+
+    def with_component(self, chain: Chain, wanted: Component) -> Chain:
+        chain, atom = starts.component(_with_room(chain, wanted), self.question, wanted)
+        chain = place(with_atoms(chain, [*chain.atoms, atom]), len(chain.atoms), self.rng)
+        if timed := range(len(self.question.events)):  # they give back what is the component's
+            chain = self.burnt_in(chain, timed, 1)
+        return refit_noise(chain)
+
+    def finished(self, chain: Chain, atoms: Sequence[int], n_cycles: int) -> Chain:
+        """Let these atoms settle, in the last cycle beside a locked response that varies."""
+        chain = with_gains(self.burnt_in(chain, atoms, n_cycles - 1))
+        data, state = loosened(self.burnt_in(chain, atoms, 1))
+        for _ in range(CYCLE):  # or all chains would begin by drifting the same way
+            state = sweep(state, data, self.rng, atoms, slides=True)
+        return Chain(data, state)
+
+
+def grown(
+    trials: Floats, question: Question, guesses: Sequence[Guess], report: OnIteration
+) -> Chain:
+    """Return a chain, burnt in: components, then known times, then free atoms by their energy."""
+    n_times, at_most = trials.shape[-1], question.n_atoms or question.n_named + MAX_FREE_ATOMS
+    guesses = [g for g in guesses if g.is_strong or g.waves_needed(n_times) <= MOST_WAVES_IF_FAINT]
+    chain = first_chain(trials, question, [guess.waves_needed(n_times) for guess in guesses])
+    growth, space = Growth(question, search_stream(), at_most, report), chain.data.space
+
+    # Known times go first, since what they explain is certain.
+    for times in question.events:
+        shape = starts.known_shape(space, times)
+        atom = starts.at_known_times(chain.data.trials, shape, times, shape.centre)
+        chain = growth.with_atom(chain, atom)
+    chain = growth.with_guesses(chain, (guess for guess in guesses if guess.is_strong))
+    chain = growth.with_bumps(chain, LEAST_SUPPORT)
+    chain = growth.with_guesses(chain, (guess for guess in guesses if not guess.is_strong))
+    for wanted in question.components:
+        chain = growth.with_component(chain, wanted)
+    # A stronger wave nearby would draw a component away, so it gets an atom while those are held.
+    if question.components and growth.has_room_for_a_bump(chain):
+        chain = larger if _agrees(larger := growth.with_bump(chain)) else chain
+    atoms = sorted(chain.atoms, key=lambda a: (a.prior.window is None, a.prior.known is None))
+    chain = with_atoms(chain, atoms[:at_most])
+    while len(chain.atoms) < (question.n_atoms or 0):
+        chain = growth.with_bump(chain)
+    chain = growth.finished(chain, range(len(chain.atoms)), 4)
+
+    def energy(atom: Atom) -> float:
+        return float(np.sum((space.mixing @ atom.waveform(np.arange(n_times * 1.0))) ** 2))
+
+    free = sorted(chain.atoms[question.n_named :], key=energy, reverse=True)
+    return chain.with_atoms([*chain.atoms[: question.n_named], *free])

@@ -1,0 +1,87 @@
+"""The atoms with a locked part and without one, and the choice between them by their evidence."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._util.gaps import average_of
+from ..._util.parallel import Map
+from ..._util.types import Floats
+from ..model.space import SPIKES
+from ..model.state import Chain
+from ..question import MIN_TIMES, MIN_TRIALS, Question
+from ..sampler.chains import Plan, sample
+from ..summary import Fit, summarise
+from . import motion
+from .by_em import WIDEST_SHARE, Search, Searched, Settings
+from .em.choice import SUPPORT_TO_STAY, finely, lead
+from .em.shrinkage import shrink, window_lengths
+from .growth import grown
+from .spikes import aligned_population, responds
+from .starts import Guess
+
+PILOT = Plan(n_chains=1, warm_up=6, thinning=1, most_rounds=1)  # enough to score a model
+
+
+class Found(NamedTuple):
+    model: Fit | Chain  # EM's posterior, or else the state from which to sample
+    history: Sequence[float] = ()  # of EM before that
+
+
+def _never(state: object, k: int) -> bool:
+    return False
+
+
+def search(trials: Floats, question: Question, settings: Settings, run: Map) -> Found:
+    can_move = len(trials) >= MIN_TRIALS and trials.shape[-1] >= MIN_TIMES and question.reach != 0
+    if can_move and question.signal == SPIKES:
+        widest = question.reach or int(WIDEST_SHARE * trials.shape[-1])
+        found = [aligned_population(trials, widest)] if question.n_atoms or responds(trials) else []
+        return Found(grown(trials, question, found, settings.report))
+
+    first = Search(trials, question, settings, run).until(
+        motion.stands_still if can_move else _never
+    )
+    first = first if first.is_stopped else first.finished()
+    if not can_move or (question.is_plain and not (first.is_stopped or first.leaves_an_average())):
+        return Found(first.fit())
+
+    start = grown(trials, question, _guesses(first), settings.report)
+    alone = _as_good_alone(start, first) if question.is_plain else None
+    return Found(alone.fit()) if alone else Found(start, first.state.history)
+
+
+def _guesses(first: Searched) -> list[Guess]:
+    """An atom that stands still hides those that leave little average; seek them without it."""
+    if not first.is_stopped:
+        return first.guesses()
+    search, reach = first.search, first.empty.shifts.limit
+    centred = Search(
+        search.trials - average_of(search.trials),
+        replace(search.question, n_atoms=None),
+        replace(search.settings, reach=reach),
+        search.run,
+    ).until(lambda state, k: not motion.is_strong(state, k), widens=False)
+    return first.guesses() + [replace(guess, is_strong=False) for guess in centred.guesses()]
+
+
+def _as_good_alone(start: Chain, first: Searched) -> Searched | None:
+    """Return the atoms without a locked part, unless that leads by EM's bound.
+
+    It pays for itself as an atom does. It needs no lead where an atom could only be the locked
+    part by another name: one of several patterns, or one that is the same in every trial.
+    """
+    trials, question = first.search.trials, first.search.question
+    pilot = summarise(start, sample(start, PILOT, [0], None), trials, question, PILOT.n_chains)
+    locked = np.zeros(trials.shape[1:]) if pilot.locked is None else pilot.locked[0]
+    if motion.has_several_patterns(locked):
+        return None
+    alone = first.search.until(_never).finished() if first.is_stopped else first
+    if locked.any() and start.atoms and alone.has_a_rigid_atom():
+        return None
+    joint = finely(pilot.dictionary.place_in(trials - locked))
+    average = np.sqrt(len(trials)) * joint.observation.noise.whiten(locked)
+    cost = shrink(average, window_lengths(trials.shape[-1]))[1] * locked.any()
+    return None if lead(joint, alone.state, cost) > SUPPORT_TO_STAY else alone

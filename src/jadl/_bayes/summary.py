@@ -1,0 +1,64 @@
+"""What a fit leaves, and how the chains' draws become one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._operators.soft_shifts import SoftShifts
+from .._util.gaps import average_of, filled_around
+from .._util.types import Floats
+from .model.state import Chain
+from .question import Question
+from .sampler.chains import Trace
+from .sampler.draws import Draws
+from .search.em.atom import Atom
+from .search.em.dictionary import Dictionary
+from .search.em.locked_part import fit_locked_part
+from .search.em.posterior import Prior
+
+
+@dataclass(frozen=True)
+class Fit:
+    dictionary: Dictionary
+    history: Sequence[float] = ()  # of EM
+    n_iter: int = 0
+    converged: bool = True
+    spare: Sequence[Atom] = ()  # asked for, but in no trial
+    draws: Draws | None = None
+    locked: Floats | None = None  # (n_columns, n_channels, n_times)
+
+
+def _mean_amplitudes(trace: Trace) -> Floats:
+    """Return each trial's at each latency, ``(n_trials, n_grid)``."""
+    places, amplitudes = np.concatenate(trace.kept.places), np.concatenate(trace.kept.amplitudes)
+    means = np.zeros((places.shape[1], len(trace.prior.grid)))
+    np.add.at(means, (np.arange(len(means)), places), amplitudes / len(places))
+    return means
+
+
+def summarise(
+    start: Chain, traces: Sequence[Trace], trials: Floats, question: Question, n_chains: int
+) -> Fit:
+    draws = Draws.of(start, traces, average_of(trials), n_chains)
+    reach = max([question.reach or 0, *(np.abs(atom.grid).max() for atom in draws.atoms)])
+    shifts = SoftShifts(trials.shape[-1], int(np.ceil(reach)))
+    times = np.arange(shifts.n_support, dtype=float) - shifts.reach
+    mixing = draws.space.mixing
+    waveforms = np.array([mixing @ atom.waveforms(times).mean(axis=0) for atom in draws.atoms])
+    residual = filled_around(trials, draws.average)[0].copy()
+    for waveform, trace in zip(waveforms, traces, strict=True):
+        residual -= shifts.place(waveform, trace.prior.grid, _mean_amplitudes(trace))
+    locked, noise = fit_locked_part(residual, question.design, waveforms)
+
+    # The same atoms in the terms of EM, which gives their score.
+    atoms = []
+    for drawn, trace, waveform in zip(draws.atoms, traces, waveforms, strict=True):
+        size = float(np.linalg.norm(whitened := noise.whiten(waveform)))
+        counts = np.bincount(trace.kept.places.ravel(), minlength=len(drawn.grid))
+        latency = np.interp(shifts.grid(1), drawn.grid, counts + 0.1, 0, 0) + 1e-9
+        spread = size * drawn.spreads.mean()
+        prior = Prior(min(drawn.presence, 0.999), size, spread, latency / latency.sum())
+        atoms.append(Atom(whitened / size, prior, support=drawn.support))
+    dictionary = Dictionary(shifts, noise, tuple(atoms), question.rank_one, frozenset())
+    return Fit(dictionary, draws=draws, locked=locked if locked.any() else None)

@@ -1,0 +1,81 @@
+"""The sampler's inner loops. Subscripts: f a frequency, c a source, j a trial, g a latency."""
+
+import math
+
+from .._util.types import Floats, Ints
+from .compile import inlined, kernel
+
+
+@kernel
+def subtract_terms(trials: Floats, patterns: Floats, courses: Floats, out: Floats) -> None:
+    """``out[f, c, j] = trials[f, c, j] - Σ_r patterns[r, f, c] courses[r, f, j]``, for some r."""
+    n_frequencies, n_sources, n_trials = trials.shape
+    for f in range(n_frequencies):
+        for c in range(n_sources):
+            weight = patterns[0, f, c]
+            for j in range(n_trials):
+                out[f, c, j] = trials[f, c, j] - weight * courses[0, f, j]
+            for r in range(1, len(patterns)):
+                weight = patterns[r, f, c]
+                for j in range(n_trials):
+                    out[f, c, j] -= weight * courses[r, f, j]
+
+
+@kernel
+def sum_by_latency(
+    places: Ints, amplitudes: Floats, weights: Floats, values: Floats, sums: Floats
+) -> None:
+    """Add a w, a² w and a × value of each trial at its place in ``sums[:, f, g]``."""
+    for f in range(len(weights)):
+        for j in range(len(places)):
+            amplitude, g = amplitudes[j], places[j]
+            sums[0, f, g] += amplitude * weights[f, j]
+            sums[1, f, g] += amplitude * amplitude * weights[f, j]
+            sums[2, f, g] += amplitude * values[f, j]
+
+
+@inlined
+def _exp(x: float) -> float:
+    """Return the exponential, from -60 to 0, in a form that the compiler can vectorise."""
+    y = max(x, -60.0) / 128
+    z = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))))
+    for _ in range(7):
+        z *= z
+    return z
+
+
+@kernel
+def integrate_amplitudes(
+    matches: Floats, norms: Floats, expected: Floats, sd: float, only: Ints, found: Floats
+) -> None:
+    """Write the amplitude's mean at each trial and latency, and the likelihood ratio to absence.
+
+    They go in ``found[0]`` and ``found[1]``; the ratio is short of a factor, whose logarithm is
+    ``found[2, j, 0]``. A trial has the one latency in ``only``, unless that is negative.
+    """
+    sure = 1 / (sd * sd)
+    for j in range(len(matches)):
+        pull, peak = expected[j] * sure, 0.0
+        for g in range(matches.shape[1]):
+            found[0, j, g] = mean = (matches[j, g] + pull) / (norms[j, g] + sure)
+            found[1, j, g] = mean * (matches[j, g] + pull) / 2
+        for g in range(matches.shape[1]):
+            if only[j] >= 0 and g != only[j]:
+                found[1, j, g] = -1e30
+            peak = max(peak, found[1, j, g])
+        for g in range(matches.shape[1]):
+            found[1, j, g] = _exp(found[1, j, g] - peak) * math.sqrt(sure / (norms[j, g] + sure))
+        found[2, j, 0] = peak - expected[j] * pull / 2
+
+
+@kernel
+def weigh_spreads(misfits: Floats, errors: Floats, spreads: Floats, logs: Floats) -> None:
+    """Add the log likelihood of each sd, given estimates' misfits and their squared errors."""
+    for i in range(len(spreads)):
+        product, total = 1.0, 0.0
+        for j in range(len(misfits)):
+            variance = spreads[i] ** 2 + errors[j]
+            total, product = total + misfits[j] ** 2 / variance, product * variance
+            if j % 16 == 15:  # one logarithm serves as many as cannot overflow
+                total, product = total + math.log(product), 1.0
+        logs[i] -= (total + math.log(product)) / 2
