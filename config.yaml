@@ -198,6 +198,16 @@ validation:  # ./run validation: table 4, on real recordings
     jitter_sd: 0.07  # s
     baseline_hz: 5  # median rate of a unit
     response_hz: [6, 15]  # median height of a unit's response, in turn
+  stability:  # the recordings as they are, from several seeds; null leaves this out
+    seeds: [4000, 4001, 4002, 4003]  # of the sampler
+    component:  # asked of each recording
+      name: P3  # any text
+      window: [0.3, 0.6]  # s
+      site: Pz  # a channel
+      polarity: "+"  # or "-"
+    by: Trial type  # a column of their metadata
+    published: true  # also the studies of the section `published`
+  calibration: 4000  # chains in Geweke's test of the sampler; null leaves it out
   studies:  # jadl study, on subjects made from the recordings' trials, each with its own wave
     recordings: [erp_core_p3_sub-06_epo.fif, erp_core_p3_sub-09_epo.fif, erp_core_p3_sub-30_epo.fif]  # epochs
     microvolts: [4, 8]  # heights at which a study of the recordings is compared with separate fits

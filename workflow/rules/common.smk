@@ -127,6 +127,11 @@ def validation_parts(wildcards=None):
             "studies/seed{seed}_{number}", seed=VALIDATION.seeds, number=range(studies.per_seed)
         )
         names += ["study_size"] * bool(studies.size)
+    if stability := VALIDATION.stability:
+        names += expand("seeds/{file}", file=VALIDATION.recordings)
+        if stability.published and PUBLISHED:
+            names += [f"published/{name}/all" for name, study in PUBLISHED.studies.items() if study]
+    names += ["calibration"] * bool(VALIDATION.calibration)
     return [f"{WORK}/validation/{name}.csv" for name in names]
 
 

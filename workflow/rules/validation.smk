@@ -225,6 +225,75 @@ rule validate_study:
         " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
+rule validate_seeds:
+    input:
+        "<work>/validation/files/{file}",
+    output:
+        "<work>/validation/seeds/{file}.csv",
+    log:
+        "<logs>/validate_seeds/{file}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(stability=VALIDATION.stability),
+        source=source_digest("jadl_paper.validation.seeds"),
+    shell:
+        "python -m jadl_paper.validation.seeds run_seeds"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
+
+
+rule validate_published_seeds:
+    input:
+        published_files,
+    output:
+        "<work>/validation/published/{name}/{files}.csv",
+    log:
+        "<logs>/validate_published_seeds/{name}_{files}.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            paths=published_files(w),
+            name=w.name,
+            study=PUBLISHED.studies[w.name],
+            seeds=VALIDATION.stability.seeds,
+        ),
+        source=source_digest("jadl_paper.published.seeds"),
+    shell:
+        "python -m jadl_paper.published.seeds run_seeds"
+        " {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
+
+
+rule validate_sampler:
+    output:
+        "<work>/validation/calibration.csv",
+    log:
+        "<logs>/validate_sampler.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(n_chains=VALIDATION.calibration, seed=VALIDATION.seeds[0]),
+        source=source_digest("jadl_paper.validation.calibration"),
+    shell:
+        "python -m jadl_paper.validation.calibration run_calibration"
+        " {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
+
+
 rule validate_study_size:
     output:
         "<work>/validation/study_size.csv",
@@ -251,6 +320,7 @@ rule table4:
         captioned("<results>/table4_real.csv", "table4", "Real recordings"),
         "<results>/table4_real.md",
         "<results>/table4_studies.md",
+        "<results>/table4_seeds.md",
         "<results>/table4_runs.csv",
         captioned("<results>/table4_targets.csv", "targets", "Real recordings"),
         "<results>/table4_targets.md",

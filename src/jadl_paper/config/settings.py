@@ -318,6 +318,23 @@ class Studies(Section):
 FileName = Annotated[str, Field(pattern="^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 
 
+class Component(Section):
+    name: str
+    window: tuple[Number, Number]
+    site: str | None = None
+    polarity: Literal["+", "-"] | None = None
+
+    def as_tuple(self) -> tuple[str, float, float, str | None, str | None]:
+        return self.name, *self.window, self.site, self.polarity
+
+
+class Stability(Section):
+    seeds: Listed[Natural]
+    component: Component
+    by: str
+    published: bool
+
+
 class Validation(Section):
     seeds: Listed[Natural]
     files: dict[FileName, Origin]
@@ -329,6 +346,8 @@ class Validation(Section):
     cuts: Cuts
     spikes: Spikes
     studies: Studies | None = None
+    stability: Stability | None = None
+    calibration: Count | None = None
 
     @model_validator(mode="after")
     def _files_are_known(self) -> Self:
@@ -375,15 +394,8 @@ class Published(Section):
         return self
 
 
-class Component(Section):
-    name: str
-    window: tuple[Number, Number]
-    site: str | None = None
-    polarity: Literal["+", "-"] | None = None
-
-
 class Group(Section):
-    """A user's study. The keys are the flags of ``jadl study``."""
+    """A user's study. The keys are the flags of ``jadl study``, which has their defaults."""
 
     recordings: Listed[Location]
     components: list[Component] = []
@@ -391,12 +403,13 @@ class Group(Section):
     by: list[str] = []
     participants: Location | None = None
     task: str | None = None
-    skip_broken: bool = False
-    atoms: Count | Literal["auto"] = "auto"
+    skip_broken: bool | None = None
+    atoms: Count | Literal["auto"] | None = None
     max_shift: Positive | None = None
-    rank_one: bool = False
-    whiten: bool = True
-    seed: Natural = 0
+    rank_one: bool | None = None
+    whiten: bool | None = None
+    chains: Count | None = None
+    seed: Natural | None = None
     channels: list[str] | None = None
     tmin: Number | None = None
     tmax: Number | None = None
@@ -411,8 +424,8 @@ class Group(Section):
     axes: str | None = None
     time_unit: Literal["s", "ms"] | None = None
     decimal: Literal["point", "comma"] | None = None
-    drop_nan: bool = False
-    keep_nan: bool = False
+    drop_nan: bool | None = None
+    keep_nan: bool | None = None
 
 
 class Study(Section):

@@ -11,17 +11,15 @@ from ..config.settings import Group
 from .study_files import given_paths
 
 STEPS = ".study"  # where a study keeps what one step hands to the next
+ARGUMENTS = {"atoms": "n_components", "chains": "n_chains", "seed": "random_state"}  # by flag
 
 
 def _study(group: Group) -> Study:
-    return Study(
-        given_paths(group),
-        components=[(c.name, *c.window, c.site, c.polarity) for c in group.components],
-        n_components=group.atoms,
-        whiten=group.whiten and "auto",
-        random_state=group.seed,
-        **group.model_dump(exclude={"recordings", "components", "atoms", "whiten", "seed"}),
-    )
+    flags = group.model_dump(exclude={"recordings"}, exclude_none=True)
+    flags["components"] = [component.as_tuple() for component in group.components]
+    if group.whiten:
+        del flags["whiten"]  # as the flag does, it leaves spike counts alone
+    return Study(given_paths(group), **{ARGUMENTS.get(key, key): v for key, v in flags.items()})
 
 
 def _files(folder: Path) -> set[tuple[Path, int]]:

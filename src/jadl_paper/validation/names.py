@@ -3,6 +3,7 @@
 DELAYED, NO_EFFECT, LARGER, NO_JITTER = "delayed", "no effect", "larger", "no jitter"
 STATIONARY = "delayed, stationary noise"
 REACTION, CUTS, SPIKES = "reaction time", "arbitrary cuts", "spike counts"
+CALIBRATION = "calibration of the sampler"
 
 ORACLE, GUESS, ALIGNMENT = "Oracle", "Guessing the median", "Plain alignment"
 PLAIN = "BayesianJADL"

@@ -9,6 +9,7 @@ import pandas as pd
 from ..common.claim import Claim, check, within, write_checks
 from ..common.files import markdown, write_table, write_text
 from ..common.job import run_job
+from ..common.seeds import SEEDS
 from . import names
 
 MEASURES = [
@@ -23,6 +24,10 @@ MEASURES = [
     "minutes",
     "seconds_each",
     "GB",
+    "gap",
+    "agreement",
+    "same_atoms",
+    "supported",
 ]
 ALL = "all"
 WEAK_MICROVOLTS = 4
@@ -145,6 +150,18 @@ def targets(table: pd.DataFrame) -> Iterator[Claim]:
     yield check("Study: time for each recording", f"over that with {few}", growth, "≤", 1.2)
 
 
+def sampler_targets(runs: pd.DataFrame) -> Iterator[Claim]:
+    """These are the worst cases, and not means."""
+    runs = runs.reindex(columns=["test", "z", *MEASURES])
+    seeds = runs[runs["test"] == SEEDS]
+    yield check("Seeds: largest gap in an effect", "half-widths", seeds["gap"].max(), "≤", 0.35)
+    least = seeds["agreement"].min()
+    yield check("Seeds: latencies of a supported atom", "least Spearman", least, "≥", 0.9)
+    yield check("Seeds: the same number of atoms", "share", seeds["same_atoms"].mean(), "≥", 1)
+    # Chance would exceed this in one of the test's 34 statistics once in sixty runs.
+    yield check("Geweke's test of the sampler", "largest z", runs["z"].abs().max(), "≤", 3.5)
+
+
 def short_name(recording: str) -> str:
     return recording.removesuffix("_epo.fif").rpartition("_")[2]
 
@@ -204,10 +221,22 @@ def _studies(table: pd.DataFrame) -> str:
     return f"{markdown(rows)}\n{markdown(more)}"
 
 
+def _seeds(table: pd.DataFrame) -> str:
+    header = "Largest gap, half-widths", "Least Spearman", "Same atoms", "Seeds that support it"
+    rows = [["Recording", *header]]
+    for row in table[(table["test"] == SEEDS) & (table["recording"] != ALL)].itertuples():
+        same, share = "yes" if row.same_atoms else "no", f"{row.supported:.0%}"
+        rows.append(
+            [short_name(row.recording), f"{row.gap:.2f}", f"{row.agreement:.3f}", same, share]
+        )
+    return markdown(rows)
+
+
 def write_tables(
     csv: Path,
     md: Path,
     studies_md: Path,
+    seeds_md: Path,
     every: Path,
     targets_csv: Path,
     targets_md: Path,
@@ -220,7 +249,8 @@ def write_tables(
     write_table(csv, table)
     write_text(md, _overview(table))
     write_text(studies_md, _studies(table))
-    write_checks(list(targets(table)), targets_csv, targets_md)
+    write_text(seeds_md, _seeds(table))
+    write_checks([*targets(table), *sampler_targets(runs)], targets_csv, targets_md)
 
 
 if __name__ == "__main__":

@@ -11,9 +11,10 @@ from snakemake.utils import update_config
 
 import jadl
 from jadl import JADL
+from jadl._cli import main
 from jadl.io._options import Options
 from jadl_paper.config import validate as validation
-from jadl_paper.config.settings import Study
+from jadl_paper.config.settings import Group, Study
 from jadl_paper.config.validate import ConfigError, keys_of, validate
 from jadl_paper.pipeline.plan import Plan
 from jadl_paper.recordings.datasets import READING
@@ -112,3 +113,11 @@ def test_each_key_is_used():
     assert not [
         n for n in names - passed_on - of_the_study if not re.search(rf"""[."]{n}\b""", code)
     ]
+
+
+def test_a_study_has_the_flags_of_the_command_and_no_defaults_of_its_own():
+    flags = {parameter.name for parameter in main.commands["study"].params}
+    of_one_run = {"files", "component", "out", "overwrite", "jobs"}
+    refused = {"method", "alpha", "signed", "starts"}
+    assert set(Group.model_fields) - {"recordings", "components"} == flags - of_one_run - refused
+    assert not any(Group(recordings=["a"]).model_dump(exclude={"recordings"}).values())

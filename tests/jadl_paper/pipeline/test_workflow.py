@@ -242,7 +242,7 @@ def test_a_study_as_jobs_equals_the_commands(fresh):
         {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
         for folder in (fresh.folder / "out/study", fresh.folder / "own")
     )
-    assert ours == theirs and len(ours) == 28
+    assert ours == theirs and len(ours) == 32
     assert "Nothing to be done" in fresh.run("study", study=study)
     (fresh.folder / "out/study/effects.csv").write_text("edited")
     next(fresh.folder.glob("out/study/recordings/*/trials.csv")).unlink()

@@ -8,12 +8,13 @@ import yaml
 from project import ROOT
 
 from jadl import metrics
+from jadl_paper.common.seeds import SEEDS, between_seeds
 from jadl_paper.config.validate import validate
 from jadl_paper.validation import names
 from jadl_paper.validation.oracle import oracle_latencies
 from jadl_paper.validation.planting import plant, stationary
 from jadl_paper.validation.studies import subject
-from jadl_paper.validation.table import summarise, targets
+from jadl_paper.validation.table import sampler_targets, summarise, targets
 from jadl_paper.validation.unplanted import draw_spikes, plain_alignment
 
 SETTINGS = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes())).validation
@@ -77,3 +78,18 @@ def test_a_target_that_was_not_measured_does_not_hold():
     runs = pd.DataFrame({"method": [names.ORACLE, names.COMPONENT], "latency_error_ms": [20, 24]})
     claims = list(targets(summarise(runs.assign(test=names.DELAYED, recording="a"))))
     assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 18
+    assert not any(claim.holds for claim in sampler_targets(runs))
+
+
+def test_seeds_are_judged_by_their_worst_effect_and_by_supported_atoms_alone():
+    def effects(estimates):
+        table = pd.DataFrame({"atom": [0, 1], "estimate": estimates, "supported": [True, False]})
+        return table.assign(measure="m", by="c", term="t").eval("low = -2").eval("high = 2")
+
+    def trials(latencies):
+        return pd.DataFrame({"atom": [0, 1] * 3, "latency_s": latencies})
+
+    each = [trials([1, 1, 2, 2, 3, 3]), trials([1, 3, 3, 2, 2, 1])]
+    row = between_seeds(each, [effects([0, 0]), effects([0.2, 1])], [2, 3])
+    expected = {"test": SEEDS, "gap": 0.5, "agreement": 0.5, "same_atoms": 0, "supported": 1}
+    assert row == pytest.approx(expected)
