@@ -15,6 +15,7 @@ from .conditions import column_of
 
 MIN_WINDOW = 5  # samples
 MIN_KNOWN = 10
+MOST_CODES, FAR = 4, 6.0  # placeholders up to 0; and for those above, in interquartile ranges
 PER_SECOND = {"s": 1.0, "ms": 1000.0}
 NO_VALUE = {"", "na", "n/a", "nan", "none", "null"}
 POLARITIES = {"+": 1, "-": -1, 1: 1, -1: -1, None: None}
@@ -55,7 +56,6 @@ def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> 
 
 
 def _numbers(values: Any) -> Floats:
-    """Return a column's times. One number, 0 or below, among positive ones stands for no event."""
     import pandas as pd
 
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
@@ -64,9 +64,33 @@ def _numbers(values: Any) -> Floats:
     ]
     if words:
         raise ValueError(f"The column {values.name!r} holds {words[0]!r} where a time should be.")
-    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
-    placeholder = len(set(numbers[numbers <= 0])) == 1 and np.any(numbers > 0)
-    return np.where(numbers > 0, numbers, np.nan) if placeholder else numbers
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def _placeholders(numbers: Floats) -> Floats:
+    """Return the values that stand for no event, such as 0, -1 or 9999."""
+    values, counts = np.unique(numbers[np.isfinite(numbers)], return_counts=True)
+    low, times = values[values <= 0], values[values > 0]
+    if len(times) < MIN_KNOWN:  # they are not measured, but set
+        return low if len(low) == 1 and len(times) else low[:0]
+    first, third = np.quantile(times, [0.25, 0.75])
+    nines = np.array([set(f"{value:g}") <= set("9.") for value in values])
+    high = values[(values > third + FAR * (third - first)) & ((counts > 1) | nines)]
+    is_code = len(low) == 1 or (len(low) <= MOST_CODES and (low % 1 == 0).all())
+    return np.r_[low if is_code else [], high]
+
+
+def _times(values: Any) -> Floats:
+    numbers = _numbers(values)
+    return np.where(np.isin(numbers, _placeholders(numbers)), np.nan, numbers)
+
+
+def about_placeholders(event: Event, metadata: Any) -> list[str]:
+    """Return a note on those of a column, if it has any."""
+    if event["name"] not in metadata:
+        return []
+    found = listing(f"{value:g}" for value in _placeholders(_numbers(metadata[event["name"]])))
+    return [f"In the column {event['name']!r}, {found} is taken for no time."] * bool(found)
 
 
 def read_event(given: str, metadata: Any, times: Floats) -> Event:
@@ -75,7 +99,7 @@ def read_event(given: str, metadata: Any, times: Floats) -> Event:
         None if metadata is not None and given in metadata else re.fullmatch(r"(.+)@(m?s)", given)
     )
     name = stated[1] if stated else given
-    numbers = _numbers(column_of(metadata, name))
+    numbers = _times(column_of(metadata, name))
     if np.isfinite(numbers).sum() < MIN_KNOWN:
         raise ValueError(f"The column {name!r} needs a time in at least {MIN_KNOWN} trials.")
     median, spread = float(np.nanmedian(numbers)), np.subtract(*np.nanquantile(numbers, [0.9, 0.1]))
@@ -106,7 +130,7 @@ def known_latencies(event: Event, metadata: Any, n_trials: int) -> Floats:
     """Return each trial's time less the model's median, in seconds; NaN where none is given."""
     if metadata is None or event["name"] not in metadata:
         return np.full(n_trials, np.nan)
-    numbers = _numbers(metadata[event["name"]])
+    numbers = _times(metadata[event["name"]])
     if np.isnan(numbers).all():
         return numbers
     # Another file may have the other unit.
