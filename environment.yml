@@ -7,6 +7,8 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - click>=8.2
+  - filelock>=3.16
+  - formulaic>=1.1
   - h5py>=3.11
   - jinja2>=3.1
   - joblib>=1.4

@@ -8,22 +8,33 @@ from typing import Any
 
 import pandas as pd
 
+from .._util.checks import listing
+from .._util.paths import absolute
 from ._cells import decode
+from ._channels import apply_projectors
 from ._events import event_name
 from ._options import InputError
 
 NAME = re.compile(r"(sub-.+)_(eeg|meg|ieeg)\..+")
-BRAIN = ("EEG", "ECOG", "SEEG", "DBS", "MEGMAG", "MEGGRAD")
+DEPTH = {"SEEG": "seeg", "ECOG": "ecog", "DBS": "dbs"}
+BRAIN = ("EEG", "MEGMAG", "MEGGRAD", *DEPTH)
 LEVELS_UP = 4  # from the recording's folder to that of the data set, at most
+# By the column that a table needs: those whose case does not matter.
+STANDARD = {"onset": {"onset", "duration", "trial_type"}, "name": {"name", "type", "status"}}
 
 
-def _sidecar(path: Path, suffix: str) -> Path | None:
+def _entities(text: str) -> set[str]:
+    """A run is a number, so run-1 is run-01."""
+    return {re.sub(r"^run-0+(?=\d)", "run-", entity) for entity in text.split("_") if entity}
+
+
+def _sidecar(path: Path, name: str) -> Path | None:
     """Return the nearest and most specific file whose entities are all the recording's."""
     if not (match := NAME.fullmatch(path.name)):
         return None
-    entities = set(match[1].split("_"))
-    for folder in list(path.absolute().parents)[:LEVELS_UP]:
-        fitting = [p for p in folder.glob(f"*{suffix}") if set(p.name.split("_")[:-1]) <= entities]
+    for folder in list(absolute(path).parents)[:LEVELS_UP]:
+        files = [*folder.glob(name), *folder.glob(f"*_{name}")]
+        fitting = [p for p in files if _entities(p.name.removesuffix(name)) <= _entities(match[1])]
         if fitting:
             return max(fitting, key=lambda p: len(p.name))
         if (folder / "dataset_description.json").exists():
@@ -31,15 +42,30 @@ def _sidecar(path: Path, suffix: str) -> Path | None:
     return None
 
 
+def _cells(text: str) -> list[list[str]]:
+    """Quotation marks are text, except around a whole cell or where they hold a row together."""
+    plain = [line.split("\t") for line in text.split("\n") if line.strip()]
+    if len(set(map(len, plain))) > 1:
+        try:
+            quoted = [r for r in csv.reader(io.StringIO(text), delimiter="\t", strict=True) if r]
+        except csv.Error:
+            quoted = []
+        if len(set(map(len, quoted))) == 1:
+            return quoted
+    whole = re.compile(r'"((?:[^"]|"")*)"')
+    return [[m[1].replace('""', '"') if (m := whole.fullmatch(c)) else c for c in r] for r in plain]
+
+
 def _table(path: Path, needed: str) -> pd.DataFrame:
-    text = io.StringIO(decode(path.read_bytes()), newline=None)
-    missing: dict[str, Any] = {"na_values": ["n/a", ""], "keep_default_na": False}
-    table = pd.read_csv(
-        text, sep="\t", quoting=csv.QUOTE_MINIMAL, index_col=False, dtype={"name": str}, **missing
-    )
-    if needed not in table:
+    text = io.StringIO(decode(path.read_bytes()), newline=None).read()
+    header, *rows = [[cell.strip() for cell in row] for row in _cells(text)] or [[]]
+    header = [c.lower() if c.lower() in STANDARD[needed] - set(header) else c for c in header]
+    if needed not in header:
         raise InputError(f"{path.name} has no column {needed!r}, which BIDS requires.")
-    return table
+    csv.writer(tidy := io.StringIO()).writerows([header, *(row[: len(header)] for row in rows)])
+    tidy.seek(0)
+    missing: dict[str, Any] = {"na_values": ["n/a", ""], "keep_default_na": False}
+    return pd.read_csv(tidy, index_col=False, dtype={"name": str}, **missing)
 
 
 def read_events(path: Path) -> pd.DataFrame | None:
@@ -53,36 +79,51 @@ def read_events(path: Path) -> pd.DataFrame | None:
             f"{sidecar.name} has the onset {table['onset'][wrong].iloc[0]!r}, which is no number."
         )
     names = pd.Series("", table.index, dtype=object)
-    for column in "value", "event_type", "trial_type":
+    for column in "event", "value", "event_type", "trial_type":
         if column in table:
-            names = (
-                table[column]
-                .map(event_name, na_action="ignore")
-                .astype(object)
-                .where(table[column].notna(), names)
-            )
+            given = table[column].map(event_name, na_action="ignore").astype(object)
+            names = given.where(table[column].notna(), names)
     table = table.drop(columns=["onset", "sample", "event", "onset_s"], errors="ignore")
     table.insert(0, "event", names)
     table.insert(1, "onset_s", onsets)
-    table.attrs["name"] = sidecar.name
+    table.attrs = {"name": sidecar.name, "without_onset": int(onsets.isna().sum())}
     return table.dropna(subset="onset_s").sort_values("onset_s", kind="stable")
 
 
-def mark_channels(path: Path, raw: Any) -> list[str]:
-    """Mark what channels.tsv calls bad, and what it does not call a channel of the brain."""
-    if (sidecar := _sidecar(path, "channels.tsv")) is None:
+def _channel_key(name: str) -> str:
+    """Return what stays of Fz as "EEG FZ-Ref" or "Fz.."."""
+    return re.sub(r"^eeg +(?=\D)|-ref$|\.+$|\s", "", name.casefold().strip())
+
+
+def mark_channels(path: Path | None, signals: Any) -> list[str]:
+    """Give MNE's Raw or Epochs the types and the status that channels.tsv states."""
+    if path is None or (sidecar := _sidecar(path, "channels.tsv")) is None:
         return []
-    table = (
-        _table(sidecar, "name").reindex(columns=["name", "type", "status"]).fillna("").astype(str)
-    )
-    table = table[table["name"].isin(raw.ch_names)]
-    types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    others = {
-        name: "stim" if kind.upper() == "TRIG" else "misc"
-        for name, kind in zip(table["name"], table["type"], strict=True)
-        if kind and not kind.upper().startswith(BRAIN) and types[name] == "eeg"
-    }
-    raw.set_channel_types(others, on_unit_change="ignore")
-    bad = table["name"][table["status"].str.lower() == "bad"]
-    raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *bad]))
-    return [f"Read the channels' types and status from {sidecar.name}."]
+    table = _table(sidecar, "name").reindex(columns=["name", "type", "status"])
+    types = dict(zip(signals.ch_names, signals.get_channel_types(), strict=True))
+    alike = {_channel_key(name): name for name in types}
+    bad, stated, unknown = list(signals.info["bads"]), {}, []
+    for given, kind, status in table.fillna("").astype(str).itertuples(index=False):
+        name, kind = given if given in types else alike.get(_channel_key(given)), kind.upper()
+        if name is None:
+            unknown.append(given)
+            continue
+        bad += [name] * (status.lower() == "bad" and name not in bad)
+        if kind in DEPTH and types[name] in ("eeg", "misc"):
+            stated[name] = DEPTH[kind]
+        elif kind and types[name] == "eeg" and not kind.startswith(BRAIN):
+            stated[name] = "stim" if kind == "TRIG" else "misc"
+
+    notes = [f"Read the channels' types and status from {sidecar.name}."]
+    if unknown:
+        notes.append(
+            f"Left out the row(s) {listing(unknown)} of channels.tsv: there is no such channel."
+        )
+    if stated:
+        # MNE retypes no channel of a projector. One that is not of the brain stays out of it.
+        others = [name for name, kind in stated.items() if kind not in DEPTH.values()]
+        signals.info["bads"] = list(dict.fromkeys([*bad, *others]))
+        notes += apply_projectors(signals)
+        signals.set_channel_types(stated, on_unit_change="ignore")
+    signals.info["bads"] = bad
+    return notes

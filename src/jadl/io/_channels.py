@@ -1,7 +1,7 @@
 """Which channels record the brain."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from .._util.checks import data_channels, listing
@@ -18,14 +18,17 @@ AUXILIARY = re.compile(
 
 
 def choose(
-    wanted: Sequence[str] | None, names: list[str], usable: list[str]
+    wanted: Sequence[str] | None, names: list[str], usable: list[str], typed: Container[str] = ()
 ) -> tuple[list[str], list[str]]:
-    """Return the channels asked for, or else those of the brain, with a note on the others."""
+    """Return the channels asked for, or else those of the brain, with a note on the others.
+
+    The names of those whose type is known for sure say nothing.
+    """
     if unknown := [name for name in wanted or () if name not in names]:
         raise InputError(f"there is no channel {unknown[0]!r}. Choose from {listing(names, 400)}.")
     chosen = (
         list(dict.fromkeys(wanted or ()))
-        or [n for n in usable if not AUXILIARY.search(n)]
+        or [n for n in usable if n in typed or not AUXILIARY.search(n)]
         or usable
     )
     if not chosen:
@@ -37,16 +40,22 @@ def choose(
     return chosen, [f"Left out bad or auxiliary channel(s) {unused}."]
 
 
-def pick(signals: Any, options: Options) -> list[str]:
-    """Load and keep the chosen channels of MNE's Raw or Epochs, and return notes.
+def apply_projectors(signals: Any) -> list[str]:
+    """Apply and forget them: an average reference means something else on fewer channels."""
+    if not (projectors := [projector["desc"] for projector in signals.info["projs"]]):
+        return []
+    signals.load_data().apply_proj()
+    signals.info["projs"].clear()
+    return [f"Applied the file's projector(s): {listing(projectors)}."]
 
-    A projector, such as the average reference, means something else on fewer channels. So it is
-    applied first, and then forgotten.
-    """
-    chosen, notes = choose(options.channels, list(signals.ch_names), data_channels(signals))
-    if projectors := signals.info["projs"]:
-        notes.append(f"Applied the file's projector(s): {listing(p['desc'] for p in projectors)}.")
-        signals.load_data().apply_proj()
-        signals.info["projs"].clear()
+
+def pick(signals: Any, options: Options) -> list[str]:
+    """Load and keep the chosen channels of MNE's Raw or Epochs, and return notes."""
+    kinds = zip(signals.ch_names, signals.get_channel_types(), strict=True)
+    implanted = {name for name, kind in kinds if kind in ("seeg", "ecog", "dbs")}
+    chosen, notes = choose(
+        options.channels, list(signals.ch_names), data_channels(signals), implanted
+    )
+    notes += apply_projectors(signals)
     signals.pick(chosen).load_data()
     return notes

@@ -1,5 +1,6 @@
 """Cutting trials from a continuous recording."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -13,77 +14,47 @@ from .._util.checks import listing
 from .._util.types import Bools, Floats, Ints
 from . import _bids
 from ._channels import pick
-from ._events import BAD, BREAK, choose_events, event_name, following, matches, trigger_events
+from ._events import BREAK, event_name, following
 from ._limits import check_size
+from ._locking import locking
 from ._mne import wrap
 from ._options import InputError, Options
 from ._prepare import bandpass
-
-COMBINED_TRIGGERS = ("STI 014", "STI101")
-
-
-def _is_event(names: pd.Series) -> Bools:
-    return np.array(
-        [bool(n) and not (BAD.match(n) or BREAK.fullmatch(n)) for n in names], dtype=bool
-    )
+from ._triggers import triggers
 
 
 def _own_events(raw: Any) -> pd.DataFrame:
     """Return the annotations and the triggers, with times from the first sample."""
-    notes, sfreq = raw.annotations, raw.info["sfreq"]
-    marks = list(
-        zip(
-            map(event_name, notes.description),
-            notes.onset - raw.first_time,
-            notes.duration,
-            strict=True,
-        )
-    )
-    triggers = [
-        n for n, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"
+    marks = [
+        (event_name(mark["description"]), mark["onset"] - raw.first_time, mark["duration"], "")
+        for mark in raw.annotations
     ]
-    for name in ([n for n in COMBINED_TRIGGERS if n in triggers] or triggers)[:1]:
-        marks += [(code, at / sfreq, 0.0) for at, code in trigger_events(raw.get_data([name])[0])]
-    table = pd.DataFrame(marks, columns=["event", "onset_s", "duration"]).astype({"onset_s": float})
-    return table.sort_values("onset_s", kind="stable")
+    marks += [(name, at / raw.info["sfreq"], 0.0, line) for at, name, line in triggers(raw)]
+    table = pd.DataFrame(marks, columns=["event", "onset_s", "duration", "line"])
+    return table.astype({"onset_s": float}).sort_values("onset_s", kind="stable")
+
+
+def _spans(tables: list[pd.DataFrame]) -> Iterator[tuple[str, float, float]]:
+    for table in tables:
+        lengths = pd.to_numeric(table.reindex(columns=["duration"])["duration"], errors="coerce")
+        yield from zip(table["event"], table["onset_s"], lengths.fillna(0), strict=True)
 
 
 def _breaks(tables: list[pd.DataFrame], sfreq: float) -> Ints:
-    """Return the first sample after each break."""
-    onsets = [
-        row.onset_s for table in tables for row in table.itertuples() if BREAK.fullmatch(row.event)
-    ]
-    return np.unique(np.ceil(np.array(onsets) * sfreq - 0.01).astype(int))
+    """Return the first sample after each break. What was skipped is zeros, with an end too."""
+    times = []
+    for name, onset, length in _spans(tables):
+        if BREAK.fullmatch(name):
+            times += [onset, onset + length * (name.lower() == "bad_acq_skip")]
+    return np.unique(np.ceil(np.array(times) * sfreq - 0.01).astype(int))
 
 
 def _in_bad_spans(tables: list[pd.DataFrame], first: Floats, last: Floats) -> Bools:
     inside = np.zeros(len(first), bool)
-    for table in tables:
-        lengths = pd.to_numeric(
-            table.reindex(columns=["duration"])["duration"], errors="coerce"
-        ).fillna(0)
-        for name, onset, length in zip(table["event"], table["onset_s"], lengths, strict=True):
-            if name.lower().startswith("bad") and (length or not BREAK.fullmatch(name)):
-                inside |= (onset < last) & (onset + length > first)
+    for name, onset, length in _spans(tables):
+        if name.lower().startswith("bad") and (length or not BREAK.fullmatch(name)):
+            inside |= (onset < last) & (onset + length > first)
     return inside
-
-
-def _locking(
-    own: pd.DataFrame, listed: pd.DataFrame | None, event: str | None, sfreq: float
-) -> tuple[pd.DataFrame, Bools]:
-    """Return the table that has this event, BIDS's first, and the rows that are it."""
-    own = own[_is_event(own["event"])].drop(columns="duration")
-    own = own.assign(onset_s=np.rint(own["onset_s"] * sfreq) / sfreq).drop_duplicates()
-    if listed is not None:
-        listed = listed[
-            [not BAD.match(name) and not BREAK.fullmatch(name) for name in listed["event"]]
-        ]
-        for column in [c for c in ("event", "value", "event_type") if c in listed]:
-            if (chosen := matches(event, list(map(event_name, listed[column])))).any():
-                return listed, chosen
-        if not matches(event, list(own["event"])).any():
-            choose_events(event, [*listed["event"], *own["event"]])
-    return own, choose_events(event, list(own["event"]))
 
 
 def _rows(events: pd.DataFrame, chosen: Bools, breaks: Floats) -> pd.DataFrame:
@@ -110,25 +81,33 @@ def _filter_between(raw: Any, breaks: Ints, band: tuple[float, float]) -> None:
     raw.apply_function(filtered, picks="all", channel_wise=False)
 
 
-def cut(raw: Any, options: Options, path: Path | None = None) -> Recording:
-    """Cut ``mne.io.Raw``, which is changed in place. ``path`` leads to its BIDS tables."""
+def cut(
+    raw: Any, options: Options, path: Path | None = None, listed: pd.DataFrame | None = None
+) -> Recording:
+    """Cut ``mne.io.Raw``, which is changed in place. ``path`` leads to its BIDS tables.
+
+    ``listed`` is a table of events like events.tsv, for when there is none.
+    """
     import mne
 
     check_size(8 * len(raw.ch_names) * int(raw.n_times))
-    notes, listed = (
-        ([], None) if path is None else (_bids.mark_channels(path, raw), _bids.read_events(path))
-    )
+    notes = _bids.mark_channels(path, raw)
+    if path is not None and (sidecar := _bids.read_events(path)) is not None:
+        listed = sidecar
     sfreq, own = raw.info["sfreq"], _own_events(raw)
-    events, chosen = _locking(own, listed, options.event, sfreq)
+    locked = locking(own, listed, options.event, sfreq)
     if options.tmin is None or options.tmax is None:
         raise InputError("give the window around the event with --tmin and --tmax, in seconds.")
     if options.tmin >= options.tmax:
         raise InputError("--tmin must lie before --tmax.")
-    if "name" in events.attrs:
-        notes.append(f"Read the events from {events.attrs['name']}.")
+    if name := locked.events.attrs.get("name"):
+        notes.append(f"Read the events from {name}.")
+    if count := locked.events.attrs.get("without_onset"):
+        notes.append(f"Left out {count} row(s) of {name} without an onset.")
+    notes += locked.notes
     tables = [own] if listed is None else [own, listed]
     breaks = _breaks(tables, sfreq)
-    rows = _rows(events, chosen, breaks / sfreq)
+    rows = _rows(locked.events, locked.chosen, breaks / sfreq)
 
     span = [options.tmin, options.tmax, *(options.baseline or ())]
     zeros = np.rint(rows["onset_s"].to_numpy() * sfreq).astype(int)

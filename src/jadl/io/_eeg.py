@@ -1,24 +1,103 @@
-"""The formats of EEG and MEG that MNE reads as they are."""
+"""The formats of EEG and MEG that MNE reads."""
 
+import re
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from .._models.recording import Recording
+from . import _bids
 from ._continuous import cut
 from ._mne import from_epochs
-from ._options import Options
-from ._whole import check_brainvision, check_edf
+from ._options import InputError, Options
+from ._stamps import Stretches
+from ._whole import check_brainvision, check_edf, edf_layout
+
+FOLDERS = (".mff", ".ds", ".mefd")  # each is one recording
+OF_MNE: tuple[str, ...] = (
+    ".edf",
+    ".bdf",
+    ".vhdr",
+    ".ahdr",
+    ".gdf",
+    ".cnt",
+    ".cdt",
+    ".con",
+    ".sqd",
+    ".nedf",
+    ".nxe",
+)
+OF_MNE += (".snirf", ".ns3", ".lay", *FOLDERS)
+# MNE reads these too, but the ending alone does not show a recording.
+UNSURE = (".eeg", ".dat", ".dap", ".rs3", ".dpa", ".cef", ".bin", ".data", ".hdr", ".asc")
 
 
 def read_fif(path: Path, options: Options) -> Recording:
     import mne
 
     if mne.what(path) == "epochs":
-        return from_epochs(mne.read_epochs(path, preload=False), options)
+        return from_epochs(mne.read_epochs(path, preload=False), options, path=path)
     return cut(mne.io.read_raw_fif(path), options, path)
+
+
+def next_part(path: Path) -> Path | None:
+    """Return the file in which a split FIF file goes on."""
+    from mne._fiff.open import _get_next_fname, fiff_open
+
+    try:
+        file, tree, _ = fiff_open(path, verbose="error")
+        with file:
+            return _get_next_fname(file, path, tree)
+    except Exception:  # reading it will name the damage
+        return None
+
+
+def _pauses(path: Path, raw: Any) -> Stretches | None:
+    """Find those of EDF+D, whose records each begin their annotations with their own time."""
+    layout = edf_layout(path)
+    if not (layout.is_discontinuous and layout.annotations):
+        return None
+    n_records, times = (path.stat().st_size - layout.header) // layout.record, []
+    with path.open("rb") as file:
+        for record in range(n_records):
+            file.seek(layout.header + record * layout.record + layout.annotations.start)
+            if not (found := re.match(rb"[+-][\d.]+", file.read(len(layout.annotations)))):
+                raise InputError(f"it is EDF+D, but record {record} does not say when it began.")
+            times.append(float(found[0]))
+    step, length = 1 / raw.info["sfreq"], raw.n_times // n_records
+    firsts = np.flatnonzero(np.abs(np.diff(times, prepend=-np.inf) - length * step) > step / 2)
+    if len(firsts) == 1:
+        return None
+    starts = np.array(times)[firsts] - times[0]
+    return Stretches(length * firsts, starts, np.full(len(firsts), step), raw.n_times)
+
+
+def _read_edf(path: Path) -> Any:
+    """MNE joins the records of EDF+D, and leaves its events where they were before."""
+    import mne
+
+    check_edf(path)
+    raw = mne.io.read_raw(path)
+    if pauses := _pauses(path, raw):
+        if _bids.read_events(path) is not None:
+            raise InputError(
+                "it is EDF+D with pauses, and events.tsv does not say whether its onsets count "
+                "them. Save a file for each stretch."
+            )
+        marks = mne.read_annotations(path)
+        pauses.annotate(raw, list(zip(marks.onset, marks.duration, marks.description, strict=True)))
+    return raw
 
 
 def read_continuous(path: Path, options: Options) -> Recording:
     import mne
 
-    (check_brainvision if path.suffix.lower() == ".vhdr" else check_edf)(path)
-    return cut(mne.io.read_raw(path), options, path)
+    suffix = path.suffix.lower()
+    if suffix in UNSURE and (header := path.with_suffix(".vhdr")).exists():
+        raise InputError(f"this is a part of a recording. Give its header, {header.name}.")
+    if suffix == ".vhdr":
+        check_brainvision(path)
+    return cut(
+        _read_edf(path) if suffix in (".edf", ".bdf") else mne.io.read_raw(path), options, path
+    )

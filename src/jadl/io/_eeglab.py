@@ -21,6 +21,7 @@ MARKS = [
     for test in ("manual", "thresh", "const", "jp", "kurt", "freq", "global")
 ]
 ARTEFACT_FLAGS = 0xFF  # of ERPLAB's; the higher ones are the user's
+STUDY_FIELDS = "subject", "condition", "group", "session"
 Fields = dict[str, list[Any]]
 
 
@@ -88,6 +89,19 @@ def _rejected(header: dict[str, Any], metadata: pd.DataFrame) -> Bools:
     return marked
 
 
+def study_fields(path: Path) -> dict[str, str]:
+    """Return what a data set says of its subject, condition, group and session."""
+    import pymatreader
+
+    try:
+        check_matlab(path)
+        header = pymatreader.read_mat(path, ["EEG", *STUDY_FIELDS], ["data", "event", "epoch"])
+    except Exception:  # reading it will name the damage
+        return {}
+    values = {name: header.get("EEG", header).get(name) for name in STUDY_FIELDS}
+    return {k: event_name(v) for k, v in values.items() if np.isscalar(v) and event_name(v)}
+
+
 def read_eeglab(path: Path, options: Options) -> Recording:
     import mne
     import pymatreader
@@ -115,7 +129,7 @@ def read_eeglab(path: Path, options: Options) -> Recording:
     broken = np.array(
         [any(BREAK.fullmatch(event_name(t)) for t in fields["type"]) for fields in by_epoch]
     )
-    recording = from_epochs(epochs, options, metadata)
+    recording = from_epochs(epochs, options, metadata, path)
     for unwanted, reason in (
         (_rejected(header, metadata), "marked as rejected"),
         (broken, "across a break in the recording"),

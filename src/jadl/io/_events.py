@@ -1,14 +1,18 @@
-"""Events: their names, how --event chooses among them, and how a trigger channel gives them."""
+"""Events: their names, and how --event chooses among them."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from .._models.recording import Recording, only_trials
 from .._util.checks import listing
-from .._util.types import Bools, Floats, Ints
+from .._util.types import Bools, Floats
 from ._options import InputError
 
 # EEGLAB's and ERPLAB's marks of a cut, BrainVision's of a pause or a reset, and MNE's of a join.
@@ -17,6 +21,7 @@ BREAK = re.compile(
 )
 BAD = re.compile(r"bad|edge", re.I)
 ERPLAB_BINS = re.compile(r"B([\d,]+)\((.*)\)")
+Asked = str | Sequence[str] | None
 
 
 def event_name(value: Any) -> str:
@@ -35,55 +40,78 @@ def _parts(name: str) -> list[str]:
     return list(map(_squeezed, parts))
 
 
-def matches(event: str | None, names: Sequence[str]) -> Bools:
-    """Match a whole name, or else a part between slashes, whatever the spacing."""
-    wanted = _squeezed(event or "")
-    chosen = np.array([_squeezed(name) == wanted for name in names], dtype=bool)
-    if not chosen.any():
-        chosen = np.array([wanted in _parts(name) for name in names], dtype=bool)
-    return chosen & bool(wanted)
+def asked_events(event: Asked) -> list[str]:
+    return [event] if isinstance(event, str) else list(event or ())
 
 
-def choose_events(event: str | None, names: Sequence[str], where: str = "") -> Bools:
-    if (chosen := matches(event, names)).any():
-        return chosen
+def _is_whole(event: str, names: Sequence[str]) -> Bools:
+    return np.array([_squeezed(name) == _squeezed(event) != "" for name in names], bool)
+
+
+def _is_tagged(event: str, names: Sequence[str]) -> Bools:
+    tags = set(map(_squeezed, event.split("/")))
+    return np.array([tags <= set(_parts(name)) - {""} for name in names], bool)
+
+
+def matches(event: str, names: Sequence[str]) -> Bools:
+    """Match a whole name, or else parts between slashes, whatever the spacing."""
+    return whole if (whole := _is_whole(event, names)).any() else _is_tagged(event, names)
+
+
+def _counted(names: Sequence[str]) -> str:
     counts = pd.Series([name for name in names if name], dtype=object).value_counts()
-    known = listing((f"{name!r} ({n})" for name, n in counts.items()), 40)
-    problem = f"there is no event {event!r}{where}" if event else "this is a continuous recording"
+    return listing((f"{name!r} ({n})" for name, n in counts.items()), 40)
+
+
+def no_such_event(asked: Sequence[str], names: Sequence[str], where: str = "") -> InputError:
+    problem = f"there is no event {' or '.join(map(repr, asked))}{where}"
+    known = _counted(names)
     way_out = f"Choose --event from {known}." if known else "It has no events to cut trials at."
-    raise InputError(f"{problem}. {way_out}")
+    return InputError(f"{problem if asked else 'this is a continuous recording'}. {way_out}")
+
+
+def choose_events(
+    asked: Sequence[str], names: Sequence[str], where: str = "", with_tags: bool = False
+) -> tuple[NDArray[Any], list[str]]:
+    """Return which of the asked events each name is, or "", and notes on what nearly is.
+
+    ``with_tags`` takes "go/left" for "go" even where some are called "go" alone.
+    """
+    labels, notes = np.full(len(names), "", object), []
+    for event in asked:
+        found = _is_tagged(event, names) if with_tags else matches(event, names)
+        found = (found & (labels == "")) | _is_whole(event, names)
+        labels[found] = event
+        notes += [f"Left out the event {event!r}: there is none{where}."] * (not found.any())
+    if (labels == "").all():
+        raise no_such_event(asked, names, where)
+    others = [name for name, label in zip(names, labels, strict=True) if not label]
+    near = np.any(
+        [_is_tagged(e.casefold(), list(map(str.casefold, others))) for e in asked], axis=0
+    )
+    if near.any():
+        notes.append(
+            f"Left out the event(s) {_counted(list(compress(others, near)))}, whose names are "
+            "only alike. A further --event takes them too."
+        )
+    return labels, notes
+
+
+def at_events(
+    recording: Recording, event: Asked, names: Sequence[str], where: str = ""
+) -> Recording:
+    """Keep the trials of these events, as MNE selects epochs."""
+    labels, notes = choose_events(asked := asked_events(event), names, where, with_tags=True)
+    if len(asked) > 1:
+        metadata = recording.metadata
+        if "event" in metadata and list(map(event_name, metadata["event"])) != list(names):
+            metadata = metadata.rename(columns={"event": "metadata_event"})
+        recording = replace(recording, metadata=metadata.assign(event=labels))
+    recording = replace(recording, notes=(*recording.notes, *notes))
+    return only_trials(recording, np.flatnonzero(labels != ""))
 
 
 def following(names: Sequence[str], delays: Floats, within: float) -> dict[str, Any]:
     """Return, as NAME_s, the time to the first event of each kind after time zero."""
     later = [i for i in np.argsort(delays, kind="stable") if 0 < delays[i] <= within]
     return {f"{names[i]}_s": delays[i] for i in reversed(later)}
-
-
-def trigger_events(signal: Floats) -> list[tuple[int, str]]:
-    """Return the sample and code of each onset.
-
-    Lines add up: a button that is pressed while a code is held is an event of its own, and its
-    release does not bring that code again.
-    """
-    # Above 16 bits, BioSemi's status channel holds the amplifier's state.
-    values: Ints = np.rint(np.nan_to_num(signal)).astype(np.int64) & 0xFFFF
-    starts = np.flatnonzero(np.diff(values)) + 1
-    idle = int(np.bitwise_and.reduce(values))
-    steps = [(int(i), int(values[i - 1]) & ~idle, int(values[i]) & ~idle) for i in starts]
-    alone = {new for _, old, new in steps if old == 0}
-    pulsed = 5 * sum(new == 0 for *_, new in steps) >= len(steps)
-
-    def overlap(held: int, both: int) -> bool:
-        added = both & ~held
-        other_byte = (held < 256) != (added < 256) and not (max(held, added) & 255)
-        return held > 0 and both & held == held and (other_byte or (pulsed and both not in alone))
-
-    events = []
-    for sample, old, new in steps:
-        if overlap(old, new):
-            added = new & ~old
-            events.append((sample, added if added in alone or added > 255 else new))
-        elif new and not overlap(new, old):
-            events.append((sample, new))
-    return [(sample, str(code | idle)) for sample, code in events]

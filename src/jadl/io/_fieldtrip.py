@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording, only_trials, with_note
+from .._models.recording import Recording, with_note
 from .._util.types import Floats
-from ._events import choose_events, event_name, matches
+from ._events import Asked, asked_events, at_events, event_name, matches
 from ._limits import check_size
 from ._mne import from_epochs
 from ._options import InputError, Options
@@ -140,19 +140,23 @@ def _montage(elec: Any) -> tuple[Any, list[str]]:
     return mne.channels.make_dig_montage(turned(system), coord_frame="head"), notes
 
 
-def _select(recording: Recording, event: str) -> Recording:
+def _select(recording: Recording, event: Asked) -> Recording:
     """Choose by the first column of trialinfo, or by another as in trialinfo_1=2."""
-    column, _, value = event.rpartition("=")
-    if (column := column or "trialinfo_0") not in recording.metadata:
+    columns, _, values = zip(*(one.rpartition("=") for one in asked_events(event)), strict=True)
+    column, *others = {name or "trialinfo_0" for name in columns}
+    if others:
+        raise InputError("every --event must name the same column of trialinfo.")
+    if column not in recording.metadata:
         raise InputError(f"--event selects by {column}, which these FieldTrip data lack.")
-    codes = {name: list(map(event_name, values)) for name, values in recording.metadata.items()}
-    elsewhere = [name for name in codes if matches(value, codes[name]).any()]
+    codes = {name: list(map(event_name, cells)) for name, cells in recording.metadata.items()}
+    elsewhere = [name for name in codes if any(matches(v, codes[name]).any() for v in values)]
     if column not in elsewhere and elsewhere:
         raise InputError(
-            f"{column} has no {value}. For another column, use --event {elsewhere[0]}={value}."
+            f"{column} has no {values[0]}. For another column, use "
+            f"--event {elsewhere[0]}={values[0]}."
         )
-    chosen = np.flatnonzero(choose_events(value, codes[column], f" in {column}"))
-    return with_note(only_trials(recording, chosen), f"Kept the trials whose {column} is {value}.")
+    chosen = at_events(recording, values, codes[column], f" in {column}")
+    return with_note(chosen, f"Kept the trials whose {column} is {' or '.join(values)}.")
 
 
 def read_fieldtrip(struct: dict[str, Any], options: Options) -> Recording:

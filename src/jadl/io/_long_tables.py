@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording, only_trials
+from .._models.recording import Recording
 from ._axes import from_array
 from ._columns import Columns
-from ._events import choose_events, event_name
+from ._events import at_events, event_name
 from ._options import InputError, Options
 from ._time_axis import is_time_name, read_axis
 
@@ -86,5 +86,5 @@ def read_long(table: Columns, options: Options) -> Recording | None:
     recording = replace(recording, notes=tuple(notes), has_events=condition is not None)
     if options.event and condition is not None:
         events = list(map(event_name, table.text[firsts, condition]))
-        return only_trials(recording, np.flatnonzero(choose_events(options.event, events)))
+        return at_events(recording, options.event, events)
     return recording

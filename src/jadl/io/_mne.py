@@ -1,13 +1,15 @@
 """MNE's Epochs as a recording."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording, only_trials
+from .._models.recording import Recording
+from ._bids import mark_channels
 from ._channels import pick
-from ._events import choose_events, event_name
+from ._events import at_events, event_name
 from ._limits import check_size
 from ._options import Options
 
@@ -26,23 +28,28 @@ def wrap(epochs: Any, metadata: pd.DataFrame, notes: list[str]) -> Recording:
     )
 
 
-def from_epochs(epochs: Any, options: Options, metadata: pd.DataFrame | None = None) -> Recording:
+def events_of(epochs: Any) -> list[str]:
+    names = {code: name for name, code in epochs.event_id.items()}
+    return [event_name(names.get(code, code)) for code in epochs.events[:, 2]]
+
+
+def from_epochs(
+    epochs: Any, options: Options, metadata: pd.DataFrame | None = None, path: Path | None = None
+) -> Recording:
     """Take over the epochs, which are changed in place, and keep those of the chosen event."""
     check_size(8 * len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
-    notes = pick(epochs.load_data(), options)
+    notes = mark_channels(path, epochs.load_data())
+    notes += pick(epochs, options)
     metadata = epochs.metadata if metadata is None else metadata
     metadata = (
         pd.DataFrame(index=range(len(epochs)))
         if metadata is None
         else metadata.reset_index(drop=True)
     )
-    names = {code: name for name, code in epochs.event_id.items()}
-    events = [event_name(names.get(code, code)) for code in epochs.events[:, 2]]
+    events = events_of(epochs)
     if "event" not in metadata and len(set(events)) > 1:
         metadata = metadata.assign(event=events)
     recording = wrap(epochs, metadata, notes)
-    if not options.event:
-        return recording
-    return only_trials(
-        recording, np.flatnonzero(choose_events(options.event, events, " at time zero"))
+    return (
+        at_events(recording, options.event, events, " at time zero") if options.event else recording
     )

@@ -36,7 +36,7 @@ class Options:
     axes: tuple[str, ...] | None = None
     time_unit: str | None = None
     decimal: str | None = None
-    event: str | None = None
+    event: str | tuple[str, ...] | None = None
     channels: tuple[str, ...] | None = None
     tmin: float | None = None
     tmax: float | None = None
@@ -65,4 +65,6 @@ class Options:
             if self.trials_in:
                 raise InputError("give --axes or --trials-in, not both.")
         if self.event is not None:
-            object.__setattr__(self, "event", str(self.event))
+            given = self.event if isinstance(self.event, list | tuple) else [self.event]
+            events = tuple(dict.fromkeys(map(str, given)))
+            object.__setattr__(self, "event", events[0] if len(events) == 1 else events or None)

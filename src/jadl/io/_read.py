@@ -1,6 +1,7 @@
 """The entrances: for every kind of file, and for trials in memory."""
 
 import os
+import re
 import warnings
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields, replace
@@ -17,13 +18,15 @@ from .._util.checks import is_epochs
 from ._arrays import read_mat, read_npy, read_npz
 from ._axes import arranged, axis_order, from_array
 from ._continuous import cut
-from ._eeg import read_continuous, read_fif
+from ._eeg import FOLDERS, OF_MNE, UNSURE, read_continuous, read_fif
 from ._eeglab import read_eeglab
 from ._limits import check_size
 from ._mne import from_epochs
+from ._nwb import read_nwb
 from ._options import InputError, Options
 from ._prepare import apply_options
 from ._tables import read_table
+from ._xdf import read_xdf
 
 READERS = {
     ".fif": read_fif,
@@ -36,10 +39,14 @@ READERS = {
     ".tsv": read_table,
     ".txt": read_table,
     ".xlsx": read_table,
-    ".edf": read_continuous,
-    ".bdf": read_continuous,
-    ".vhdr": read_continuous,
+    ".xdf": read_xdf,
+    ".nwb": read_nwb,
+    **dict.fromkeys(OF_MNE + UNSURE, read_continuous),
 }
+# How Python, and MNE, say that a library is not installed.
+NOT_INSTALLED = re.compile(
+    r"(?:No module named '|import of )([\w-]+)|the module ([\w-]+)\S* is needed"
+)
 # What MNE only warns about, and what HDF5 says, when a file ends too early.
 TRUNCATED = ("Invalid tag with only", "truncated file")
 CUT_SHORT = "the file is shorter than its header says: it is truncated."
@@ -58,7 +65,8 @@ def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> 
         The command's flags, without their dashes. Those of `prepare`, and:
 
         variable : str
-            The array of a ``.mat`` or ``.npz`` file to use, or the sheet of a workbook.
+            The array of a ``.mat`` or ``.npz`` file to use, the sheet of a workbook, the stream
+            of an XDF file, or the series of an NWB file.
         trials_in : {"rows", "columns"}
             Trials are the first axis, or the last.
         time_unit : {"s", "ms"}
@@ -107,8 +115,9 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
             The time of the first sample in seconds, if ``X`` has none.
         axes : str or list of str
             The order of an array's axes, such as "channels,samples,trials".
-        event : str
-            The event at time zero: to cut trials at, or to select epochs by.
+        event : str or list of str
+            The event at time zero: to cut trials at, or to select epochs by. With several, the
+            column ``event`` of the metadata tells them apart.
         channels : list of str
             By default all good data channels.
         band : (float, float)
@@ -203,14 +212,14 @@ def _quiet(suffix: str) -> AbstractContextManager[object]:
 
 
 def _open(path: Path, options: Options) -> Recording:
-    if not path.is_file():
-        raise InputError(
-            "this is a folder, not a file." if path.is_dir() else "there is no such file."
-        )
+    if not path.exists():
+        raise InputError("there is no such file.")
+    if not (path.is_file() or path.suffix.lower() in FOLDERS):
+        raise InputError("this is a folder, not a file.")
     suffix = next((suffix for suffix in READERS if path.name.lower().endswith(suffix)), None)
     if suffix is None:
         raise InputError(f"unknown kind of file. Supported: {', '.join(READERS)}.")
-    if path.stat().st_size == 0:
+    if path.is_file() and path.stat().st_size == 0:
         raise InputError("the file is empty.")
     check_size(path.stat().st_size)
     try:
@@ -228,6 +237,11 @@ def _open(path: Path, options: Options) -> Recording:
     except Exception as error:
         # The libraries fail in many ways on a damaged file, and none of them is ours to fix.
         detail = " ".join(str(error).split())[:200] or type(error).__name__
+        if lacking := NOT_INSTALLED.search(detail):
+            raise InputError(
+                f"reading {suffix} needs the package {lacking[1] or lacking[2]}. Those for XDF, "
+                'NWB and MFF come with: pip install "jadl[formats]"'
+            ) from error
         if isinstance(error, FileNotFoundError | PermissionError):
             raise InputError(f"a file that it needs cannot be opened ({detail}).") from error
         if any(sign in detail for sign in TRUNCATED):

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._models.recording import Recording
-from .._util.types import Floats, Ints
+from .._util.types import Ints
 from ._columns import Columns
 from ._continuous import cut
 from ._events import event_name
 from ._options import InputError, Options
+from ._stamps import Stretches, nominal_rate
 from ._time_axis import is_time_name, per_second
 
 MARKER = re.compile(
@@ -23,29 +24,6 @@ NO_SIGNAL = re.compile(
     r"(sample|packet|package|counter|index|unnamed|other|analog|digital|battery|not used).*|", re.I
 )
 UNIX_MILLISECONDS = 1e11
-BLOCK = 50  # samples over which the scatter of the stamps averages out
-LOST = 2.5  # samples that must be missing for a break
-NOMINAL = 0.01  # how far a clock may be from a whole or a given rate
-
-
-def _clock(stamps: Floats) -> tuple[float, Ints]:
-    """Return the step and the first sample after each gap.
-
-    Stamps tell when a packet arrived, not when it was sampled. So only a jump that lasts is a gap.
-    """
-    span = min(BLOCK, len(stamps) - 1)
-    if not (step := float(np.median(stamps[span:] - stamps[:-span])) / span) > 0:
-        raise InputError("the time stamps do not rise.")
-    lag, gaps = stamps - step * np.arange(len(stamps)), []
-    for i in np.flatnonzero(np.abs(np.diff(lag)) > LOST * step) + 1:
-        before, after = lag[max(i - BLOCK, 0) : i], lag[i : i + BLOCK]
-        if abs(after.min() - before.min()) > LOST * step + min(np.ptp(before), np.ptp(after)):
-            gaps.append(i)
-    pieces = [piece for piece in np.split(stamps, gaps) if len(piece) > 2]
-    slopes = [np.polyfit(np.arange(len(piece)), piece - piece[0], 1)[0] for piece in pieces]
-    return float(
-        np.average(slopes, weights=[len(p) ** 3 for p in pieces])
-    ) if pieces else step, np.array(gaps, int)
 
 
 def _rate(table: Columns, time: int | None, options: Options) -> tuple[float, Ints]:
@@ -55,12 +33,11 @@ def _rate(table: Columns, time: int | None, options: Options) -> tuple[float, In
         return options.sfreq, np.zeros(0, int)
     if np.isnan(stamps := table.samples([time])[:, 0]).any():
         raise InputError(f"row {table.lines[np.isnan(stamps).argmax()]} has no time.")
-    step, gaps = _clock(stamps)
+    stretches = Stretches.of(stamps)
     if stamps[0] > UNIX_MILLISECONDS:
         options = replace(options, time_unit=options.time_unit or "ms")
-    rate = per_second(step, table.titled(time), options) / step
-    nominal = options.sfreq or round(rate)
-    return float(nominal if abs(nominal / rate - 1) < NOMINAL else rate), gaps
+    rate = per_second(stretches.step, table.titled(time), options) / stretches.step
+    return nominal_rate(rate, options.sfreq), stretches.firsts[1:]
 
 
 def read_stream(table: Columns, options: Options) -> Recording | None:

@@ -5,7 +5,7 @@ import re
 import struct
 import zipfile
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -81,18 +81,37 @@ def check_matlab(path: Path) -> None:
             return  # it cannot list MATLAB's objects, which loading skips
 
 
-def check_edf(path: Path) -> None:
-    """A count of -1 records is what a recorder writes until it stops, and promises nothing."""
+class EdfLayout(NamedTuple):
+    header: int  # bytes
+    record: int
+    n_records: int
+    is_discontinuous: bool
+    annotations: range  # the bytes of a record that its first signal of annotations takes
+
+
+def edf_layout(path: Path) -> EdfLayout:
     with path.open("rb") as file:
         header = file.read(256)
         length, n_records, n_signals = (
             int(header[a:b].strip(b" \0")) for a, b in ((184, 192), (236, 244), (252, 256))
         )
         check_length("the file", path.stat().st_size, length)
+        labels = [file.read(16) for _ in range(n_signals)]
         file.seek(256 + 216 * n_signals)
-        per_record = sum(int(file.read(8).strip(b" \0")) for _ in range(n_signals))
-    width = 3 if header.startswith(b"\xff") else 2
-    check_length("the file", path.stat().st_size, length + n_records * per_record * width)
+        counts = [int(file.read(8).strip(b" \0")) for _ in labels]
+    edges = np.cumsum([0, *counts]) * (3 if header.startswith(b"\xff") else 2)
+    marks = [
+        range(*edges[i : i + 2]) for i, label in enumerate(labels) if b"DF Annotations" in label
+    ]
+    return EdfLayout(
+        length, int(edges[-1]), n_records, header[193:197] == b"DF+D", [*marks, range(0)][0]
+    )
+
+
+def check_edf(path: Path) -> None:
+    """A count of -1 records is what a recorder writes until it stops, and promises nothing."""
+    layout = edf_layout(path)
+    check_length("the file", path.stat().st_size, layout.header + layout.n_records * layout.record)
 
 
 def check_brainvision(path: Path) -> None:

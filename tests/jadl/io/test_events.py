@@ -8,7 +8,7 @@ import pytest
 from formats import TIMES, WINDOW
 
 from jadl.io import InputError, prepare, read
-from jadl.io._events import trigger_events
+from jadl.io._triggers import trigger_events
 
 TRIALS, _ = formats.bumps()
 SIGNAL, ZEROS = formats.laid_out(TRIALS)
@@ -106,11 +106,37 @@ def test_a_join_is_a_break_and_bad_spans_leave_the_triggers():
         ([0, 1, 3, 1, 2, 3, 2, 1, 3, 1], list(enumerate("131232131", 1))),
         ([0, 3, 0, 1, 3, 0], [(1, "3"), (3, "1"), (4, "3")]),
         ([0x10000, 0x10005, 0x110005, 0x110000], [(1, "5")]),
+        ([0, 1, 3, 3, 3, 3, 2, 0, 0, 1, 1, 1, 1, 0, 2, 0], [(1, "3"), (9, "1"), (14, "2")]),
     ],
-    ids=["button", "in one byte", "button first", "held codes", "a code of its own", "status bits"],
+    ids=[
+        "button",
+        "in one byte",
+        "button first",
+        "held codes",
+        "a code of its own",
+        "status bits",
+        "ragged edges",
+    ],
 )
 def test_lines_that_overlap_on_the_trigger_channel(values, events):
     assert trigger_events(np.array(values, float)) == events
+
+
+def test_every_trigger_channel_is_read():
+    info = mne.create_info([*formats.NAMES, "DIN1", "DIN2"], 100, ["eeg"] * 3 + ["stim"] * 2)
+    lines = [formats.pulses(SIGNAL.shape[1], ZEROS[first::2], 1) for first in (0, 1)]
+    raw = mne.io.RawArray(np.vstack([1e-6 * SIGNAL, *lines]), info)
+    assert_trials(prepare(raw, event="DIN2", **WINDOW), range(6), EVEN + 1)
+    assert_trials(first := prepare(raw, event="1", **WINDOW), range(6), EVEN)
+    assert "'DIN2/1' (6)" in " ".join(first.notes)
+    assert_trials(prepare(raw, event=["DIN1", "DIN2"], **WINDOW))
+
+
+def test_no_filter_runs_out_of_a_skipped_stretch():
+    signal = (SIGNAL + 500) * ~np.isin(np.arange(SIGNAL.shape[1]), range(360, 389))
+    raw = formats.raw(signal, [(z, "go") for z in ZEROS] + [(360, "BAD_ACQ_SKIP", 0.29)])
+    recording = prepare(raw, event="go", band=(0, 30), **WINDOW)
+    np.testing.assert_allclose(1e6 * recording.data[3, :, :5], 500, atol=1)
 
 
 def test_rejected_and_broken_epochs_are_left_out_and_the_others_keep_their_numbers(tmp_path):

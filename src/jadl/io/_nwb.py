@@ -1,0 +1,105 @@
+"""Neurodata Without Borders: an ElectricalSeries, cut at the rows of its tables of intervals."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._models.recording import Recording
+from .._util.checks import listing
+from ._continuous import cut
+from ._events import asked_events
+from ._limits import check_size
+from ._options import InputError, Options
+from ._stamps import Stretches, nominal_rate
+
+LABELS = "label", "channel_name", "name"
+
+
+def _series(content: Any, wanted: str | None) -> Any:
+    from pynwb.ecephys import ElectricalSeries, SpikeEventSeries
+
+    found = [
+        item
+        for item in content.objects.values()
+        if isinstance(item, ElectricalSeries) and not isinstance(item, SpikeEventSeries)
+    ]
+    names = [f"{item.parent.name}/{item.name}" for item in found]
+    chosen = [s for s, name in zip(found, names, strict=True) if wanted in (None, s.name, name)]
+    if len(chosen) != 1:
+        raise InputError(
+            f"choose a series with --variable: {listing(names)}."
+            if found
+            else "it has no ElectricalSeries."
+        )
+    return chosen[0]
+
+
+def _names(series: Any) -> list[str]:
+    table, rows = series.electrodes.table, series.electrodes.data[:]
+    column = next((table[name] for name in LABELS if name in table.colnames), table.id)
+    return [str(column.data[row]) for row in rows]
+
+
+def _plain(table: Any) -> pd.DataFrame:
+    """Return the columns that hold one number or text in each row."""
+    columns = {name: list(table[name][:]) for name in table.colnames if name != "timeseries"}
+    return pd.DataFrame({k: v for k, v in columns.items() if all(map(np.isscalar, v))})
+
+
+def _events(content: Any, asked: list[str]) -> Iterator[pd.DataFrame]:
+    """A row starts an event of its table's name, and each further time one of its column's."""
+    from pynwb.misc import AnnotationSeries
+
+    for name, intervals in content.intervals.items():
+        table = _plain(intervals).drop(columns=["event", "onset_s"], errors="ignore")
+        starts, stops = table.pop("start_time"), table.pop("stop_time")
+        if name == "invalid_times":
+            yield pd.DataFrame(
+                {"event": "BAD_invalid", "onset_s": starts, "duration": stops - starts}
+            )
+            continue
+        times = [c for c in table if c.endswith(("_time", "_times")) and table[c].dtype.kind == "f"]
+        yield table.assign(event=name, onset_s=starts)
+        for column in times:
+            rows = table if column in asked else table[[]]
+            yield rows.assign(event=column, onset_s=table[column])
+    for item in content.objects.values():
+        if isinstance(item, AnnotationSeries):
+            yield pd.DataFrame({"event": list(item.data[:]), "onset_s": item.timestamps[:]})
+
+
+def read_nwb(path: Path, options: Options) -> Recording:
+    import mne
+    from pynwb import NWBHDF5IO
+
+    with NWBHDF5IO(path, "r") as file:
+        series = _series(content := file.read(), options.variable)
+        check_size(8 * series.data.size)
+        data, names = (
+            np.reshape(series.get_data_in_units(), (len(series.data), -1)).T,
+            _names(series),
+        )
+        if series.rate:
+            stamps = series.starting_time + np.arange(data.shape[1]) / series.rate
+        else:
+            stamps = np.asarray(series.timestamps)
+        tables = list(_events(content, asked_events(options.event)))
+    stretches = Stretches.of(stamps)
+    sfreq = series.rate or nominal_rate(1 / stretches.step, options.sfreq)
+    raw = mne.io.RawArray(data, mne.create_info(names, float(sfreq), "eeg"))
+    stretches.annotate(raw, [])
+    listed = None
+    if tables:
+        listed = (
+            pd.concat(tables, ignore_index=True)
+            .dropna(subset="onset_s")
+            .sort_values("onset_s", kind="stable")
+        )
+        listed["onset_s"] = stretches.samples(listed["onset_s"].to_numpy(float)) / sfreq
+        listed.attrs["name"] = "the file's tables"
+    recording = cut(raw, options, path, listed)
+    return replace(recording, notes=(f"Read the series {series.name!r}.", *recording.notes))

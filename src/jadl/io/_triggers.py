@@ -1,0 +1,74 @@
+"""The events on trigger channels."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._util.types import Floats, Ints
+
+COMBINED = ("STI 014", "STI101")
+LONGEST_TRANSITION = 2  # samples
+
+
+def _settled(values: Ints) -> Ints:
+    """Give a value that stands only while lines switch, one after another, to the next one."""
+    starts = np.r_[0, np.flatnonzero(np.diff(values)) + 1]
+    held, lengths = values[starts], np.diff(starts, append=len(values))
+    if not held.any():
+        return values
+    # Both edges of a pulse may be ragged, so only a third of the values need be codes.
+    brief = lengths <= min(LONGEST_TRANSITION, np.quantile(lengths[held > 0], 0.75) / 2)
+    for i in np.flatnonzero(brief[1:-1])[::-1] + 1:
+        before, own, after = held[i - 1 : i + 2]
+        if not (own ^ before) & ~(before ^ after) and (own or not (before and after)):
+            held[i] = after
+    return np.repeat(held, lengths)
+
+
+def trigger_events(signal: Floats) -> list[tuple[int, str]]:
+    """Return the sample and code of each onset.
+
+    Lines add up: a button that is pressed while a code is held is an event of its own, and its
+    release does not bring that code again.
+    """
+    # Above 16 bits, BioSemi's status channel holds the amplifier's state.
+    values: Ints = np.rint(np.nan_to_num(signal)).astype(np.int64) & 0xFFFF
+    idle = int(np.bitwise_and.reduce(values))
+    values = _settled(values & ~idle)
+    steps = [
+        (int(i), int(values[i - 1]), int(values[i])) for i in np.flatnonzero(np.diff(values)) + 1
+    ]
+    alone = {new for _, old, new in steps if old == 0}
+    pulsed = 5 * sum(new == 0 for *_, new in steps) >= len(steps)
+
+    def overlap(held: int, both: int) -> bool:
+        added = both & ~held
+        other_byte = (held < 256) != (added < 256) and not (max(held, added) & 255)
+        return held > 0 and both & held == held and (other_byte or (pulsed and both not in alone))
+
+    events = []
+    for sample, old, new in steps:
+        if overlap(old, new):
+            added = new & ~old
+            events.append((sample, added if added in alone or added > 255 else new))
+        elif new and not overlap(new, old):
+            events.append((sample, new))
+    return [(sample, str(code | idle)) for sample, code in events]
+
+
+def triggers(raw: Any) -> Iterator[tuple[int, str, str]]:
+    """Yield each one's sample, its name, and its channel with its code.
+
+    The name is the code, unless an earlier channel has that code too.
+    """
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    names = [name for name, kind in kinds if kind == "stim"]
+    if combined := [name for name in COMBINED if name in names][:1]:
+        names = combined + [name for name in names if not re.fullmatch(r"STI ?\d+", name)]
+    owners: dict[str, str] = {}
+    for name in names:
+        for sample, code in trigger_events(raw.get_data([name])[0]):
+            whole = f"{name}/{code}"
+            yield sample, code if owners.setdefault(code, name) == name else whole, whole
