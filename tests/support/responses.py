@@ -14,11 +14,11 @@ def bump(times, peak, width):
     return np.exp(-0.5 * ((times - peak) / width) ** 2)
 
 
-def trials(rng, second, delay=0.0, gain=1.0, jitter=0.0, added=None):
+def trials(rng, second, delay=0.0, gain=1.0, jitter=0.0, added=None, scatter=0.008):
     """Return microvolts. ``second`` says how much of each change a trial gets."""
     second = np.asarray(second, float)[:, None]
     shifts = delay * second + jitter * second * rng.normal(size=second.shape)
-    times = TIMES - shifts - rng.normal(0, 0.008)
+    times = TIMES - shifts - rng.normal(0, scatter)
     response = 5 * bump(times, 0.095, 0.018) - 7 * bump(times, 0.15, 0.018)
     response = (response + 6 * bump(times, 0.24, 0.04)) * rng.lognormal(0, 0.2) * gain**second
     noise = signal.lfilter([1], [1, -0.8], rng.normal(0, 2, (len(second), len(TIMES))))

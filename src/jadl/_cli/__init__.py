@@ -52,19 +52,28 @@ def _stack(*decorators: Decorator) -> Decorator:
 
 
 _PATH = click.Path(path_type=Path)
-_writing = _stack(
-    click.option("--out", type=_PATH, required=True, metavar="DIR", help="Folder for the results."),
-    click.option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
-)
+
+
+def _writing(text: str = "Folder for the results.", **how: Any) -> Decorator:
+    return _stack(
+        click.option("--out", type=_PATH, metavar="DIR", help=text, **how),
+        click.option("--overwrite", is_flag=True, help="Replace earlier results in that folder."),
+    )
+
+
 _reading = _stack(
     _number(
         "--sfreq", "HZ", "Sampling rate, if the file has none.", click.FloatRange(0, min_open=True)
     ),
     _number("--start", "S", "Time of the first sample, if the file has none."),
-    click.option("--event", metavar="NAME", help="Event at time zero: to cut at, or select by."),
     click.option(
-        "--variable", metavar="NAME", help="Array of a .mat or .npz file, or sheet, to use."
+        "--event",
+        multiple=True,
+        metavar="NAME",
+        callback=lambda context, parameter, names: names[0] if len(names) == 1 else names or None,
+        help="Event at time zero: to cut at, or select by. Repeat it for several.",
     ),
+    click.option("--variable", metavar="NAME", help="The array, sheet, stream or series to use."),
     _choice("--trials-in", ["rows", "columns"], "Trials are the first axis, or the last."),
     click.option("--axes", metavar="ORDER", help="An array's axes, as channels,samples,trials."),
     _choice("--time-unit", ["s", "ms"], "Unit of the file's time axis."),
@@ -138,7 +147,7 @@ _asking = _stack(
         "--by",
         multiple=True,
         metavar="COLUMN",
-        help="A column on which latency, jitter and amplitude may depend.",
+        help="A column on which latency, jitter and amplitude may depend. A*B adds an interaction.",
     ),
 )
 
@@ -167,27 +176,31 @@ def main() -> None:
 
 @main.command()
 @click.argument("file", type=_PATH)
-@_stack(_writing, _asking, _fitting, _preparing, _reading)
+@_stack(_writing(required=True), _asking, _fitting, _preparing, _reading)
 def fit(**arguments: Any) -> None:
     """Learn atoms from the trials in FILE.
 
     FILE holds epochs (.fif, .set, FieldTrip or plain .mat, .npy, .npz, .csv, .tsv, .xlsx), or a
-    continuous recording (.edf, .bdf, .vhdr, .set, .fif, or a table with markers) to cut with
-    --event, --tmin and --tmax. The limits are 2 GB, 0.1 GB of text, 2,048 channels and 100 atoms.
+    continuous recording (.edf, .vhdr and all else that MNE reads, .xdf, .nwb, or a table with
+    markers) to cut with --event, --tmin and --tmax. The limits are 2 GB, 0.1 GB of text, 2,048
+    channels and 100 atoms.
     """
     _run("fit", arguments)
 
 
 @main.command()
 @click.argument("files", type=_PATH, nargs=-1, required=True)
-@_writing
+@_writing()
+@click.option(
+    "--dry-run", is_flag=True, help="Show subjects, trials and what is left out; fit nothing."
+)
 @click.option(
     "--participants",
     type=_PATH,
     metavar="FILE",
     help="A table with a row for each subject or recording. Default: participants.tsv.",
 )
-@click.option("--task", metavar="NAME", help="The task to take from a BIDS data set.")
+@click.option("--task", metavar="NAME", help="Take only the files of this BIDS task.")
 @click.option("--skip-broken", is_flag=True, help="Leave out recordings that cannot be used.")
 @_stack(_asking, _fitting, _preparing, _reading)
 def study(**arguments: Any) -> None:
@@ -196,13 +209,15 @@ def study(**arguments: Any) -> None:
     FILES are recordings as for fit, a folder of them, or a BIDS data set. Those with the same
     sub-LABEL in their names are one subject's. If the command is killed, run it again to resume.
     """
+    if arguments["out"] is None and not arguments["dry_run"]:
+        raise click.UsageError("Missing option '--out'.")
     _run("study", arguments)
 
 
 @main.command()
 @click.argument("model", type=_PATH)
 @click.argument("file", type=_PATH)
-@_stack(_writing, _reading)
+@_stack(_writing(required=True), _reading)
 def apply(**arguments: Any) -> None:
     """Find the atoms of MODEL in the trials of FILE.
 
@@ -213,8 +228,7 @@ def apply(**arguments: Any) -> None:
 
 
 @main.command()
-@click.option("--out", type=_PATH, default="jadl-demo", metavar="DIR", help="Default: jadl-demo.")
-@click.option("--overwrite", is_flag=True, help="Replace earlier results in that folder.")
+@_writing("Default: jadl-demo.", default="jadl-demo")
 @_fitting
 def demo(**arguments: Any) -> None:
     """Fit generated trials, to see what the results look like."""

@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from .._models.loading import load
 from .._models.sparse import JADL
 from .._models.study_model import StudyModel
 from ..io import InputError, Recording, read
-from ..io._folder import check_folder
+from ..io._folder import check_folder, held
 from ..report import Report
 from .demo import demo_recording
 
@@ -92,49 +94,59 @@ class Method:
         )
 
 
+@contextmanager
+def _writing_to(out: Path, overwrite: bool) -> Iterator[None]:
+    with held(out):
+        check_folder(out, overwrite)
+        yield
+
+
 def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    check_folder(out, overwrite)
     method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
-    _finish(_learn(read(file, **flags), method, command), out)
+    with _writing_to(out, overwrite):
+        _finish(_learn(read(file, **flags), method, command), out)
 
 
-def study(files: tuple[Path, ...], out: Path, overwrite: bool, command: str, **flags: Any) -> None:
+def study(
+    files: tuple[Path, ...], out: Path, overwrite: bool, dry_run: bool, command: str, **flags: Any
+) -> None:
     from ..study import Study
 
     method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
     if method.method == "paper" or method.starts:
         raise ValueError("A study has no random starts and no --method paper.")
     settings: dict[str, Any] = method.settings() | {"n_components": method.atoms or "auto"}
-    results = Study(files, **settings, **flags).run(
-        out,
-        overwrite=overwrite,
-        n_jobs=method.jobs or -1,
-        verbose=sys.stderr.isatty(),
-        command=command,
-    )
+    asked = Study(files, **settings, **flags)
+    how = {"n_jobs": method.jobs or -1, "verbose": sys.stderr.isatty()}
+    if dry_run:
+        click.echo(asked.dry_run(**how))
+        return
+    results = asked.run(out, overwrite=overwrite, command=command, **how)
     click.echo(f"{results}\nResults are in {out}; open {out / 'report.html'}")
 
 
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    check_folder(out, overwrite)
     if flags["max_shift"] is None:
         flags["max_shift"] = DEMO_MAX_SHIFT
-    _finish(_learn(demo_recording(flags["seed"]), Method(**flags), command), out)
+    with _writing_to(out, overwrite):
+        _finish(_learn(demo_recording(flags["seed"]), Method(**flags), command), out)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    check_folder(out, overwrite)
-    fitted = load(model)
+    with _writing_to(out, overwrite):
+        _finish(_applied(load(model), file, command, flags), out)
+
+
+def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Report:
     if flags["keep_nan"] and isinstance(fitted, JADL):
         raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
     recording = read(file, model=fitted, **{name: v for name, v in flags.items() if v is not False})
     _announce(recording)
     if isinstance(fitted, StudyModel):
-        _finish(Report(fitted.fit_recording(recording), recording, command=command), out)
-    else:
-        _finish(Report(fitted, recording, applied=True, command=command), out)
+        return Report(fitted.fit_recording(recording), recording, command=command)
+    return Report(fitted, recording, applied=True, command=command)
 
 
 def _announce(recording: Recording) -> None:

@@ -63,7 +63,8 @@ class BayesianJADL(Model):
         Each gets an atom. Seconds and milliseconds are told apart; "rt@ms" says which.
     by : list of str
         Columns of the metadata, of levels or of numbers, on which the atoms' latency, jitter
-        and amplitude may depend. See `jadl.io.effects_table`.
+        and amplitude may depend. "a*b" is both columns and their interaction. See
+        `jadl.io.effects_table`.
     max_shift : float, optional
         The largest latency either way, in seconds (samples without a rate). By default it
         starts at a tenth of the trial, and widens while latencies press against it.

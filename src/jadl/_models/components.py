@@ -14,7 +14,7 @@ from .._bayes.model.space import SPIKES
 from .._bayes.sampler.support import LEAST_SUPPORT
 from .._util.types import Floats
 from .bayesian_fit import FittedBayes
-from .conditions import MEASURES, Z_95, Effect, design_terms, named_terms
+from .conditions import MEASURES, Z_95, Effect, design_terms, terms
 from .contrast import AtomAccount, Contrast, contrast_of, site_trials
 from .named_atoms import POLARITIES
 from .recording import Recording, plain_channel
@@ -81,7 +81,7 @@ def contrast_at(model: "BayesianJADL", k: int) -> Contrast | None:
 
 
 def _atom_account(model: "BayesianJADL", k: int, site: Site, clock: Clock) -> AtomAccount:
-    fitted, steps = FittedBayes(model), [c.get("step", 1.0) for c, _ in named_terms(model.codings_)]
+    fitted, steps = FittedBayes(model), [term.step for term in terms(model.codings_)]
     effects = np.reshape([effect[3:] for effect in fitted.effects(k)], (len(steps), 3, 3))
     effects = effects * np.outer(steps, [1, 1, site.height])[..., None]
     scores = Z_95 * effects[..., 0] / (effects[..., 2] - effects[..., 0] + 1e-300)
@@ -112,9 +112,9 @@ def fit_contrasts(model: "BayesianJADL", X: Any) -> list[Contrast | None]:
             plain_channel(X, site.channel) if is_recording else model._given(X)[0][:, site.channel]
         )
         values, metadata = subset(values, X.metadata, [c["name"] for c in model.codings_])
-        terms = design_terms(model.codings_, metadata)
-        trials = site_trials(np.asarray(values, float), model._times(), terms, site.polarity)
-        if len(trials.values) <= terms.shape[1] + 2:  # the site is dead
+        design = design_terms(model.codings_, metadata)
+        trials = site_trials(np.asarray(values, float), model._times(), design, site.polarity)
+        if len(trials.values) <= design.shape[1] + 2:  # the site is dead
             contrasts.append(None)
             continue
         found = split([trials], clock := Clock.of([trials], (first, last)))
@@ -130,9 +130,7 @@ def effects_at(model: "BayesianJADL", k: int) -> list[Effect]:
         return FittedBayes(model).effects(k)
     units = np.array([1, 1, site_of(model, k).height + 1e-300])
     return [
-        Effect(coding["name"], measure, term, *(bounds[:3] / (unit * coding.get("step", 1.0))))
-        for (coding, term), effects in zip(
-            named_terms(model.codings_), contrast.effects, strict=True
-        )
+        Effect(term.coding["name"], measure, term.name, *(bounds[:3] / (unit * term.step)))
+        for term, effects in zip(terms(model.codings_), contrast.effects, strict=True)
         for measure, bounds, unit in zip(MEASURES, effects, units, strict=True)
     ]

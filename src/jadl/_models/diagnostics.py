@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from .._util.types import Floats
-from .conditions import MEASURES, Coding, named_terms
+from .conditions import MEASURES, Coding, terms
 
 COLUMNS = ["atom", "component", "quantity", "r_hat", "ess"]
 OF_TRIALS = "latency_s of single trials"
@@ -12,8 +12,8 @@ LEVELS = ["peak_time_s", "jitter_s", "amplitude", OF_TRIALS]
 
 def quantities(codings: Sequence[Coding]) -> list[str]:
     """Return their names, in the order of `Trace.diagnostics`."""
-    terms = [f"{c['name']}: {t}" if "levels" in c else t for c, t in named_terms(codings)]
-    return LEVELS + [f"{measure} by {term}" for term in terms for measure in MEASURES]
+    names = [f"{t.coding['name']}: " * (t.levels != (None,)) + t.name for t in terms(codings)]
+    return LEVELS + [f"{measure} by {name}" for name in names for measure in MEASURES]
 
 
 def diagnostic_rows(

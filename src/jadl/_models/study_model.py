@@ -23,7 +23,7 @@ from .._util.types import Floats
 from .bayesian import BayesianJADL
 from .bayesian_fit import store_fit
 from .components import fit_contrasts
-from .conditions import Coding, varies
+from .conditions import Coding, factors, fit_codings, varies
 from .layout import Layout
 from .named_atoms import Event, read_event
 from .recording import Recording
@@ -236,10 +236,22 @@ def learned(
     return replace(study, n_waves=n_waves, sensors=sensors, atoms=ordered)
 
 
+def own_by(codings: Sequence[Coding], metadata: Any) -> list[str]:
+    """Return what a recording can estimate alone. The design knows what else that holds."""
+    by: list[str] = []
+    for coding in codings:
+        names = [own["name"] for own in factors(coding)]
+        entry = "*".join(name for name in names if name in metadata and varies(metadata[name]))
+        if entry and entry not in by:
+            with suppress(ValueError):
+                fit_codings(metadata, [*by, entry])
+                by.append(entry)
+    return by
+
+
 def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
     assert study.sensors
-    layout, metadata = study.layout, recording.metadata
-    by = [c["name"] for c in study.codings if c["name"] in metadata and varies(metadata[c["name"]])]
+    layout, by = study.layout, own_by(study.codings, recording.metadata)
     factor, start = recording.sfreq / layout.sfreq, layout.start - recording.start
     n_waves = round(study.n_waves * len(recording.times) / (factor * layout.n_times))
     own = _begin(study, recording, by, n_waves)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .conditions import MAX_LEVELS, level_names
+from .formula import columns_in
 
 MOST_TRIALS = 2000  # more would hardly change the atoms
 KEPT_OF_A_LEVEL = 100
@@ -18,8 +19,8 @@ def subset(trials: NDArray[Any], metadata: Any, by: Sequence[str]) -> tuple[NDAr
         return trials, metadata
     order = np.random.default_rng(0).permutation(len(trials))
     ranks = np.full(len(trials), KEPT_OF_A_LEVEL)  # within the trial's rarest level
-    for name in by:
-        if metadata is not None and name in metadata:
+    for name in () if metadata is None else columns_in(by, metadata):
+        if name in metadata:
             levels = level_names(metadata[name].iloc[order]).reset_index(drop=True).fillna("")
             if levels.nunique() <= MAX_LEVELS + 1:
                 ranks = np.minimum(ranks, levels.groupby(levels).cumcount().to_numpy())

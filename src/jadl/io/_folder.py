@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from .._models.summary import with_channels
 from .._util.types import Floats
 from ._results import atoms_table, diagnostics_table, effects_table, trials_table
 
+LOCK = ".lock"
 NAMES = (
     "trials.csv",
     "atoms.csv",
@@ -45,6 +46,32 @@ def check_folder(out: Path, overwrite: bool, names: Sequence[str] = NAMES) -> No
         ) from error
     if not overwrite and any((out / name).exists() for name in names):
         raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
+
+
+@contextmanager
+def held(out: Path) -> Iterator[None]:
+    """Keep other runs out of the folder. The system frees the lock when its process dies."""
+    from filelock import FileLock, Timeout
+
+    check_folder(out, overwrite=True)
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    out.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(out.resolve() / LOCK, blocking=False, is_singleton=True)
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise ValueError(
+            f"Another run is writing to {out}. Wait for it to end, or choose another --out."
+        ) from error
+    try:
+        yield
+    finally:
+        if lock.lock_counter == 1:
+            with suppress(OSError):  # a run that wrote nothing leaves nothing
+                (out / LOCK).unlink()
+                for folder in made:
+                    folder.rmdir()
+        lock.release()
 
 
 def _as_text(value: Any) -> Any:

@@ -7,7 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from .._models.conditions import BLANKS
+from .._util.paths import absolute
 from ._cells import MISSING, decode, text_rows
+from ._collection import BIDS_FOLDER
 from ._options import InputError
 from ._workbook import workbook_rows
 
@@ -18,12 +21,12 @@ RECORDING, SUBJECT = (
 DECIMAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
-def beside(paths: Sequence[Path]) -> Path | None:
-    """Return the participants.tsv of the first file's folder, or of its BIDS data set."""
-    for folder in paths[0].absolute().parents[:4] if paths else ():
+def beside(path: Path) -> Path | None:
+    """Return the participants.tsv of a file's folder, or of its BIDS data set."""
+    for folder in absolute(path).parents[:4]:
         if (table := folder / "participants.tsv").is_file():
             return table
-        if not re.fullmatch(r"i?eeg|meg|(sub|ses)-.+", folder.name):
+        if not BIDS_FOLDER.fullmatch(folder.name):
             break
     return None
 
@@ -33,10 +36,11 @@ def _key(column: object) -> str:
 
 
 def _typed(cells: pd.Series) -> pd.Series:
-    cells = cells.mask(cells.str.lower().isin(MISSING | {"nan"}))
-    if all(DECIMAL.fullmatch(cell) for cell in cells.dropna()):
-        return pd.to_numeric(cells.astype(object).map(lambda c: c.replace(",", "."), "ignore"))
-    return cells
+    """Among words, "none" and "null" are levels, as of a drug or a genotype."""
+    numbers = cells.mask(cells.str.lower().isin(MISSING | BLANKS))
+    if numbers.notna().any() and all(DECIMAL.fullmatch(cell) for cell in numbers.dropna()):
+        return pd.to_numeric(numbers.astype(object).map(lambda c: c.replace(",", "."), "ignore"))
+    return cells.mask(cells.str.lower().isin(BLANKS))
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -62,7 +66,7 @@ def _read(path: Path) -> pd.DataFrame:
     return table.apply(lambda cells: cells if _key(cells.name) in keys else _typed(cells))
 
 
-def _label(subject: object) -> str:
+def subject_key(subject: object) -> str:
     """Return what stays of sub-01 and of 01 when a spreadsheet has made it 1."""
     return re.sub(r"^(sub-)?0*(?=.)", "", str(subject).casefold())
 
@@ -93,21 +97,36 @@ class Participants:
         if words and len(cells) > 2 * len(words):
             raise InputError(f"{self.name}: the column {column!r} has {words[0]!r} among numbers.")
 
-    def row(self, names: Sequence[str], subject: str) -> tuple[str, dict[str, Any]]:
-        """Return a recording's subject and its other columns, which are none without a row."""
-        table = self.table
+    @property
+    def keys(self) -> pd.Series:
+        """What each row is for: a recording, or else a subject."""
+        column = self.subject if self.recording is None else self.recording
+        return self.table[column].astype(str).str.strip().reset_index(drop=True)
+
+    def leading(self, name: str) -> str:
+        """Return the longest subject of the table with which a file's name begins, or ""."""
+        subjects = [] if self.recording is not None else list(self.keys)
+        subjects += [f"sub-{subject}" for subject in subjects]
+        return max(
+            (s for s in subjects if re.match(rf"{re.escape(s)}([\W_]|$)", name)),
+            key=len,
+            default="",
+        )
+
+    def rows(self, names: Sequence[str], subject: str) -> list[int]:
+        """Return the numbers of a recording's."""
         if self.recording is not None:
-            rows = table[table[self.recording].astype(str).isin(names)]
-        else:
-            rows = table[table[self.subject].astype(str) == subject]
-            if rows.empty:
-                rows = table[table[self.subject].map(_label) == _label(subject)]
-        if len(rows := rows.drop_duplicates()) > 1:
-            raise InputError(f"{self.name}: it has {len(rows)} different rows for {names[0]}.")
-        if rows.empty:
-            return subject, {}
-        values = rows.to_dict("records")[0]
-        if values.pop(self.recording, None) is not None and pd.notna(values.get(self.subject)):
-            subject = str(values[self.subject]) or subject
-        values.pop(self.subject, None)
-        return subject, {str(column): value for column, value in values.items()}
+            found = self.keys.isin(names)
+        elif not (found := self.keys == subject).any():
+            found = self.keys.map(subject_key) == subject_key(subject)
+        if (count := len(self.table[found.to_numpy()].drop_duplicates())) > 1:
+            raise InputError(f"{self.name}: it has {count} different rows for {names[0]}.")
+        return list(found.index[found])
+
+    def row(self, number: int) -> tuple[str, dict[str, Any]]:
+        """Return the subject whose recording it is, if the table says so, and the other columns."""
+        values = self.table.iloc[[number]].to_dict("records")[0]
+        is_stated = values.pop(self.recording, None) is not None
+        subject = values.pop(self.subject, None)
+        stated = str(subject) if is_stated and pd.notna(subject) else ""
+        return stated, {str(column): value for column, value in values.items()}

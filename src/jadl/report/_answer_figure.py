@@ -13,30 +13,14 @@ from ._conditions import COLOURS
 PART_STYLES = [("#009E73", "-"), ("#E69F00", "-"), ("#CC79A7", "-"), ("0.35", ":")]
 
 
-def _samples(answer: Answer, times: Floats) -> dict[str, Floats]:
-    """Return each condition's trials, or in a study its subjects' averages, NaN if lacking."""
-    subjects, found = answer.site.subjects.values(), dict[str, list[Floats]]()
-    for own in subjects:
-        for label, rows in groups_of(answer.coding, own.conditions[answer.coding["name"]]).items():
-            if len(subjects) == 1:
-                found[label] = list(own.values[rows])
-            else:
-                average = own.values[rows].mean(axis=0) if rows.any() else np.nan * own.times
-                found.setdefault(label, []).append(np.interp(times, own.times, average))
-    factor = answer.site.unit[0]
-    return {label: factor * np.reshape(own, (-1, len(times))) for label, own in found.items()}
-
-
-def _mean_and_error(sample: Floats) -> tuple[Floats, Floats]:
-    table = pd.DataFrame(sample)
-    return table.mean().to_numpy(), table.sem().to_numpy()
-
-
-def _difference(answer: Answer, first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    if len(answer.site.subjects) > 1 and answer.coding["between"] != "subjects":
-        return _mean_and_error(second - first)
-    (a, of_a), (b, of_b) = _mean_and_error(first), _mean_and_error(second)
-    return b - a, np.hypot(of_a, of_b)
+def _averages(answer: Answer, times: Floats) -> dict[str, Floats]:
+    """Return each condition's, in which every subject who has the condition counts once."""
+    found = dict[str, list[Floats]]()
+    for own in answer.site.subjects.values():
+        for label, rows in groups_of(answer.term.coding, own.conditions).items():
+            average = own.values[rows].mean(axis=0) if rows.any() else np.nan * own.times
+            found.setdefault(label, []).append(np.interp(times, own.times, average))
+    return {label: pd.DataFrame(own).mean().to_numpy() for label, own in found.items()}
 
 
 def _legend(ax: Axes) -> None:
@@ -55,7 +39,8 @@ def _legend(ax: Axes) -> None:
 
 
 def _clusters(ax: Axes, answer: Answer, differences: pd.DataFrame) -> None:
-    own = (differences[["by", "term"]] == [answer.coding["name"], answer.term]).all(axis=1)
+    labels = [answer.term.coding["name"], answer.term.name]
+    own = (differences[["by", "term"]] == labels).all(axis=1)
     label = "Cluster, p < 0.05"
     for row in differences[own].itertuples():
         if not answer.site.channel or f", {answer.site.channel}, " in f", {row.channels}, ":
@@ -70,20 +55,21 @@ def draw_answer(figure: Figure, answer: Answer, differences: pd.DataFrame | None
     site, (factor, unit) = answer.site, answer.site.unit
     averages, difference, parts = axes = figure.subplots(1, 3)
     times = min((own.times for own in site.subjects.values()), key=np.ptp)
-    samples = _samples(answer, times)
-    for i, (label, sample) in enumerate(samples.items()):
+    for i, (label, average) in enumerate(_averages(answer, times).items()):
         style = {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
-        averages.plot(1000 * times, _mean_and_error(sample)[0], gid=label, **style)
+        averages.plot(1000 * times, factor * average, gid=label, **style)
     averages.set_title("Averages")
     _legend(averages)
 
-    first, *_, last = samples
-    second = last if answer.level is None else answer.level
-    mean, error = _difference(answer, samples[first], samples[second])
+    term = answer.term
+    step = f", for a step of {term.step:.3g}" * (None in term.levels)
+    mean, error = factor * np.array(answer.averages.difference(answer.number, times))
     band = 1000 * times, mean - error, mean + error
     difference.fill_between(*band, color="0.2", alpha=0.15, linewidth=0)
     difference.plot(1000 * times, mean, color="0.1")
-    difference.set_title(f"{second} less {first}, ± one standard error")
+    difference.set_title(
+        f"{'Interaction' if 'of' in term.coding else term.name}, ± one standard error"
+    )
     if differences is not None:
         _clusters(difference, answer, differences)
 
@@ -94,7 +80,6 @@ def draw_answer(figure: Figure, answer: Answer, differences: pd.DataFrame | None
         parts.plot(span, waves.sum(axis=0), color="0.8", linewidth=3, gid="Sum")
         for part, wave, (colour, dashes) in zip(PARTS, waves, PART_STYLES, strict=True):
             parts.plot(span, wave, dashes, color=colour, gid=part.capitalize())
-        step = f", for a step of {answer.coding['step']:.3g}" if answer.level is None else ""
         parts.set_title(f"The four parts{step}")
         _legend(parts)
     name = site.channel or "Signal"

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from .._models.contrast import SHOWN_BY_A_DIFFERENCE
 from ._comparison import PARTS, Answer, AtSite, Comparison
@@ -41,30 +40,43 @@ def not_found(site: AtSite) -> str:
     )
 
 
+def _question(answer: Answer) -> tuple[str, str]:
+    """Return what is compared, and for whom a difference is stated."""
+    each = [
+        f"each unit of {own['name']}" if level is None else f"{level} against {own['levels'][0]}"
+        for own, level in answer.term.sides
+    ]
+    name, (level, *others) = answer.term.coding["name"], answer.term.levels
+    if others:
+        *firsts, last = each
+        return f"how the effect of {last} changes for {_listed(firsts, 'and')}", ""
+    if level is None:
+        return name, " for each unit more"
+    return each[0] + f" in {name}" * (len(answer.averages.codings) > 1), f" for {level}"
+
+
 def sentence(answer: Answer) -> str:
-    site, coding, found = answer.site, answer.coding, []
+    site, (what, whom), found = answer.site, _question(answer), []
+    if answer.parts["estimate"].isna().all():
+        return f"{site.window.name}, {what}: this cannot be estimated; see the warning."
     for part in filter(answer.is_clear, DIRECTIONS):
         (factor, unit), is_more = _unit(site, part), answer.parts.at[part, "estimate"] > 0
         low, estimate, high = map(_number, sorted(factor * answer.parts.loc[part].abs()))
         found.append(f"{estimate}{unit} {DIRECTIONS[part][int(is_more)]} ({low} to {high})")
-    whom = f"for {answer.level}" if answer.level is not None else "for each unit more"
-    clauses = [f"{_listed(found, 'and')} {whom}"] if found else []
+    clauses = [f"{_listed(found, 'and')}{whom}"] if found else []
     if unclear := [NOUNS[part] for part in DIRECTIONS if not answer.is_clear(part)]:
         clauses.append(f"no clear change of {_listed(unclear, 'or')}")
     if answer.is_clear("rest"):
         factor, unit = _unit(site, "rest")
         size = _number(factor * answer.parts.at["rest", "estimate"])
         clauses.append(f"a difference of another shape remains, of {size}{unit}")
-    what = coding["name"]
-    if answer.level is not None:
-        what = f"{answer.level} against {coding['levels'][0]}"
-        what += f" in {coding['name']}" * (len(_columns(site)) > 1)
     doubt = " The chains disagree on its atom; see the warning." * (not site.chains_agree)
     return f"{site.window.name}, {what}: {'; '.join(clauses)}.{doubt}"
 
 
-def _columns(site: AtSite) -> pd.Index:
-    return next(iter(site.subjects.values())).conditions.columns
+def _correction(answer: Answer) -> Iterator[str]:
+    if lost := [NOUNS[k] for k, p in answer.corrected.items() if answer.is_clear(k) and p >= 0.05]:
+        yield f"The change of {_listed(lost, 'and')} does not survive the correction for all tests."
 
 
 def _quoted(answer: Answer, part: str, measure: str) -> str:
@@ -99,12 +111,12 @@ def _disagreement(answer: Answer, part: str) -> Iterator[str]:
 def remarks(answer: Answer) -> list[str]:
     """Return what stands under the sentence."""
     if answer.site.is_found:
-        return [text for part in USUAL for text in _disagreement(answer, part)]
+        return [*_correction(answer), *(t for part in USUAL for t in _disagreement(answer, part))]
     if not answer.usual.at["mean_amplitude", "p"] < 0.05:
         return []
     return [
         f"The averages do differ in {_quoted(answer, 'size', 'mean_amplitude')} for "
-        f"{answer.term}. A component without a peak needs an effect with p < "
+        f"{answer.term.name}. A component without a peak needs an effect with p < "
         f"{SHOWN_BY_A_DIFFERENCE:g} to count as found."
     ]
 

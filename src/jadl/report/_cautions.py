@@ -11,7 +11,8 @@ from .._bayes.search.motion import EVEN
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_fit import FittedBayes
 from .._models.components import is_found, site_of
-from .._models.conditions import n_lacking
+from .._models.conditions import n_lacking, plain_codings
+from .._models.named_atoms import about_placeholders
 from .._models.summary import comparable_channels
 from .._util.checks import listing
 from ..metrics import similarities
@@ -26,9 +27,11 @@ OTHER_UNIT = 30.0
 
 def cautions(result: Result) -> Iterator[str]:
     yield from _about_atoms(result)
-    for coding in result.bayes.codings_ if result.bayes else ():
+    for coding in plain_codings(result.bayes.codings_ if result.bayes else ()):
         if count := n_lacking(coding, result.recording.metadata):
             yield f"{count} trial(s) lack a known value of {coding['name']}, and count as average."
+    for event in result.bayes.events_ if result.bayes else ():
+        yield from about_placeholders(event, result.recording.metadata)
     if result.applied:
         yield from _about_the_units(result)
         return

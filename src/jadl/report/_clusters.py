@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
-from .._models.conditions import Coding, groups_of, named_terms
+from .._models.conditions import Coding, Term, plain_codings, terms
+from .._models.design import corners, trial_design
 from .._models.layout import Layout
 from .._models.recording import Recording, plain_trials, positions_of
 from .._util.gaps import interpolate_gaps
@@ -81,6 +82,22 @@ def cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[Any
             yield [first, last, ", ".join(names[np.unique(channels)]), p, sign]
 
 
+def two_samples(
+    waves: Floats, codings: Sequence[Coding], conditions: pd.DataFrame, term: Term
+) -> list[Floats]:
+    """Return the waves that count for a term's difference, and those that count against it.
+
+    What the other columns explain is taken off, as it would be if the term made no difference.
+    """
+    design = trial_design(codings, conditions)
+    others = design[:, [False, *(other.coding is not term.coding for other in terms(codings))]]
+    if others.size:
+        fit = np.linalg.pinv(np.c_[others, design[:, 0]])[:-1]
+        waves = waves - np.tensordot(others, np.tensordot(fit, waves, 1), 1)
+    each = corners(term.sides, conditions)
+    return [waves[np.any([rows for rows, s in each if s == sign], axis=0)] for sign in (1, -1)]
+
+
 def differences_of_trials(recording: Recording, codings: Sequence[Coding]) -> pd.DataFrame:
     """Return differences.csv for one recording, whose trials are the units."""
     if not codings:
@@ -89,12 +106,11 @@ def differences_of_trials(recording: Recording, codings: Sequence[Coding]) -> pd
     _, n_channels, n_times = trials.shape
     channels = list(recording.channels), [""] * n_channels, positions_of(recording)
     layout = Layout(*channels, np.ones(n_channels), recording.sfreq, recording.start, n_times)
-    conditions = recording.metadata.reindex(columns=[coding["name"] for coding in codings])
-    for coding in codings:
-        first, *others = groups_of(coding, conditions[coding["name"]]).values()
-        for (_, term), second in zip(named_terms([coding]), others, strict=True):
-            size = max(-(-int(first.sum() + second.sum()) // MOST_TRIALS), 1)
-            size = max(min(size, first.sum() // 10, second.sum() // 10), 1)
-            samples = [_binned(trials[group], size) for group in (second, first)]
-            rows += [[coding["name"], term, *row] for row in cluster_rows(samples, layout)]
+    conditions = recording.metadata.reindex(columns=[c["name"] for c in plain_codings(codings)])
+    for term in terms(codings):
+        samples = two_samples(trials, codings, conditions, term)
+        size = -(-sum(map(len, samples)) // MOST_TRIALS)
+        size = max(min(size, *(len(own) // 10 for own in samples)), 1)
+        samples = [_binned(own, size) for own in samples]
+        rows += [[term.coding["name"], term.name, *row] for row in cluster_rows(samples, layout)]
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -12,13 +12,14 @@ import pandas as pd
 
 from .._models.bayesian_fit import FittedBayes
 from .._models.components import contrast_at, is_found, site_of
-from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.conditions import MEASURES, Coding, Term, plain_codings, terms
 from .._models.contrast import Contrast
 from .._models.recording import plain_channel
 from .._models.summary import unit_of
 from ..io._results import effects_table
-from ._measures import TEST, SubjectTrials, Window, effect_rows, measure_rows
+from ._measures import SubjectTrials, Window, measure_rows
 from ._result import Result
+from ._usual_effects import TEST, UsualEffects
 
 PARTS = ["delay", "jitter", "size", "rest"]
 BOUNDS = ["estimate", "low", "high"]
@@ -42,16 +43,12 @@ class Answer:
     """What one term does to one component."""
 
     site: AtSite
-    coding: Coding
-    term: str
+    term: Term
     number: int  # of the term in the design
     parts: pd.DataFrame  # BOUNDS for each of PARTS, in seconds and in the unit of the data
     usual: pd.DataFrame  # TEST for each measure
-
-    @property
-    def level(self) -> str | None:
-        levels = self.coding.get("levels")
-        return self.term.removesuffix(f" - {levels[0]}") if levels else None
+    averages: UsualEffects
+    corrected: dict[str, float]  # in a study, each part's p after the correction for all its tests
 
     def is_clear(self, part: str) -> bool:
         return bool(self.parts.at[part, "low"] > 0 or self.parts.at[part, "high"] < 0)
@@ -68,7 +65,7 @@ class Comparison:
         if (model := result.bayes) is None or result.applied:
             return cls([], [], pd.DataFrame())
         recording, sites = result.recording, []
-        names = [coding["name"] for coding in model.codings_]
+        names = [coding["name"] for coding in plain_codings(model.codings_)]
         conditions = recording.metadata.reindex(columns=names)
         for k, (name, first, last, *_) in enumerate(model.params_["components"]):
             site = site_of(model, k)
@@ -92,18 +89,19 @@ class Comparison:
     @cached_property
     def measures(self) -> pd.DataFrame:
         own = ["subject", "component", "measure", "value", "sme", "n_trials"]
-        by = ["metadata_" * (c["name"] in own) + c["name"] for c in self.codings]
-        rows = [r for s in self.sites for r in measure_rows(s.window, s.subjects, self.codings)]
+        codings = plain_codings(self.codings)
+        by = ["metadata_" * (c["name"] in own) + c["name"] for c in codings]
+        rows = [r for s in self.sites for r in measure_rows(s.window, s.subjects, codings)]
         return pd.DataFrame(rows, columns=[own[0], *by, *own[1:]])
 
     @cached_property
+    def _usual(self) -> list[UsualEffects]:
+        return [UsualEffects(list(site.subjects.values()), self.codings) for site in self.sites]
+
+    @cached_property
     def measure_effects(self) -> pd.DataFrame:
-        rows = [
-            row
-            for site in self.sites
-            if site.subjects
-            for row in effect_rows(site.window, list(site.subjects.values()), self.codings)
-        ]
+        sites = [site for site in self.sites if site.subjects and self.codings]
+        rows = [row for site in sites for row in self._usual[site.atom].rows(site.window)]
         return pd.DataFrame(rows, columns=["component", "measure", "by", "term", *TEST])
 
     @cached_property
@@ -112,18 +110,20 @@ class Comparison:
 
     def _answers(self, site: AtSite) -> Iterator[Answer]:
         keys = ["component", "by", "term"]
-        for number, (coding, term) in enumerate(named_terms(self.codings)):
+        for number, term in enumerate(terms(self.codings)):
+            labels = [site.window.name, term.coding["name"], term.name]
             ours, usual = (
-                table[(table[keys] == [site.window.name, coding["name"], term]).all(axis=1)]
+                table[(table[keys] == labels).all(axis=1)].set_index("measure")
                 for table in (self.effects, self.measure_effects)
             )
             bounds = np.full((len(PARTS), len(BOUNDS)), np.nan)
-            bounds[:3] = ours.set_index("measure").loc[list(MEASURES), BOUNDS]
+            bounds[:3] = ours.loc[list(MEASURES), BOUNDS]
             bounds[2] *= ours["scale"].iloc[0]
             if site.contrast:
-                bounds[3] = site.contrast.rests[number, :3] / coding.get("step", 1)
+                bounds[3] = site.contrast.rests[number, :3] / term.step
             parts = pd.DataFrame(bounds, PARTS, BOUNDS)
-            yield Answer(site, coding, term, number, parts, usual.set_index("measure")[TEST])
+            corrected = dict(zip(PARTS, ours.get("p_corrected", ()), strict=False))
+            yield Answer(site, term, number, parts, usual[TEST], self._usual[site.atom], corrected)
 
     @cached_property
     def parts(self) -> pd.DataFrame:
@@ -131,12 +131,12 @@ class Comparison:
         for answer in self.answers:
             if (contrast := answer.site.contrast) is None:
                 continue
-            site, coding = answer.site, answer.coding
+            site, term = answer.site, answer.term
             inside = np.linspace(*site.window.span)
             account = "wave" if contrast.is_wave else "response"
             for part, wave in zip(PARTS, contrast.waves[answer.number], strict=True):
-                mean = np.interp(inside, contrast.times, wave).mean() / coding.get("step", 1)
-                labels = [site.window.name, coding["name"], answer.term, part]
+                mean = np.interp(inside, contrast.times, wave).mean() / term.step
+                labels = [site.window.name, term.coding["name"], term.name, part]
                 rows.append([*labels, *answer.parts.loc[part], mean, account])
         names = ["component", "by", "term", "part", *BOUNDS, "mean_amplitude", "account"]
         return pd.DataFrame(rows, columns=names)

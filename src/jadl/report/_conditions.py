@@ -1,5 +1,6 @@
 """The report's figures of conditions, known times and the locked part."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .._models.conditions import Coding, groups_of
+from .._models.conditions import Coding, groups_of, terms_of
 from .._models.named_atoms import known_latencies
 from .._models.recording import plain_channel
 from .._models.summary import comparable_channels, peak, unit_of, with_channels
@@ -50,7 +51,7 @@ def condition_averages(
 ) -> None:
     model, recording = result.model, result.recording
     channel = result.peak(k)[0]
-    groups = groups_of(coding, recording.metadata[coding["name"]])
+    groups = groups_of(coding, recording.metadata)
     factor, found = unit_of(model, channel)[0], averages(result, k, channel, groups)
     for i, (label, pair) in enumerate(found.items()):
         style = {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
@@ -73,25 +74,22 @@ def _peak_times(result: Result, k: int, ax: Axes, column: str) -> Floats:
     return 1000 * (result.recording.times[peak(result.model, k)[1]] + result.code.latencies[:, k])
 
 
+def stacked(coding: Coding, labels: Iterable[str]) -> list[str]:
+    """Return ticks on which an interaction's columns have a line each."""
+    return [label.replace(", ", "\n") if "of" in coding else label for label in labels]
+
+
 def latency_by(result: Result, k: int, coding: Coding, ax: Axes) -> None:
-    values, times = (
-        result.recording.metadata[coding["name"]],
-        _peak_times(result, k, ax, coding["name"]),
-    )
-    if "levels" not in coding:
-        ax.plot(
-            pd.to_numeric(values, errors="coerce").astype(float),
-            times,
-            ".",
-            color=COLOURS[0],
-            markersize=4,
-        )
+    metadata, times = result.recording.metadata, _peak_times(result, k, ax, coding["name"])
+    if not coding.keys() & {"levels", "of"}:
+        numbers = coding["step"] * terms_of(coding, metadata)[:, 0]
+        ax.plot(numbers, times, ".", color=COLOURS[0], markersize=4)
         return
-    for i, rows in enumerate(groups_of(coding, values).values()):
+    for i, rows in enumerate((groups := groups_of(coding, metadata)).values()):
         places = i + np.linspace(-0.2, 0.2, rows.sum())
         ax.plot(places, times[rows], ".", color=COLOURS[i % len(COLOURS)], markersize=4)
-    ax.set_xticks(range(len(coding["levels"])), coding["levels"])
-    ax.set_xlim(-0.6, len(coding["levels"]) - 0.4)
+    ax.set_xticks(range(len(groups)), stacked(coding, groups))
+    ax.set_xlim(-0.6, len(groups) - 0.4)
 
 
 def latency_against_event(result: Result, k: int, event: dict, ax: Axes) -> None:

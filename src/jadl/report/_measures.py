@@ -1,4 +1,4 @@
-"""The usual measures of plain averages, with the data's own sign and unit, and their tests."""
+"""The usual measures of plain averages, with the data's own sign and unit."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from .._models.conditions import MAX_LEVELS, Coding, level_names, named_terms
+from .._models.conditions import MAX_LEVELS, Coding, level_names
 from .._util.gaps import interpolate_gaps
 from .._util.types import Floats
 from ..classic import fractional_area_latency
@@ -20,7 +19,6 @@ MEASURES = [
     "area_latency_s",
     "onset_latency_s",
 ]
-TEST = ["estimate", "low", "high", "p", "n_subjects"]
 N_RESAMPLES = 500
 
 
@@ -111,88 +109,3 @@ def measure_rows(
             found = window.of_average(trials, own.times), window.errors(trials, own.times)
             for row in zip(MEASURES, *found, strict=True):
                 yield subject, *labels, window.name, *row, len(trials)
-
-
-def _weights(coding: Coding, level: str | None, sizes: pd.Series) -> pd.Series:
-    """Return those on the conditions that give a difference or a slope; empty if there is none."""
-    if level is not None:
-        weights = pd.Series({level: 1.0, coding["levels"][0]: -1.0})
-        return weights if set(weights.index) <= set(sizes.index) else weights[:0]
-    if len(sizes) < 2:
-        return sizes[:0]
-    centred = sizes.index.to_numpy(float) - np.average(sizes.index, weights=sizes)
-    return sizes * centred / (sizes @ centred**2)
-
-
-def _test(estimate: float, error: float, degrees: float, n_subjects: int) -> list[float]:
-    half = stats.t.ppf(0.975, degrees) * error
-    p = 2 * stats.t.sf(abs(estimate) / (error + 1e-300), degrees)
-    return [estimate, estimate - half, estimate + half, p, n_subjects]
-
-
-def _weighted(weights: pd.Series, means: Floats, errors: Floats, sizes: Floats, n: int) -> list:
-    """Test a weighted sum of independent means, with Welch's degrees of freedom."""
-    if weights.empty:
-        return [*[np.nan] * 4, 0]
-    shares = (weights.to_numpy() * errors) ** 2 + 1e-100
-    degrees = shares.sum() ** 2 / np.sum(shares**2 / np.maximum(sizes - 1, 1))
-    return _test(weights.to_numpy() @ means, np.sqrt(shares.sum()), degrees, n)
-
-
-def _of_one(window: Window, own: SubjectTrials, coding: Coding, level: str | None) -> list[list]:
-    keys = own.keys(coding)
-    weights = _weights(coding, level, keys.value_counts())
-    groups = [own.values[keys == key] for key in weights.index]
-    means, errors = (
-        np.reshape([of(trials, own.times) for trials in groups], (-1, len(MEASURES))).T
-        for of in (window.of_average, window.errors)
-    )
-    sizes = np.array([len(trials) for trials in groups])
-    errors = errors * np.sqrt(sizes / np.maximum(sizes - 1, 1))
-    return [_weighted(weights, *pair, sizes, 1) for pair in zip(means, errors, strict=True)]
-
-
-def _paired(
-    window: Window, subjects: Sequence[SubjectTrials], coding: Coding, level: str | None
-) -> list[list]:
-    each = []
-    for own in subjects:
-        keys = own.keys(coding)
-        if len(weights := _weights(coding, level, keys.value_counts())):
-            found = [window.of_average(own.values[keys == key], own.times) for key in weights.index]
-            each.append(weights.to_numpy() @ found)
-    columns = pd.DataFrame(each, columns=MEASURES, dtype=float).items()
-    return [_test(own.mean(), own.sem(), own.count() - 1, own.count()) for _, own in columns]
-
-
-def _unpaired(
-    window: Window, subjects: Sequence[SubjectTrials], coding: Coding, level: str | None
-) -> Iterator[list]:
-    keys = [own.keys(coding).iloc[0] for own in subjects]
-    table = pd.DataFrame([window.of_average(own.values, own.times) for own in subjects], keys)
-    for _, column in table[table.index.notna()].items():
-        values = column.dropna()
-        if level is None and len(values) > 2 and values.index.nunique() > 1:
-            line = stats.linregress(values.index.to_numpy(float), values)
-            yield _test(line.slope, line.stderr, len(values) - 2, len(values))
-            continue
-        groups = values.groupby(level=0).agg(["mean", "sem", "size"])
-        weights = _weights(coding, level, groups["size"])
-        means, errors, sizes = groups.loc[weights.index].to_numpy(float).T
-        yield _weighted(weights, means, errors, sizes, int(sizes.sum()))
-
-
-def effect_rows(
-    window: Window, subjects: Sequence[SubjectTrials], codings: Sequence[Coding]
-) -> Iterator[tuple[Any, ...]]:
-    """Yield those of measure_effects.csv. A column's averages pool the other columns."""
-    for coding in codings:
-        levels = coding.get("levels", [None, None])[1:]
-        for level, (_, term) in zip(levels, named_terms([coding]), strict=True):
-            if len(subjects) == 1:
-                tests = _of_one(window, subjects[0], coding, level)
-            else:
-                across = _unpaired if coding["between"] == "subjects" else _paired
-                tests = list(across(window, subjects, coding, level))
-            for measure, test in zip(MEASURES, tests, strict=True):
-                yield window.name, measure, coding["name"], term, *test

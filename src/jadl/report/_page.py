@@ -20,6 +20,7 @@ from .. import plot
 from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
+from .._models.conditions import has_columns
 from .._models.recording import Recording, plain_trials
 from .._models.summary import comparable_channels
 from .._util.forks import forked
@@ -97,7 +98,7 @@ def _condition_figures(result: Result, k: int) -> Iterator[str]:
     model, metadata = result.bayes, result.recording.metadata
     if model is None:
         return
-    for coding in (coding for coding in model.codings_ if coding["name"] in metadata):
+    for coding in (coding for coding in model.codings_ if has_columns(coding, metadata)):
         figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
         plain, corrected, single = figure.subplots(1, 3)
         _conditions.condition_averages(result, k, coding, plain, corrected)

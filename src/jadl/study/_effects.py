@@ -1,156 +1,132 @@
-"""Effects across subjects. Each subject counts once, however many trials and runs it has."""
+"""An atom's effects across subjects, from its posterior in each recording."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
-from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.conditions import Coding, terms
+from .._models.design import Design, OwnDesign, between_sides
 from .._models.study_model import StudyModel
 from .._util.types import Floats
-from ._part import Part
+from ._part import Part, by_subject
 
-COLUMNS = [
-    "atom",
-    "component",
-    "measure",
-    "term",
-    "estimate",
-    "low",
-    "high",
-    "by",
-    "p",
-    "n_subjects",
-    "supported",
-    "scale",
-]
-SUBJECT_COLUMNS = ["subject", "atom", "component", "measure", "term", "by", "value"]
-MEAN = "mean"  # the term of a subject's own level
 # Shrinkage is undone by a factor of 1 / this at most: where nothing is resolved it is all noise.
 LEAST_RESOLVED = 0.1
-Row = dict[str, Any]
 
 
-def unshrunk(means: Floats, resolved: Floats, least: float = LEAST_RESOLVED) -> Floats:
+@dataclass(frozen=True)
+class Effects:
+    """Of one atom, for a step of 1 in each term. Each has an axis for the three measures."""
+
+    tests: Floats  # (n_terms, 3, 5): the estimate, low, high, p and number of subjects
+    own: Floats  # (n_terms, 3, n_subjects): NaN where a subject has no value of its own
+    levels: Floats  # (3, n_subjects)
+
+    @classmethod
+    def of(cls, design: Design, values: Floats) -> "Effects":
+        """``values`` are the design's, with a column for each measure."""
+        tests = np.zeros((len(design.terms), 3, 5))
+        own = np.full((*tests.shape[:2], len(design.subjects)), np.nan)
+        for p, term in enumerate(design.terms):
+            for m, (test, n) in enumerate(design.test(p, each) for each in values.T):
+                tests[p, m] = *test.summary(), n
+            if not between_sides(term) and np.isfinite(tests[p, :, 0]).any():
+                own[p] = design.of_subjects(p, values).T
+        return cls(tests, own, design.of_subjects(None, values).T)
+
+
+def unshrunk(means: Floats, resolved: Floats, covariates: Floats) -> Floats:
     """Undo the pull of the prior on posterior means, ``(n, n_values)``.
 
-    Row i is on average ``resolved[i]`` times the truth. The rows that are returned have the
-    truth as their mean, and a scatter that gives its standard error.
+    Row i is on average ``resolved[i]`` times the truth, which is linear in the covariates. The
+    rows that are returned have the truth as their mean, and a scatter that gives its error.
     """
     usual = resolved.mean(axis=0)
     values, axes = np.linalg.eigh((usual + usual.T) / 2)
-    raised = (axes * np.maximum(least - values, 0)) @ axes.T
-    inverse = np.linalg.inv(usual + raised)
-    centre = inverse @ means.mean(axis=0)
-    return centre + (means - (resolved + raised) @ centre) @ inverse.T
+    resolved = resolved + (axes * np.maximum(LEAST_RESOLVED - values, 0)) @ axes.T
+    rows = np.c_[np.ones(len(means)), covariates]
+    gram = sum(np.kron(np.outer(row, row), own) for row, own in zip(rows, resolved, strict=True))
+    fitted = rows @ (np.linalg.pinv(gram, 1e-9) @ (rows.T @ means).ravel()).reshape(len(rows.T), -1)
+    misfits = means - np.vecdot(resolved, fitted[:, None])
+    return fitted + np.linalg.solve(resolved.mean(axis=0), misfits.T).T
 
 
-def regress(values: Floats, design: Floats) -> Iterator[Row]:
-    """Yield each coefficient with an interval that allows for unequal variances (HC2)."""
-    inverse, n = np.linalg.pinv(design), len(values)
-    coefficients, free = inverse @ values, n - np.linalg.matrix_rank(design) if n else 0
-    leverage, misfits = np.vecdot(design, inverse.T), values - design @ coefficients
-    for estimate, weights, known in zip(
-        coefficients, inverse**2, np.diag(inverse @ design), strict=True
-    ):
-        row = {"estimate": estimate if known > 0.999 else np.nan, "n_subjects": n}
-        # A subject who is alone in a group leaves no scatter to judge it by.
-        if known > 0.999 and free and (weights * (leverage > 0.999)).sum() < 1e-9 * weights.sum():
-            error = np.sqrt(weights @ (misfits**2 / np.maximum(1 - leverage, 1e-3)))
-            t = stats.t(weights.sum() ** 2 / (weights @ weights) * free / n)
-            row |= {"low": estimate + t.ppf(0.025) * error, "high": estimate + t.ppf(0.975) * error}
-            row |= {"p": 2 * t.sf(abs(estimate) / (error + 1e-300))}
-        yield row
+def _alike(study: StudyModel, parts: Sequence[Part]) -> Iterator[tuple[list[int], Floats]]:
+    """Yield the recordings that have one place in the design, and their columns of numbers.
+
+    Groups, or those who drop out, may be noisier than others, so each needs its own correction.
+    """
+    names = [coding["name"] for coding in study.codings if "levels" in coding]
+    places = {
+        part.name: tuple(frozenset(part.conditions[name]) - {None} for name in names)
+        for part in parts
+    }
+    visited = {s: frozenset(places[p.name] for p in own) for s, own in by_subject(parts).items()}
+    found = defaultdict(list)
+    for r, part in enumerate(parts):
+        found[places[part.name], visited[part.subject], repr(part.own_terms)].append(r)
+    numbers = [
+        column
+        for column, term in enumerate(terms(study.codings), 1)
+        if term.levels == (None,) and term.coding["between"] != "trials"
+    ]
+    for members in found.values():
+        yield members, np.array([parts[r].arrays["observed"][0, numbers] for r in members])
 
 
-class AtomEffects:
-    """One atom in all subjects. Arrays have the three measures on their second axis."""
+def _each(parts: Sequence[Part], k: int, name: str) -> Floats:
+    return np.array([part.atoms[k][name] for part in parts], float)
 
-    def __init__(self, study: StudyModel, parts: Sequence[Part], k: int) -> None:
-        self.study, self.parts, self.k = study, parts, k
-        self.subjects, self.of_parts = np.unique([p.subject for p in parts], return_inverse=True)
-        runs = self.of_parts == np.arange(len(self.subjects))[:, None]
-        self.averaging = runs / runs.sum(axis=1, keepdims=True)
 
-        means, resolved = self._each("means"), self._each("resolved")[..., None] * np.eye(3)
-        self.levels = means.mean(axis=0) + unshrunk(means - means.mean(axis=0), resolved)
-        self.levels[:, 1] = np.exp(self.levels[:, 1])
+def _own_effects(study: StudyModel, parts: Sequence[Part], k: int, covariates: Floats) -> Floats:
+    """Return ``(n_recordings, 3, n_own_terms)`` of alike recordings, in the measures' units."""
+    if not (own_terms := parts[0].own_terms):
+        return np.zeros((len(parts), 3, 0))
+    each = unshrunk(_each(parts, k, "effects"), _each(parts, k, "effects_resolved"), covariates)
+    sds = study.atoms[k].timing.effect_sds() / np.array([study.layout.sfreq, 1, 1])
+    each = each.reshape(len(parts), 3, -1) * sds[:, None]
 
-    def _each(self, name: str) -> Floats:
-        return np.array([part.atoms[self.k][name] for part in self.parts], float)
+    # The jitter's effects are on its logarithm, around the mean of all levels.
+    logs, means = each[:, 1].mean(axis=0) + 1e-12, np.array([p.arrays["own_means"] for p in parts])
+    for name in dict.fromkeys(name for name, _, is_level in own_terms if is_level):
+        own = np.array([name == other for other, *_ in own_terms])
+        factors = np.exp(-means[:, own] @ logs[own])[:, None] * np.expm1(logs[own]) / logs[own]
+        each[:, 1, own] *= factors
+    _, log_jitter, amplitude = _each(parts, k, "means").T
+    return each * np.c_[np.ones(len(parts)), np.exp(log_jitter), amplitude][..., None]
 
-    def _of_subjects(self, values: Floats) -> Floats:
-        return np.tensordot(self.averaging, values, 1)
 
-    def _design(self, codings: Sequence[Coding]) -> Floats:
-        rows = [[1.0, *(v for c in codings for v in part.terms[c["name"]])] for part in self.parts]
-        return np.array(rows)
+def _observations(study: StudyModel, parts: Sequence[Part], k: int) -> dict[str, Floats]:
+    """Return each recording's level and own effects, with a column for each measure."""
+    centre, found = _each(parts, k, "means").mean(axis=0), {}
+    for members, covariates in _alike(study, parts):
+        alike = [parts[r] for r in members]
+        resolved = _each(alike, k, "resolved")[..., None] * np.eye(3)
+        levels = centre + unshrunk(_each(alike, k, "means") - centre, resolved, covariates)
+        levels[:, 1] = np.exp(levels[:, 1])
+        effects = _own_effects(study, alike, k, covariates)
+        for part, level, own in zip(alike, levels, effects, strict=True):
+            found[part.name] = np.vstack([level, own.T])
+    return found
 
-    def _between_trials(self, codings: Sequence[Coding]) -> Floats:
-        """Return each subject's effects, or NaN where its trials do not have the term."""
-        seen = self._of_subjects(self._each("effects_seen")) > 0
-        shares = seen.mean(axis=0)
-        means, resolved = (
-            self._of_subjects(self._each(name)) for name in ("effects", "effects_resolved")
+
+def design_of(codings: Sequence[Coding], parts: Sequence[Part], observed: str) -> Design:
+    """``observed`` names the array that says what a recording's observations are on average."""
+    subjects = [
+        OwnDesign.of(
+            codings,
+            pd.concat([part.table for part in own]),
+            np.vstack([part.arrays[observed] for part in own]),
         )
-        each = unshrunk(means, resolved, LEAST_RESOLVED * shares.clip(1 / len(seen)).min())
-        each = np.where(seen, each.mean(axis=0) + shares * (each - each.mean(axis=0)), np.nan)
-        sds = self.study.atoms[self.k].timing.effect_sds() / [self.study.layout.sfreq, 1, 1]
-        each = (each.reshape(len(seen), 3, -1) * sds[:, None]).astype(float)
+        for own in by_subject(parts).values()
+    ]
+    return Design(codings, subjects)
 
-        # The jitter's effects are on its logarithm, around the mean of all levels.
-        logs, first = np.ma.masked_invalid(each[:, 1]).mean(axis=0).filled(0) + 1e-12, 0
-        for coding in codings:
-            own = slice(first, first := first + len(coding["means"]))
-            if "levels" in coding:
-                each[:, 1, own] *= (
-                    np.exp(-logs[own] @ coding["means"]) * np.expm1(logs[own]) / logs[own]
-                )
-        _, log_jitter, amplitude = self._of_subjects(self._each("means")).T
-        return each * np.c_[np.ones(len(seen)), np.exp(log_jitter), amplitude][..., None]
 
-    def _between_recordings(self, codings: Sequence[Coding]) -> Floats:
-        """Return each subject's effects between its own recordings, or NaN."""
-        design, each = self._design(codings), []
-        for subject in range(len(self.subjects)):
-            own = self.of_parts == subject
-            inverse = np.linalg.pinv(design[own])
-            known = np.diag(inverse @ design[own]) > 0.999
-            each.append(np.where(known, (inverse @ self.levels[own]).T, np.nan)[:, 1:])
-        return np.array(each)
-
-    def rows(self) -> tuple[list[Row], list[Row]]:
-        """Return those of effects.csv and of subjects.csv."""
-        effects: list[Row] = []
-        subjects: list[Row] = []
-        levels = self._of_subjects(self.levels)
-
-        def labels(measure: str, term: str, by: str) -> Row:
-            name = self.study.names_[self.k]
-            return {"atom": self.k, "component": name, "measure": measure, "term": term, "by": by}
-
-        def add_subjects(row: Row, values: Floats) -> None:
-            pairs = zip(self.subjects, values, strict=True)
-            subjects.extend(row | {"subject": s, "value": v} for s, v in pairs if np.isfinite(v))
-
-        for measure, values in zip(("peak_time_s", *MEASURES[1:]), levels.T, strict=True):
-            add_subjects(labels(measure, MEAN, ""), values)
-        for unit, of in ("trials", self._between_trials), ("recordings", self._between_recordings):
-            if codings := [c for c in self.study.codings if c["between"] == unit]:
-                for (coding, term), each in zip(named_terms(codings), of(codings).T, strict=True):
-                    for measure, values in zip(MEASURES, each / coding.get("step", 1), strict=True):
-                        given, row = (
-                            values[np.isfinite(values)],
-                            labels(measure, term, coding["name"]),
-                        )
-                        effects.append(row | next(regress(given, np.ones((len(given), 1)))))
-                        add_subjects(row, values)
-        codings = [coding for coding in self.study.codings if coding["between"] == "subjects"]
-        design = self._of_subjects(self._design(codings))
-        for i, (coding, term) in enumerate(named_terms(codings), 1):
-            for measure, values in zip(MEASURES, levels.T / coding.get("step", 1), strict=True):
-                effects.append(
-                    labels(measure, term, coding["name"]) | list(regress(values, design))[i]
-                )
-        return effects, subjects
+def atom_effects(study: StudyModel, parts: Sequence[Part], k: int) -> Effects:
+    design, seen = design_of(study.codings, parts, "observed"), _observations(study, parts, k)
+    each = [np.vstack([seen[part.name] for part in own]) for own in by_subject(parts).values()]
+    return Effects.of(design, design.values(each))

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.jitter_test import SMALLEST_GAIN
-from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.conditions import MEASURES, Coding, Term, n_lacking, plain_codings, terms
 from .._models.contrast import Contrast
+from .._models.regression import mean_test
 from .._models.study_model import StudyModel, peak_of, waveform
 from .._models.summary import UNITS
 from .._util.checks import listing
 from ..report._cautions import disagreement
 from ..report._comparison import Comparison
 from ..report._methods import convergence, whole_responses
-from ._contrasts import atom_is_supported, is_found
+from ._contrasts import MEAN, atom_is_supported, is_found
 from ._diagnostics import chains_agree
-from ._effects import MEAN, regress
 from ._part import Part
 
 FEW_SUBJECTS = 6
@@ -66,8 +66,9 @@ class Findings:
         )
         return self.subjects[rows].set_index("subject")["value"]
 
-    def effects_of(self, k: int, coding: Coding, term: str) -> pd.DataFrame:
-        rows = (self.effects[["atom", "term", "by"]] == [k, term, coding["name"]]).all(axis=1)
+    def effects_of(self, k: int, term: Term) -> pd.DataFrame:
+        labels = [k, term.name, term.coding["name"]]
+        rows = (self.effects[["atom", "term", "by"]] == labels).all(axis=1)
         return self.effects[rows].set_index("measure")
 
     def jitter_is_real(self, k: int) -> bool | None:
@@ -78,8 +79,8 @@ class Findings:
         if gains.empty:
             return None
         # A few subjects with strong atoms would otherwise drown the agreement of all.
-        test = next(regress(np.arcsinh(gains.to_numpy() / SMALLEST_GAIN), np.ones((len(gains), 1))))
-        return bool(gains.mean() > SMALLEST_GAIN and test.get("low", 0) > 0)
+        _, low, *_ = mean_test(np.arcsinh(gains.to_numpy() / SMALLEST_GAIN)).summary()
+        return bool(gains.mean() > SMALLEST_GAIN and low > 0)
 
     def is_found(self, k: int) -> bool:
         return is_found(self.study, self.parts, k, self.contrasts[k])
@@ -101,18 +102,20 @@ class Findings:
         real = " The jitter is real: shifts help to predict held-out trials."
         return text + real * bool(self.jitter_is_real(k))
 
-    def _effect(self, k: int, coding: Coding, term: str) -> str:
+    def _effect(self, k: int, term: Term) -> str:
         listed = []
-        for measure, effect in self.effects_of(k, coding, term).iterrows():
+        for measure, effect in self.effects_of(k, term).iterrows():
             factor, unit = self.units(k)[measure]
             estimate, low, high = (
                 f"{factor * effect[c]:+.3g}" for c in ("estimate", "low", "high")
             )
             interval = f" ({low} to {high})" * bool(np.isfinite(effect["low"]))
+            interval += "*" * bool(effect["p_corrected"] < 0.05)
             listed.append(f"{measure.removesuffix('_s')} {estimate} {unit}".rstrip() + interval)
-        what = f"{coding['name']}, {term}" if "levels" in coding else f"per unit of {term}"
+        if np.isnan(effect["estimate"]):
+            return f"{self.title(k)}, {term.title}: this cannot be estimated."
         across = f"95% intervals across {effect['n_subjects']} subject(s)"
-        return f"{self.title(k)}, {what}, with {across}: {', '.join(listed)}."
+        return f"{self.title(k)}, {term.title}, with {across}: {', '.join(listed)}."
 
     def _smeared(self, k: int, jitter: float) -> float:
         """Return what this jitter leaves of the atom's peak in an average."""
@@ -123,7 +126,7 @@ class Findings:
 
     def _causes(self, k: int, coding: Coding) -> Iterator[str]:
         """Split the change in the atom's average between its amplitude and its jitter."""
-        each = [self.effects_of(k, coding, term) for _, term in named_terms([coding])]
+        each = [self.effects_of(k, term) for term in terms([coding])]
         first, *others = coding["levels"]
         jitter, amplitude = (
             self.values(k, m).mean() - np.dot(coding["means"], [e.at[m, "estimate"] for e in each])
@@ -168,11 +171,40 @@ class Findings:
                 lines.append(self._describe(k))
             is_wave = (contrast := self.contrasts[k]) is None or contrast.is_wave
             for coding in self.study.codings:
-                lines += [self._effect(k, coding, term) for _, term in named_terms([coding])]
+                lines += [self._effect(k, term) for term in terms([coding])]
                 lines += self._causes(k, coding) if is_wave and "levels" in coding else ()
+        if n_tests := self.effects["p"].count():
+            lines.append(
+                f"The study makes {n_tests} tests. A * marks those that survive Holm's correction "
+                f"at 5%: {(self.effects['p_corrected'] < 0.05).sum()} of them."
+            )
         return lines
 
+    def _about_the_design(self) -> Iterator[str]:
+        for coding in plain_codings(self.study.codings):
+            counts = {part.name: n_lacking(coding, part.table) for part in self.parts}
+            if lacking := [f"{name} ({n})" for name, n in counts.items() if n]:
+                yield (
+                    f"Trials that lack a value of {coding['name']} count as average: "
+                    f"{listing(lacking)}."
+                )
+        for term in terms(self.study.codings) if self.study.atoms else ():
+            effect = self.effects_of(0, term).iloc[0]
+            if np.isnan(effect["estimate"]):
+                others = [c["name"] for c in plain_codings(self.study.codings) if c != term.coding]
+                yield (
+                    f"The effect {term.title} cannot be estimated: no subject has its levels"
+                    + f", or the subjects do not tell it from {listing(others)}" * bool(others)
+                    + "."
+                )
+            elif (n := effect["n_subjects"]) < self.n_subjects:
+                yield (
+                    f"Only {n} of {self.n_subjects} subjects count for {term.title}: the others "
+                    "lack a condition or the site."
+                )
+
     def cautions(self) -> Iterator[str]:
+        yield from self._about_the_design()
         for k in range(len(self.study.atoms)):
             if not chains_agree(self.diagnostics, k):
                 contrast = self.contrasts[k]
@@ -242,8 +274,9 @@ class Findings:
         if study.codings:
             sentences.append(
                 f"Effects of {listing(c['name'] for c in study.codings)} on mean latency, jitter "
-                "and amplitude were estimated for each subject, corrected for the pull of the "
-                "prior, and tested across subjects with t statistics, without correction for "
-                "multiple comparisons."
+                "and amplitude were estimated in one design, after correcting for the pull of the "
+                "prior. They were tested across subjects with t statistics that allow for unequal "
+                f"variances. Intervals are not corrected for the {self.effects['p'].count()} "
+                "tests; corrected p-values are Holm's."
             )
         return " ".join([*sentences, *whole_responses(study.names_, self.contrasts)])

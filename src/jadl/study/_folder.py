@@ -3,11 +3,12 @@
 import json
 import shutil
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._util.atomic import atomic
 from ..io._folder import NAMES
+from ._overview import Overview
 
 RESULTS = (*NAMES, "summary.csv", "subjects.csv", "recordings.csv")
 
@@ -16,7 +17,8 @@ RESULTS = (*NAMES, "summary.csv", "subjects.csv", "recordings.csv")
 class Plan:
     key: str  # a digest of the trials, the settings and the version
     names: list[str]  # of the recordings that are analysed
-    notes: list[str]
+    notes: list[str] = field(compare=False)
+    overview: Overview = field(compare=False, default_factory=list)
 
 
 @dataclass(frozen=True)

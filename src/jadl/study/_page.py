@@ -11,11 +11,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._models.conditions import MEASURES, Coding, named_terms
+from .._models.conditions import MEASURES, Term, crossed_groups, terms
+from .._models.design import between_sides, is_between, within_sides
 from .._models.study_model import peak_of
-from ..report._conditions import COLOURS
+from ..report._conditions import COLOURS, stacked
 from ..report._page import STYLE, WIDTH, answer_sections, png, template
 from ._findings import Findings
+from ._overview import Overview
+from ._part import by_subject
 
 LEVELS = {"peak_time_s": "Peak time", "jitter_s": "Jitter", "amplitude": "Amplitude"}
 NAMED_SUBJECTS = 30  # at most, on an axis
@@ -114,25 +117,20 @@ def _group_row(ax: Axes, effect: pd.Series, factor: float, place: float) -> None
     ax.plot(factor * effect["estimate"], place, "D", color=COLOURS[1])
 
 
-def _within_figure(words: Findings, k: int, coding: Coding, term: str) -> str:
+def _within_figure(words: Findings, k: int, term: Term) -> str:
     """Draw each subject's effect above the group's."""
-    effects, names = (
-        words.effects_of(k, coding, term),
-        words.values(k, MEASURES[0], term, coding["name"]).index,
-    )
+    effects, labels = words.effects_of(k, term), (term.name, term.coding["name"])
+    names = words.values(k, MEASURES[0], *labels).index
     height = 1.3 + 0.16 * min(len(names), NAMED_SUBJECTS)
     figure = Figure(figsize=(WIDTH, max(height, 2.0)), layout="constrained")
     axes, below = figure.subplots(1, 3, sharey=True), len(names) * 1.05 + 0.3
     for ax, measure in zip(axes, MEASURES, strict=True):
-        (factor, unit), values = (
-            words.units(k)[measure],
-            words.values(k, measure, term, coding["name"]),
-        )
+        (factor, unit), values = words.units(k)[measure], words.values(k, measure, *labels)
         ax.plot(
             factor * values.reindex(names), range(len(names)), "o", color=COLOURS[0], markersize=4
         )
         _group_row(ax, effects.loc[measure], factor, below)
-        what = term if "levels" in coding else f"per unit of {term}"
+        what = term.title if term.levels == (None,) else term.name.replace("):(", "):\n(")
         ax.set_xlabel(_label(f"{measure.removesuffix('_s').capitalize()}, {what}", unit))
     shown = list(names) if len(names) <= NAMED_SUBJECTS else []
     axes[0].set_yticks([*range(len(shown)), below], [*shown, "Group, 95%"])
@@ -140,25 +138,38 @@ def _within_figure(words: Findings, k: int, coding: Coding, term: str) -> str:
     return png(figure)
 
 
-def _between_figure(words: Findings, k: int, coding: Coding) -> str:
-    """Draw each subject's own level against its value in the column, and the groups' means."""
-    figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
-    own = pd.DataFrame({part.subject: part.terms[coding["name"]] for part in words.parts}).T
-    for ax, (measure, name) in zip(figure.subplots(1, 3), LEVELS.items(), strict=True):
-        factor, unit = words.units(k)[measure]
-        values = factor * words.values(k, measure)[own.index]
-        if "levels" in coding:
-            places = own @ np.arange(1, own.shape[1] + 1)
-            for place, alike in values.groupby(places):
-                ax.plot(
-                    [place - 0.3, place + 0.3], [alike.mean()] * 2, color=COLOURS[1], linewidth=2
+def _between_figure(words: Findings, k: int, term: Term) -> str:
+    """Draw each subject's level, or its own effect, against its groups, with the groups' means."""
+    figure, subjects = Figure(figsize=(WIDTH, 2.8), layout="constrained"), by_subject(words.parts)
+    table = pd.concat([own[0].table.bfill().iloc[:1] for own in subjects.values()])
+    first, *others = columns = [coding for coding, _ in between_sides(term)]
+    within = within_sides(term)
+    own = next(
+        (
+            t
+            for t in terms(words.study.codings)
+            if within and within_sides(t) == within and not between_sides(t)
+        ),
+        None,
+    )
+    for ax, measure, (level, name) in zip(
+        figure.subplots(1, 3), MEASURES, LEVELS.items(), strict=True
+    ):
+        (factor, unit), values = words.units(k)[level], words.values(k, level)
+        if own:
+            values = words.values(k, measure, own.name, own.coding["name"])
+            name = f"{measure.removesuffix('_s').capitalize()}, {own.name}"
+        heights, places = factor * values.reindex(subjects).to_numpy(), table[first["name"]]
+        if others or "levels" in first:
+            groups, places = crossed_groups(columns, table), np.linspace(-0.15, 0.15, len(table))
+            for place, rows in enumerate(groups.values()):
+                ax.hlines(
+                    np.nanmean(heights[rows]), place - 0.3, place + 0.3, COLOURS[1], linewidth=2
                 )
-            ax.set_xticks(range(len(coding["levels"])), coding["levels"])
-            places += np.linspace(-0.15, 0.15, len(places))
-        else:
-            places = own[0] * coding["step"]
-        ax.plot(places, values, "o", color=COLOURS[0], markersize=4)
-        ax.set(xlabel=coding["name"], ylabel=_label(name, unit))
+                places[rows] += place
+            ax.set_xticks(range(len(groups)), stacked(term.coding, groups))
+        ax.plot(places, heights, "o", color=COLOURS[0], markersize=4)
+        ax.set(xlabel=", ".join(coding["name"] for coding in columns), ylabel=_label(name, unit))
     return png(figure)
 
 
@@ -171,18 +182,21 @@ def _figures(words: Findings, k: int) -> dict[str, str]:
         figures[f"plain and latency-corrected averages by {name}"] = _averages_figure(
             words, k, name
         )
-        if coding["between"] == "subjects":
-            figures[f"each subject by {name}"] = _between_figure(words, k, coding)
+        if is_between(coding):
+            figures[f"each subject by {name}"] = _between_figure(words, k, terms([coding])[0])
             continue
-        for _, term in named_terms([coding]):
-            figures[f"each subject's effect of {name}, {term}"] = _within_figure(
-                words, k, coding, term
-            )
+        for term in terms([coding]):
+            draw = _between_figure if between_sides(term) else _within_figure
+            figures[f"each subject's effect of {name}, {term.name}"] = draw(words, k, term)
     return figures
 
 
 def render(
-    words: Findings, differences: pd.DataFrame, cautions: Sequence[str], command: str | None
+    words: Findings,
+    differences: pd.DataFrame,
+    cautions: Sequence[str],
+    overview: Overview,
+    command: str | None,
 ) -> str:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs missing for a name, and of a single subject
@@ -196,7 +210,7 @@ def render(
         cautions=cautions,
         atoms=atoms,
         bad=[(row.recording, words.title(row.atom), row.problem) for row in bad.itertuples()],
-        parts=words.parts,
+        overview=overview,
         link=lambda name: f"recordings/{quote(name, errors='replace')}/report.html",
         methods=words.methods(),
         command=command,

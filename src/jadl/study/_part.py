@@ -1,7 +1,7 @@
 """What one recording adds to a study: plain values for JSON, and a few arrays beside them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
+from scipy.linalg import orth
 
 from .._bayes.group.shared_atom import GAIN_SD
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
-from .._models.conditions import Coding, design_matrix, groups_of, level_names, terms_of
+from .._models.conditions import Coding, design_matrix, groups_of, level_names, plain_codings, terms
+from .._models.design import trial_design
 from .._models.diagnostics import OF_TRIALS, quantities
 from .._models.recording import Recording, plain_channel, plain_trials
 from .._models.study_model import StudyModel, peak_of, waveform
@@ -35,14 +37,17 @@ TRACED = 60  # sweeps of each chain
 class Part:
     name: str
     subject: str
-    description: str
-    terms: dict[str, list[float]]  # the mean of each term of each column of `by`
+    own_terms: list[tuple[str, str, bool]]  # column, name, and whether it is of a level
     trials: dict[str, list[Any]]
     summary: list[dict[str, Any]]
     atoms: list[dict[str, Any]]  # see `_Atom.record`
     conditions: dict[str, list[Any]]  # each trial's values of `by`
     are_counts: bool
     arrays: dict[str, Floats]  # see `_arrays`
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.conditions, range(len(next(iter(self.conditions.values()), ()))))
 
     def save(self, path: Path) -> None:
         def plain(value: Any) -> Any:
@@ -58,6 +63,17 @@ class Part:
     def load(cls, path: Path) -> "Part":
         with np.load(path.with_suffix(".npz")) as arrays:
             return cls(**json.loads(path.read_text()), arrays=dict(arrays))
+
+
+def by_subject(parts: Sequence[Part]) -> dict[str, list[Part]]:
+    subjects = sorted({part.subject for part in parts})
+    return {subject: [part for part in parts if part.subject == subject] for subject in subjects}
+
+
+def _in_study_steps(codings: Sequence[Coding], own: Sequence[Coding]) -> Floats:
+    """Return the factors that turn a recording's effects into those for the study's steps."""
+    steps = {coding["name"]: coding.get("step", 1.0) for coding in codings}
+    return np.array([np.prod([steps[c["name"]] for c, _ in t.sides]) / t.step for t in terms(own)])
 
 
 def resampled(values: Floats, times: Floats, wanted: Floats) -> Floats:
@@ -130,7 +146,7 @@ class _Atom:
         }
 
     def _effects(self) -> dict[str, Any]:
-        """Return the effects in the study's terms, and how much of the true ones they hold.
+        """Return the recording's own effects, and how much of the true ones they hold.
 
         Both are in units of the prior's sd. A posterior mean is on average the true effect times
         the identity less the posterior covariance.
@@ -139,15 +155,10 @@ class _Atom:
         draws = (self.drawn.parameters[:, :, 1:] / sds[:, None]).reshape(len(self.sizes), -1)
         centred = draws - draws.mean(axis=0)
         resolved = np.eye(draws.shape[1]) - centred.T @ centred / len(draws)
-        codings = [coding for coding in self.study.codings if coding["between"] == "trials"]
-        terms = design_matrix(codings, self.recording.metadata, len(self.design))
-        own = (np.linalg.pinv(self.design) @ terms)[1:, 1:]
-        to_own = np.kron(np.eye(len(sds)), np.where(np.abs(own) > 1e-9, own, 0))
-        to_study = np.linalg.pinv(to_own)
+        steps = np.tile(_in_study_steps(self.study.codings, self.model.codings_), len(sds))
         return {
-            "effects": to_study @ draws.mean(axis=0),
-            "effects_resolved": to_study @ resolved @ to_own,
-            "effects_seen": np.diag(to_study @ to_own) > 0.25,
+            "effects": steps * draws.mean(axis=0),
+            "effects_resolved": steps[:, None] * resolved / steps,
         }
 
     def traces(self) -> Floats:
@@ -160,7 +171,7 @@ class _Atom:
     def _averages(self) -> dict[str, dict[str, Floats]]:
         """Return, for each column and level, the plain and the corrected average at the site."""
         metadata, rows = self.recording.metadata, self.study.layout.rows(self.recording.channels)
-        columns = {c["name"]: groups_of(c, metadata[c["name"]]) for c in self.study.codings}
+        columns = {c["name"]: groups_of(c, metadata) for c in self.study.codings}
         if self.channel not in rows:
             return {}
         site, times = list(rows).index(self.channel), (self.study.times_, self.recording.times)
@@ -192,12 +203,22 @@ class _Atom:
         )
 
 
+def _plain_conditions(study: StudyModel, metadata: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns of ``by`` as the study's levels, or as numbers."""
+    table = pd.DataFrame(index=metadata.index)
+    for coding in plain_codings(study.codings):
+        values = metadata[coding["name"]]
+        names = level_names(values).where(lambda v, c=coding: v.isin(c.get("levels", ())))
+        table[coding["name"]] = names if "levels" in coding else values.astype(float)
+    return table
+
+
 def _conditions(
     study: StudyModel, metadata: pd.DataFrame
 ) -> Iterator[tuple[dict[str, Any], Bools]]:
     """Yield each combination of levels that occurs, with the mean of the columns of numbers."""
     levels = [coding["name"] for coding in study.codings if "levels" in coding]
-    keys = pd.DataFrame({name: level_names(metadata[name]) for name in levels}, metadata.index)
+    keys = _plain_conditions(study, metadata)[levels]
     numbers = keys.groupby(levels, dropna=False).ngroup() if levels else np.zeros(len(keys))
     for number in np.unique(numbers):
         rows = np.asarray(numbers == number)
@@ -206,7 +227,7 @@ def _conditions(
                 name: keys[name][rows].iloc[0]
                 if name in levels
                 else metadata[name][rows].astype(float).mean()
-                for name in (coding["name"] for coding in study.codings)
+                for name in (coding["name"] for coding in plain_codings(study.codings))
             },
             rows,
         )
@@ -218,22 +239,34 @@ def _before(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(labels, table.index), table], axis=1)
 
 
-def _arrays(study: StudyModel, recording: Recording) -> dict[str, Floats]:
-    """Return the plain trials at each component's site, and the sums of each column's groups.
+def place_in_design(
+    codings: Sequence[Coding], own: Sequence[Coding], metadata: pd.DataFrame
+) -> dict[str, Floats]:
+    """Return what a recording's level and own effects are on average, in the study's terms."""
+    reading = np.linalg.pinv(design_matrix(own, metadata, len(metadata)))
+    steps = np.r_[1, _in_study_steps(codings, own)]
+    return {
+        "observed": steps[:, None] * reading @ trial_design(codings, metadata),
+        "own_means": np.array([mean for coding in own for mean in coding["means"]]),
+    }
 
-    The sums are on the study's clock and channels, and NaN where the recording lacks one.
+
+def _arrays(study: StudyModel, recording: Recording) -> dict[str, Floats]:
+    """Return the plain trials at each component's site, and sums for the cluster test.
+
+    A few weighted ``sums`` stand for all trials in a regression, whose rows are ``summed``. They
+    are on the study's clock and channels, and NaN where the recording lacks one.
     """
     rows, arrays = study.layout.rows(recording.channels), {"times": recording.times}
     for k in range(len(study.settings["components"])):
         if (channel := peak_of(study, k)[0]) in rows:
             arrays[f"site{k}"] = plain_channel(recording, list(rows).index(channel))
-    trials = interpolate_gaps(plain_trials(recording)) if study.codings else recording.data
-    for i, coding in enumerate(study.codings):
-        groups = np.array(list(groups_of(coding, recording.metadata[coding["name"]]).values()))
-        own = resampled(np.tensordot(1.0 * groups, trials, 1), recording.times, study.times_)
-        sums = np.full((len(groups), len(study.ch_names_), len(study.times_)), np.nan)
-        sums[:, rows[rows >= 0]] = own[:, rows >= 0]
-        arrays |= {f"sums{i}": sums, f"counts{i}": groups.sum(axis=1)}
+    if study.codings:
+        weights = orth(design := trial_design(study.codings, recording.metadata)).T
+        waves = np.tensordot(weights, interpolate_gaps(plain_trials(recording)), 1)
+        sums = np.full((len(weights), len(study.ch_names_), len(study.times_)), np.nan)
+        sums[:, rows[rows >= 0]] = resampled(waves[:, rows >= 0], recording.times, study.times_)
+        arrays |= {"sums": sums, "summed": weights @ design}
     return arrays
 
 
@@ -241,12 +274,9 @@ def _plain(table: pd.DataFrame) -> dict[str, list[Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("list")
 
 
-def _values(coding: Coding, values: pd.Series) -> pd.Series:
-    return level_names(values) if "levels" in coding else pd.to_numeric(values, errors="coerce")
-
-
 def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
-    recording, metadata = result.recording, result.recording.metadata
+    assert result.bayes
+    recording, metadata, own = result.recording, result.recording.metadata, result.bayes.codings_
     atoms = [_Atom(study, result, k) for k in range(len(study.atoms))]
     summary = [
         {"condition": condition, "atom": k, "component": study.names_[k], "n_trials": rows.sum()}
@@ -261,15 +291,13 @@ def part_of(study: StudyModel, result: Result, name: str, subject: str) -> Part:
     return Part(
         name,
         subject,
-        " ".join([f"{recording.summary}.", *recording.notes]),
-        {
-            c["name"]: np.ma.masked_invalid(terms_of(c, metadata[c["name"]])).mean(0).filled(np.nan)
-            for c in study.codings
-        },
+        [(term.coding["name"], term.name, "levels" in term.coding) for term in terms(own)],
         _plain(trials),
         summary,
         [atom.record() for atom in atoms],
-        _plain(pd.DataFrame({c["name"]: _values(c, metadata[c["name"]]) for c in study.codings})),
+        _plain(_plain_conditions(study, metadata)),
         are_counts(recording.data),
-        _arrays(study, recording) | {f"traces{atom.k}": atom.traces() for atom in atoms},
+        _arrays(study, recording)
+        | place_in_design(study.codings, own, metadata)
+        | {f"traces{atom.k}": atom.traces() for atom in atoms},
     )

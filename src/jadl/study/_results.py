@@ -14,6 +14,7 @@ from ._contrasts import compared
 from ._diagnostics import diagnostics_table
 from ._differences import differences_of_subjects
 from ._findings import Findings
+from ._overview import Overview
 from ._page import render
 from ._part import Part
 from ._tables import all_trials, recordings_table, summary_table
@@ -31,7 +32,8 @@ class Results:
     summary : pandas.DataFrame
         A row for each recording, condition and atom, with standard errors and reliabilities.
     effects : pandas.DataFrame
-        A row for each atom, measure and term, with a 95% interval across subjects.
+        A row for each atom, measure and term, with a 95% interval across subjects, and a p
+        that is corrected for all rows.
     parts : pandas.DataFrame
         Each named component's differences, as a delay, jitter, size and rest.
     measures, measure_effects : pandas.DataFrame
@@ -76,7 +78,7 @@ class Results:
         return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
 
 
-def write_results(results: Results, out: Path, command: str | None) -> None:
+def write_results(results: Results, overview: Overview, out: Path, command: str | None) -> None:
     model = results.model
     axes = [range(len(model.atoms)), model.ch_names_, model.times_]
     index = pd.MultiIndex.from_product(axes, names=["atom", "channel", "time_s"])
@@ -95,5 +97,5 @@ def write_results(results: Results, out: Path, command: str | None) -> None:
         atoms = pd.Series(model.components_.ravel(), index, name="value")
         write_csv(atoms.reset_index(), stage / "atoms.csv")
         model.save(stage / "model.npz")
-        page = render(results._words, results.differences, results.warnings, command)
+        page = render(results._words, results.differences, results.warnings, overview, command)
         (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

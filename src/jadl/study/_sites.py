@@ -8,7 +8,7 @@ import pandas as pd
 from .._models.components import Site, locate
 from .._models.study_model import StudyModel, peak_of
 from ..report._measures import SubjectTrials
-from ._part import Part, resampled
+from ._part import Part, by_subject, resampled
 
 
 def site_of(study: StudyModel, k: int) -> Site:
@@ -26,8 +26,8 @@ def site_of(study: StudyModel, k: int) -> Site:
 
 def trials_at_site(parts: Sequence[Part], k: int) -> dict[str, SubjectTrials]:
     found = {}
-    for subject in sorted({part.subject for part in parts}):
-        if own := [p for p in parts if p.subject == subject and f"site{k}" in p.arrays]:
+    for subject, recordings in by_subject(parts).items():
+        if own := [part for part in recordings if f"site{k}" in part.arrays]:
             clocks = [part.arrays["times"] for part in own]
             times = max(clocks, key=lambda clock: clock[1] - clock[0])
             first, last = max(c[0] for c in clocks) - 1e-9, min(c[-1] for c in clocks) + 1e-9

@@ -15,21 +15,24 @@ from joblib import Parallel, delayed, effective_n_jobs
 from tqdm.auto import tqdm
 
 from .._models.bayesian import BayesianJADL
+from .._models.conditions import plain_codings, varies
 from .._models.layout import Layout
 from .._models.loading import load
-from .._models.recording import Recording
-from .._models.study_model import StudyModel, learned
+from .._models.recording import Recording, with_note
+from .._models.study_model import StudyModel, learned, own_by
 from .._util.checks import are_counts, listing
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
 from ..io import InputError
-from ..io._folder import check_folder
+from ..io._folder import check_folder, held
 from ..io._prepare import bandpass
 from ..io._read import checked_options
 from ..report._comparison import Comparison
 from ..report._report import write_folder
 from ..report._result import Result
 from ._folder import RESULTS, Folder, Plan
+from ._levels import conformed, study_codings
+from ._overview import as_text, cautions, overview
 from ._part import Part, part_of
 from ._results import Results, write_results
 from ._sources import Source, sources_of
@@ -54,12 +57,22 @@ def _on_clock(recording: Recording, layout: Layout) -> Recording:
     return replace(recording, data=data, metadata=metadata, sfreq=sfreq, start=start, trends=None)
 
 
+def _with_caveat(recording: Recording, study: StudyModel) -> Recording:
+    names = [coding["name"] for coding in plain_codings(study.codings)]
+    own = own_by(study.codings, recording.metadata)
+    if lost := [name for name in names if name not in own and varies(recording.metadata[name])]:
+        note = f"Here {listing(lost)} cannot be told from the other columns, whose effects hold it."
+        return with_note(recording, note)
+    return recording
+
+
 def _fit(source: Source, folder: Folder, with_report: bool) -> None:
     study = load(folder.model)
     try:
         with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
             recording = source.read(study.options)
-            model = study.fit_recording(recording)
+            recording = replace(recording, metadata=conformed(recording.metadata, study.codings))
+            model = study.fit_recording(recording := _with_caveat(recording, study))
             result = Result.of(model, recording, False, None if with_report else len(study.atoms))
             if with_report:  # the cluster test is the study's, across subjects
                 check_folder(out := folder.own(source.name), overwrite=True)
@@ -81,11 +94,12 @@ class Study:
         As for `jadl.BayesianJADL`.
     by : list of str
         Columns of the metadata or of ``participants``, or "session", "task" or "run".
+        "group*load" is both columns and their interaction.
     participants : path or pandas.DataFrame, optional
         A table with a column ``participant_id``, ``subject`` or ``recording``; with the last two
         it says whose each recording is. By default a ``participants.tsv`` beside the files.
     task : str, optional
-        The task to take from a BIDS data set that has several.
+        Take only the files that have it as ``task-<label>`` in their names.
     n_components : int or "auto"
         "auto" adds up to three atoms to the named ones, while the recordings support them.
     max_shift, rank_one, whiten, n_chains
@@ -140,9 +154,38 @@ class Study:
         self._options = {name: value for name, value in options.items() if value is not None}
         checked_options(None, self._options)
         self._settings, self._skip_broken = settings, skip_broken
-        self._sources = {
-            s.name: s for s in sources_of(recordings, participants, task, settings["by"])
-        }
+        sources, self._notes = sources_of(recordings, participants, task, settings["by"])
+        self._sources = {source.name: source for source in sources}
+
+    def dry_run(self, *, n_jobs: int | None = -1, verbose: int = 0) -> str:
+        """Check all recordings, and say what `run` would make of them, without fitting any.
+
+        Parameters
+        ----------
+        n_jobs, verbose
+            As for `run`.
+
+        Returns
+        -------
+        str
+            Whose each file is, its trials in each cell of the design, and what is left out.
+
+        Raises
+        ------
+        jadl.io.InputError
+            Where `run` would.
+
+        Examples
+        --------
+        >>> print(jadl.study.Study(recordings, by=["task"]).dry_run(n_jobs=1))
+        4 recordings of 4 subject(s).
+        <BLANKLINE>
+          recording     subject  trials  n(easy)  n(hard)
+        recording-1 recording-1      40       20       20
+        ...
+        """
+        plan = self._check(n_jobs, verbose)[1]
+        return as_text(plan.overview, plan.notes)
 
     def run(
         self,
@@ -182,7 +225,10 @@ class Study:
         >>> jadl.study.Study(recordings, n_components=1).run(n_jobs=1).summary.shape[0]
         4
         """
-        with tempfile.TemporaryDirectory(prefix="jadl-") as scratch:
+        with (
+            tempfile.TemporaryDirectory(prefix="jadl-") as scratch,
+            held(Path(scratch if out is None else out)),
+        ):
             folder = Folder(Path(scratch if out is None else out).absolute())
             check_folder(folder.out, overwrite or folder.plan() is not None, RESULTS)
             model, plan = self._check(n_jobs, verbose)
@@ -193,6 +239,7 @@ class Study:
                 )
             if earlier != plan or (overwrite and folder.finished.exists()):
                 self._learn(model, plan, folder, verbose)
+            folder.begin(plan)
             folder.tidy()
             waiting = [name for name in plan.names if not folder.is_fitted(name)]
             list(self._each("Fitting", _fit, waiting, (folder, out is not None), n_jobs, verbose))
@@ -216,9 +263,9 @@ class Study:
         >>> jadl.study.Study(recordings, n_components=1).learn("steps")[0]
         'recording-1'
         """
-        check_folder(Path(out), overwrite=True)
-        model, plan = self._check(None, 0)
-        self._learn(model, plan, Folder(Path(out)), 0)
+        with held(Path(out)):
+            model, plan = self._check(None, 0)
+            self._learn(model, plan, Folder(Path(out)), 0)
         return plan.names
 
     def fit_recording(self, name: str, out: PathLike) -> None:
@@ -262,11 +309,10 @@ class Study:
         >>> len(study.collect("steps").trials)
         80
         """
-        with workers(None):
-            write_results(
-                results := self._results(folder := Folder(Path(out))), folder.out, command
-            )
-        folder.finished.touch()
+        with held(Path(out)), workers(None):
+            results = self._results(folder := Folder(Path(out)))
+            write_results(results, self._plan(folder).overview, folder.out, command)
+            folder.finished.touch()
         return results
 
     def _each(
@@ -299,22 +345,25 @@ class Study:
         if problems and not (self._skip_broken and len(surveys) >= 2):
             way_out = ", or leave them out with --skip-broken" * (len(surveys) >= 2)
             head = f"{len(broken)} of {len(names)} recordings cannot be used. Mend them{way_out}."
-            raise InputError(
-                "\n".join([head, *(f"  {self._label(n)}: {text}" for n, text in problems)])
-            )
+            lines = [f"{self._sources[name].label}: {text}" for name, text in problems]
+            raise InputError("\n  ".join([head, *lines, *self._notes]))
         if len(surveys) < 2:
-            raise InputError("A study needs at least two recordings. For one, see jadl fit.")
+            head = "A study needs at least two recordings. For one, see jadl fit."
+            raise InputError("\n  ".join([head, *self._notes]))
 
-        notes = [f"Left out {self._label(name)}: {text}" for name, text in problems]
+        tables, subjects = [own.conditions for own in surveys], [own.subject for own in surveys]
+        codings, assumed = study_codings(tables, subjects, self._settings["by"])
+        files = {n: s.label * isinstance(s.given, Path) for n, s in self._sources.items()}
+        rows = overview(surveys, files, codings)
+        notes = [f"Left out {self._sources[name].label}: {text}" for name, text in problems]
+        notes += [*self._notes, *assumed, *cautions(rows)]
         for digest in dict.fromkeys(own.digest for own in surveys):
             if len(twins := [own.name for own in surveys if own.digest == digest]) > 1:
                 notes.append(f"{listing(twins)} hold the same trials, so intervals are too narrow.")
         state = [metadata.version("jadl"), *given, [(s.name, s.digest, s.labels) for s in surveys]]
         key = hashlib.sha256(ascii(state).encode()).hexdigest()
-        return blank_model(surveys, *given), Plan(key, [own.name for own in surveys], notes)
-
-    def _label(self, name: str) -> str:
-        return str(given) if isinstance(given := self._sources[name].given, Path) else name
+        plan = Plan(key, [own.name for own in surveys], notes, rows)
+        return blank_model(surveys, codings, *given), plan
 
     def _learn(self, model: StudyModel, plan: Plan, folder: Folder, verbose: int) -> None:
         chosen = [

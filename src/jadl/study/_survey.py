@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ import pandas as pd
 
 from .._bayes.question import MIN_TIMES, MIN_TRIALS
 from .._models.base import start_and_types
-from .._models.conditions import Coding, column_of, fit_codings, varies
+from .._models.conditions import Coding, column_of, fit_codings, known_values, varies
+from .._models.formula import columns_in
 from .._models.layout import Layout
-from .._models.named_atoms import Event, read_component, read_event
+from .._models.named_atoms import Event, about_placeholders, read_component, read_event
 from .._models.recording import Recording, positions_of
 from .._models.study_model import StudyModel
 from .._util.checks import listing, root_mean_square
@@ -29,6 +31,8 @@ class Survey:
 
     name: str
     subject: str
+    summary: str
+    notes: list[str]
     digest: str  # of its trials
     channels: list[str]
     kinds: list[str]
@@ -41,7 +45,7 @@ class Survey:
     labels: str  # a digest of the rest that its results depend on
 
 
-def _problems(recording: Recording, settings: dict[str, Any]) -> Iterator[str]:
+def _problems(recording: Recording, source: Source, settings: dict[str, Any]) -> Iterator[str]:
     (n_trials, _, n_times), metadata = recording.data.shape, recording.metadata
     if np.nan_to_num(recording.data).any(axis=(1, 2)).sum() < MIN_TRIALS or n_times < MIN_TIMES:
         yield (
@@ -51,23 +55,24 @@ def _problems(recording: Recording, settings: dict[str, Any]) -> Iterator[str]:
         return
 
     def check_condition(name: str) -> None:
-        if column_of(metadata, name).isna().all():
-            raise ValueError(f"The column {name!r} has no value for it.")
+        if name not in metadata and name in source.excuses:
+            raise ValueError(source.excuses[name])
+        if known_values(values := column_of(metadata, name)).empty:
+            raise ValueError(source.excuses.get(name, f"The column {name!r} has no value for it."))
+        if varies(values):
+            fit_codings(metadata, [name])
 
     checks: list[tuple[Any, ...]] = [(root_mean_square, recording.data)]
     checks += [(read_component, c[:3], recording.times, []) for c in settings["components"]]
     checks += [(read_event, given, metadata, recording.times) for given in settings["locked"]]
-    checks += [(check_condition, name) for name in settings["by"]]
+    checks += [
+        (check_condition, name) for name in columns_in(settings["by"], {*metadata, *source.excuses})
+    ]
     for check, *arguments in checks:
         try:
             check(*arguments)
         except ValueError as error:
             yield str(error)
-    within = [name for name in settings["by"] if name in metadata and varies(metadata[name])]
-    try:
-        fit_codings(metadata, within)
-    except ValueError as error:
-        yield str(error)
 
 
 def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) -> Survey | list[str]:
@@ -77,15 +82,18 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
             recording = source.read(options)
     except (ValueError, OSError, MemoryError) as error:
         return [
-            str(error).removeprefix(f"{source.given}: " if hasattr(source.given, "stem") else "")
+            str(error).removeprefix(f"{source.given}: " if isinstance(source.given, Path) else "")
         ]
-    if problems := list(_problems(recording, settings)):
+    if problems := list(_problems(recording, source, settings)):
         return problems
     kinds, metadata = start_and_types(recording)[1], recording.metadata
     labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
+    events = [read_event(given, metadata, recording.times) for given in settings["locked"]]
     return Survey(
         source.name,
         source.subject,
+        recording.summary,
+        [*recording.notes, *(note for e in events for note in about_placeholders(e, metadata))],
         hashlib.sha256(np.ascontiguousarray(recording.data).data).hexdigest(),
         recording.channels,
         [kinds.get(name, "") for name in recording.channels],
@@ -93,8 +101,8 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         float(np.median(np.ma.masked_invalid(recording.data).std(axis=(0, 2)).compressed())),
         recording.sfreq,
         recording.times[[0, -1]],
-        [read_event(given, metadata, recording.times) for given in settings["locked"]],
-        metadata[list(settings["by"])],
+        events,
+        metadata[columns_in(settings["by"], metadata)],
         hashlib.sha256(repr(labels).encode()).hexdigest(),
     )
 
@@ -142,26 +150,11 @@ def _layout(surveys: Sequence[Survey]) -> Layout:
     )
 
 
-def _codings(surveys: Sequence[Survey], by: Sequence[str]) -> list[Coding]:
-    """Return them for the whole study, each with the smallest unit between which it varies."""
-    table = pd.concat([own.conditions for own in surveys], ignore_index=True)
-    sizes = [len(own.conditions) for own in surveys]
-    units = {
-        "trials": np.repeat([own.name for own in surveys], sizes),
-        "recordings": np.repeat([own.subject for own in surveys], sizes),
-    }
-    codings = fit_codings(table, by)
-    for coding in codings:
-        values = table[coding["name"]]
-        varying = (
-            u for u, keys in units.items() if any(varies(v) for _, v in values.groupby(keys))
-        )
-        coding["between"] = next(varying, "subjects")
-    return codings
-
-
 def blank_model(
-    surveys: Sequence[Survey], settings: dict[str, Any], options: dict[str, Any]
+    surveys: Sequence[Survey],
+    codings: list[Coding],
+    settings: dict[str, Any],
+    options: dict[str, Any],
 ) -> StudyModel:
     """Return the study's model, as yet without atoms."""
     layout = _layout(surveys)
@@ -173,7 +166,7 @@ def blank_model(
         each[0] | {"median": float(np.median([event["median"] for event in each]))}
         for each in zip(*(own.events for own in surveys), strict=True)
     ]
-    model = StudyModel(settings, options, layout, events, _codings(surveys, settings["by"]))
+    model = StudyModel(settings, options, layout, events, codings)
     if len(set(model.names_) - {""}) < len(model.names_):
         raise ValueError(f"Each atom needs a name of its own; got {model.names_}.")
     if (asked := settings["n_components"]) != "auto" and asked < len(model.names_):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.sampler.support import LEAST_SUPPORT
+from .._models.conditions import plain_codings
 from .._models.study_model import StudyModel
 from ._part import Part
 
@@ -33,7 +34,8 @@ def _split_half(rows: pd.DataFrame) -> float:
 
 def summary_table(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
     reserved = ["recording", "subject", *SUMMARY, "halves"]
-    names = {c["name"]: "metadata_" * (c["name"] in reserved) + c["name"] for c in study.codings}
+    columns = [coding["name"] for coding in plain_codings(study.codings)]
+    names = {name: "metadata_" * (name in reserved) + name for name in columns}
     rows = [
         row
         | {"recording": part.name, "subject": part.subject}

@@ -97,7 +97,8 @@ def test_a_model_with_chains_and_gains_opens_whole():
     assert jadl.io.diagnostics_table(jadl.load(MODELS / "erp_v2.npz")).empty
 
 
-def test_effects_from_the_averages_open_whole():
-    table = jadl.io.effects_table(jadl.load(MODELS / "contrast_v4.npz"))
-    expected = pd.read_csv(MODELS / "contrast_v4.csv")
+@pytest.mark.parametrize("name", ["contrast_v4", "interaction_v6"])
+def test_effects_from_the_averages_and_interactions_open_whole(name):
+    table = jadl.io.effects_table(jadl.load(MODELS / f"{name}.npz"))
+    expected = pd.read_csv(MODELS / f"{name}.csv")
     pd.testing.assert_frame_equal(table[expected.columns], expected, atol=0)

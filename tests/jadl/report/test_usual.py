@@ -10,7 +10,9 @@ from scipy import stats
 from subjects import subject
 
 import jadl
-from jadl.report._measures import MEASURES, SubjectTrials, Window, effect_rows
+from jadl.report._measures import MEASURES, SubjectTrials, Window
+from jadl.report._usual_effects import UsualEffects
+from jadl.study._levels import study_codings
 
 WINDOW = 0.3, 0.6
 
@@ -85,10 +87,8 @@ def test_the_effects_are_the_usual_t_tests(between, kind):
     subjects = [
         SubjectTrials(x, TIMES, pd.DataFrame({"c": c})) for x, c in zip(data, labels, strict=True)
     ]
-    coding = {"name": "c", "between": between} | (
-        {"levels": ["a", "b"]} if kind == "levels" else {}
-    )
-    rows = list(effect_rows(window, subjects, [coding]))
+    codings, _ = study_codings([own.conditions for own in subjects], list("abcdefghij"), ["c"])
+    rows = list(UsualEffects(subjects, codings).rows(window))
 
     means = data[..., (TIMES >= 0.1) & (TIMES <= 0.2)].mean(axis=2)
     if between == "trials":

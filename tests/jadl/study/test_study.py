@@ -8,7 +8,7 @@ from subjects import CHANNELS, P3, PATTERN, subject
 import jadl
 from jadl.simulate import Wave
 from jadl.study import Study
-from jadl.study._effects import regress, unshrunk
+from jadl.study._effects import unshrunk
 
 
 def run(made, **options):
@@ -150,14 +150,5 @@ def test_the_pull_of_the_prior_is_undone():
     covariances = np.linalg.inv(precisions + np.eye(2))
     means = np.vecdot(covariances, pulls[:, None])
     assert np.abs(means.mean(axis=0) - truth).min() > 0.15
-    assert unshrunk(means, np.eye(2) - covariances).mean(axis=0) == pytest.approx(truth, abs=0.06)
-
-
-def test_the_interval_of_a_mean_is_students():
-    from scipy import stats
-
-    values = np.random.default_rng(0).normal(size=7)
-    row, test = next(regress(values, np.ones((7, 1)))), stats.ttest_1samp(values, 0)
-    assert [row["low"], row["high"], row["p"]] == pytest.approx(
-        [*test.confidence_interval(), test.pvalue]
-    )
+    found = unshrunk(means, np.eye(2) - covariances, np.zeros((4000, 0)))
+    assert found.mean(axis=0) == pytest.approx(truth, abs=0.06)

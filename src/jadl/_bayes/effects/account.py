@@ -89,9 +89,9 @@ def rest_of(term: TermSplit, parts: Floats, clock: Clock) -> tuple[float, float,
     covariance = term.covariance * np.outer(roots, roots)
     chance, squares = np.trace(covariance) + 1e-300, np.sum(covariance**2) + 1e-300
     degrees = max(chance**2 / squares, 1)
-    p = stats.f.sf(rest @ rest / chance, degrees, degrees * term.degrees)
+    p = stats.f.sf(rest @ rest / chance, degrees, degrees * term.degrees.min())
     excess = rest @ rest - chance
     error = np.sqrt(2 * squares + 4 * max(rest @ covariance @ rest - squares, 0))
-    half = stats.t.ppf(0.975, term.degrees) * error
+    half = stats.t.ppf(0.975, term.degrees.min()) * error
     size, low, high = np.sqrt(np.maximum([excess, excess - half, max(excess, 0) + half], 0))
     return size, low, high, float(p)

@@ -92,18 +92,18 @@ def trial_weights(values: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Subject:
-    """Smoothed trials on the clock, and the regression that averages them."""
+    """Trials on the clock, and the regression that averages them."""
 
     trials: Floats
     weights: Floats
     terms: Floats  # centred, so that the mean's noise is independent of the differences'
+    means: Floats  # of the terms
 
     @classmethod
-    def of(cls, trials: Floats, terms: Floats, clock: Clock) -> "Subject":
-        weights = trial_weights(trials)
+    def of(cls, trials: Floats, terms: Floats, weights: Floats) -> "Subject":
         known = np.isfinite(terms) * weights[:, None]
         means = np.nansum(known * terms, axis=0) / np.maximum(known.sum(axis=0), 1e-300)
-        return cls(clock.blurred(trials, SMOOTHING), weights, np.nan_to_num(terms - means))
+        return cls(trials, weights, np.nan_to_num(terms - means), means)
 
     @cached_property
     def design(self) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._util.types import Floats, Ints
-from .averages import Averages, Clock, SiteTrials, Subject, templates, trial_weights
+from .averages import SMOOTHING, Averages, Clock, SiteTrials, Subject, templates, trial_weights
 from .mixed import solve
 from .shapes import ADDED, DELAY, GAIN, SLOW_GAIN, VARIANCE, Shapes
 
@@ -20,11 +20,14 @@ class TermSplit:
 
     estimates: Floats
     errors: Floats
-    degrees: int  # of freedom, of the errors
+    degrees: Floats  # of freedom, of the errors
     subjects: Ints  # those who have the term
-    values: Floats  # (n_subjects, 3), whose t-test gives the estimates and errors
+    # (n_subjects, 3), whose t-test gives the estimates and errors. For one subject, they are each
+    # trial's distance from the term's mean times the estimates, plus its misfit.
+    values: Floats
     # On the span, in the units of the trials:
     parts: Floats  # (3, n_span): the mean difference wave of each
+    units: Floats  # (3, n_span): that of a small delay, variance or added wave, for each unit
     differences: Floats  # (n_subjects, n_span)
     covariance: Floats  # of their mean
     operators: Floats  # (n_subjects, 3, n_span): how the estimates follow from the differences
@@ -38,12 +41,18 @@ class Split:
     artefacts: list[int]  # each subject's trials that were left out
 
 
-def split(given: Sequence[SiteTrials], clock: Clock) -> Split:
+def split(given: Sequence[SiteTrials], clock: Clock, weigh: bool = True) -> Split:
+    """Without ``weigh``, noisy trials count like the others."""
     trials = [clock.resampled(own.values, own.times) for own in given]
     unit = float(np.median([np.median(own[:, clock.span].std(axis=0)) for own in trials]))
     unit = max(unit, 1e-6 * max(np.abs(own).max() for own in trials), 1e-300)
     subjects = [
-        Subject.of(x / unit, own.terms, clock) for x, own in zip(trials, given, strict=True)
+        Subject.of(
+            clock.blurred(x / unit, SMOOTHING),
+            own.terms,
+            trial_weights(x / unit) if weigh else np.ones(len(x)),
+        )
+        for x, own in zip(trials, given, strict=True)
     ]
     n_terms = given[0].terms.shape[1]
 
@@ -110,25 +119,34 @@ class _Round:
         # The scatter knows nothing of a rest that all subjects share, and the posterior does.
         spread = np.linalg.norm(scatter, axis=0) + 1e-300
         errors = np.maximum(spread, np.sqrt(np.diag(reading @ solution.covariance @ reading.T)))
-        values = estimates + np.sqrt(n * (n - 1)) * scatter[:n] / spread * errors
+        values = estimates + np.sqrt(n * (n - 1)) * scatter / spread * errors
+        if n == 1:
+            misfits = averages[0].residuals @ operators[0].T / spread * errors
+            free = 1 - len(subjects[0].averaging) / len(misfits)  # the residuals allow for that
+            values = (
+                np.outer(subjects[0].terms[:, term], estimates) + np.sqrt(max(free, 0)) * misfits
+            )
 
         waves = [beta[k] * blocks[k].columns[..., 0].mean(axis=0) for k in range(SLOW_GAIN + 1)]
         moved = shapes.moved(estimates[0] / clock.length).mean(axis=0)
+        units = np.array([blocks[k].columns[..., 0].mean(axis=0) for k in (DELAY, VARIANCE, ADDED)])
         return TermSplit(
             estimates,
             errors,
-            degrees,
+            np.full(3, degrees),
             members,
             values,
             self.unit * np.array([moved, waves[VARIANCE], sum(waves[ADDED:])]),
+            self.unit * units / np.diag(reading)[:, None],
             self.unit * differences,
             self.unit**2 * deviations.T @ deviations,
             operators / self.unit,
         )
 
 
-def between_subjects(given: Sequence[SiteTrials], terms: Floats, clock: Clock) -> Split:
-    """Split the differences between groups, with each subject's mean in the place of a trial."""
-    trials = [clock.resampled(own.values, own.times) for own in given]
-    means = [np.average(own, axis=0, weights=trial_weights(own)) for own in trials]
-    return split([SiteTrials(np.array(means), clock.times, terms)], clock)
+def regressed(given: SiteTrials, clock: Clock) -> Floats:
+    """Return a subject's wave where all terms are zero, and then each term's difference wave."""
+    trials = clock.resampled(given.values, given.times)
+    subject = Subject.of(trials, given.terms, trial_weights(trials))
+    mean, *differences = waves = subject.averaging @ trials
+    return np.array([mean - subject.means @ waves[1:], *differences])

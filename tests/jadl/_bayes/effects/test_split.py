@@ -7,7 +7,7 @@ from responses import DIFFERENCE, DIP, TIMES, bump, trials
 from jadl._bayes.effects.account import p_values, rest_of
 from jadl._bayes.effects.averages import Clock, SiteTrials
 from jadl._bayes.effects.mixed import Block, solve
-from jadl._bayes.effects.split import between_subjects, split
+from jadl._bayes.effects.split import split
 
 HALVES = np.arange(80) % 2
 DELAY, VARIANCE, SIZE = range(3)
@@ -83,13 +83,3 @@ def test_artefacts_are_left_out_and_counted():
     assert (clean.artefacts, dirty.artefacts) == ([0], [3])
     moved = dirty.terms[0].estimates - clean.terms[0].estimates
     assert (np.abs(moved) < clean.terms[0].errors).all()
-
-
-def test_groups_of_subjects_are_compared_by_their_means():
-    rng, groups = np.random.default_rng(0), np.arange(30) % 2
-    subjects = [
-        SiteTrials(-trials(rng, [group] * 40, delay=0.02), TIMES, np.zeros((40, 1)))
-        for group in groups
-    ]
-    term = between_subjects(subjects, 1.0 * groups[:, None], Clock.of(subjects, DIP[1:3])).terms[0]
-    assert abs(term.estimates[DELAY] - 0.02) < 2 * term.errors[DELAY] < 0.01

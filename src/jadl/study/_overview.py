@@ -1,0 +1,72 @@
+"""What a study consists of, before anything is fitted."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from .._models.conditions import Coding, crossed_groups, level_names, plain_codings
+from .._util.checks import listing
+from ._levels import conformed
+from ._survey import Survey
+
+Overview = list[dict[str, Any]]  # a row for each recording
+FIXED = "recording", "subject", "file", "trials", "notes"
+ROUTINE = "Left out trial(s)", "Left out bad or auxiliary"
+
+
+def overview(
+    surveys: Sequence[Survey], files: dict[str, str], codings: Sequence[Coding]
+) -> Overview:
+    """Give each recording's values of ``by``, and its trials in each cell of the design."""
+    columns, rows = plain_codings(codings), []
+    crossed = [c for c in columns if c["between"] == "trials" and "levels" in c]
+    for own in surveys:
+        table = conformed(own.conditions, columns)
+        row: dict[str, Any] = {
+            "recording": own.name,
+            "subject": own.subject,
+            "file": files[own.name],
+        }
+        for name in (coding["name"] for coding in columns if coding["between"] != "trials"):
+            row["metadata_" * (name in FIXED) + name] = level_names(table[name]).dropna().iloc[0]
+        row["trials"] = len(table)
+        for label, trials in crossed_groups(crossed, table).items() if crossed else ():
+            row[f"n({label})"] = int(trials.sum())
+        rows.append(row | {"notes": [own.summary, *own.notes]})
+    return rows
+
+
+def _by_note(rows: Overview) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for row in rows:
+        for note in row["notes"]:
+            found[note].append(row["recording"])
+    return found
+
+
+def _whom(names: list[str], rows: Overview) -> str:
+    return "All recordings" if len(names) == len(rows) else listing(names)
+
+
+def cautions(rows: Overview) -> Iterator[str]:
+    """Yield what the recordings' notes say was left out, without a line for each usual loss."""
+    notes = _by_note(rows)
+    for note, names in notes.items():
+        if note.startswith(("Left out", "In the column")) and not note.startswith(ROUTINE):
+            yield f"{_whom(names, rows)}: {note[0].lower()}{note[1:]}"
+    if losing := {name for note in notes if note.startswith(ROUTINE[0]) for name in notes[note]}:
+        yield (
+            f"Trials are left out of {listing(sorted(losing))}. The report's methods, and "
+            "--dry-run, say which and why."
+        )
+
+
+def as_text(rows: Overview, warnings: Sequence[str]) -> str:
+    table = pd.DataFrame(rows).drop(columns="notes")
+    size = f"{len(rows)} recordings of {table['subject'].nunique()} subject(s)."
+    table = table.drop(columns="recording") if table["file"].all() else table
+    notes = [f"{_whom(names, rows)}: {note}" for note, names in _by_note(rows).items()]
+    shown = table.loc[:, table.ne("").any()].to_string(index=False)
+    return "\n".join([size, "", shown, "", *notes, *(f"Warning: {text}" for text in warnings)])
