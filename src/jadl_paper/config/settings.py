@@ -418,7 +418,7 @@ class Group(Section):
     detrend: bool | None = None
     sfreq: Positive | None = None
     start: Number | None = None
-    event: str | None = None
+    event: str | list[str] | None = None
     variable: str | None = None
     trials_in: Literal["rows", "columns"] | None = None
     axes: str | None = None

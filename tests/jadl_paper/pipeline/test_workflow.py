@@ -166,7 +166,38 @@ def test_jobs_submitted_as_scripts_give_the_same_table(finished, fresh):
     assert (fresh.folder / TABLES[1]).read_bytes() == (finished.folder / TABLES[1]).read_bytes()
 
 
-@pytest.mark.skipif("JADL_TEST_SLURM" not in os.environ, reason="opt in with JADL_TEST_SLURM=1")
+STUDY = {"recordings": ["data/sub-*"], "components": [{"name": "P3", "window": [0.3, 0.6]}]}
+STUDY |= {"by": ["condition"], "atoms": 1}
+
+
+def csv_files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
+
+
+def by_command(paths, out):
+    flags = ["--component", "P3", "0.3", "0.6", "--by", "condition", "--atoms", "1"]
+    main(["study", *map(str, paths), *flags, "--out", str(out)], standalone_mode=False)
+    return csv_files(out)
+
+
+OPT_IN = pytest.mark.skipif(
+    "JADL_TEST_SLURM" not in os.environ, reason="opt in with JADL_TEST_SLURM=1"
+)
+SLURM = ["--profile", "workflow/profiles/slurm", "--slurm-no-account"]
+SLURM += ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"]
+
+
+@OPT_IN
+def test_a_study_on_slurm_equals_the_commands(tmp_path):
+    project = Project(tmp_path / "project")
+    paths = saved(project.folder / "data", 3, n_trials=20)
+    wrapper = [ROOT / "tests/support/with_slurm.sh"]
+    log = project.run("study", *SLURM, wrapper=wrapper, study=STUDY)
+    assert log.count("\nrule study_recording:") == 3  # and not localrule
+    assert csv_files(project.folder / "out/study") == by_command(paths, project.folder / "own")
+
+
+@OPT_IN
 def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
     project = Project(tmp_path / "project")
     quick = {"overlay": "workflow/overlays/quick.yaml", "lfp": {"source": SMALL["lfp"]["source"]}}
@@ -174,8 +205,7 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
     project.run(*(f"local/results/{name}" for name in names), output_dir="local", **quick)
     log = project.run(
         *(f"cluster/results/{name}" for name in names),
-        *("--profile", "workflow/profiles/slurm", "--slurm-no-account"),
-        *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
+        *SLURM,
         wrapper=[ROOT / "tests/support/with_slurm.sh"],
         output_dir="cluster",
         **quick,
@@ -230,19 +260,10 @@ def test_a_lock_from_another_machine_is_left_until_the_user_removes_it(again):
 
 def test_a_study_as_jobs_equals_the_commands(fresh):
     paths = saved(fresh.folder / "data", 3, n_trials=20)
-    study = {"recordings": ["data/sub-*"], "components": [{"name": "P3", "window": [0.3, 0.6]}]}
-    study |= {"by": ["condition"], "atoms": 1}
+    study = STUDY
     assert rules_run(fresh.run("study", study=study)).count("study_recording") == 3
-    flags = ["--component", "P3", "0.3", "0.6", "--by", "condition", "--atoms", "1"]
-    main(
-        ["study", *map(str, paths), *flags, "--out", str(fresh.folder / "own")],
-        standalone_mode=False,
-    )
-    ours, theirs = (
-        {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
-        for folder in (fresh.folder / "out/study", fresh.folder / "own")
-    )
-    assert ours == theirs and len(ours) == 32
+    ours = csv_files(fresh.folder / "out/study")
+    assert ours == by_command(paths, fresh.folder / "own") and len(ours) == 32
     assert "Nothing to be done" in fresh.run("study", study=study)
     (fresh.folder / "out/study/effects.csv").write_text("edited")
     next(fresh.folder.glob("out/study/recordings/*/trials.csv")).unlink()
