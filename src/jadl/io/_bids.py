@@ -86,7 +86,8 @@ def read_events(path: Path) -> pd.DataFrame | None:
     table = table.drop(columns=["onset", "sample", "event", "onset_s"], errors="ignore")
     table.insert(0, "event", names)
     table.insert(1, "onset_s", onsets)
-    table.attrs = {"name": sidecar.name, "without_onset": int(onsets.isna().sum())}
+    notes = [f"Left out {onsets.isna().sum()} row(s) of events.tsv without an onset."]
+    table.attrs = {"name": sidecar.name, "notes": notes * bool(onsets.isna().any())}
     return table.dropna(subset="onset_s").sort_values("onset_s", kind="stable")
 
 

@@ -102,9 +102,7 @@ def cut(
         raise InputError("--tmin must lie before --tmax.")
     if name := locked.events.attrs.get("name"):
         notes.append(f"Read the events from {name}.")
-    if count := locked.events.attrs.get("without_onset"):
-        notes.append(f"Left out {count} row(s) of {name} without an onset.")
-    notes += locked.notes
+    notes += [*locked.events.attrs.get("notes", ()), *locked.notes]
     tables = [own] if listed is None else [own, listed]
     breaks = _breaks(tables, sfreq)
     rows = _rows(locked.events, locked.chosen, breaks / sfreq)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._models.recording import Recording
 from . import _bids
@@ -73,12 +74,12 @@ def _pauses(path: Path, raw: Any) -> Stretches | None:
     return Stretches(length * firsts, starts, np.full(len(firsts), step), raw.n_times)
 
 
-def _read_edf(path: Path) -> Any:
+def _read_edf(path: Path, options: Options) -> Recording:
     """MNE joins the records of EDF+D, and leaves its events where they were before."""
     import mne
 
     check_edf(path)
-    raw = mne.io.read_raw(path)
+    raw, listed = mne.io.read_raw(path), None
     if pauses := _pauses(path, raw):
         if _bids.read_events(path) is not None:
             raise InputError(
@@ -86,8 +87,9 @@ def _read_edf(path: Path) -> Any:
                 "them. Save a file for each stretch."
             )
         marks = mne.read_annotations(path)
-        pauses.annotate(raw, list(zip(marks.onset, marks.duration, marks.description, strict=True)))
-    return raw
+        events = {"event": marks.description, "onset_s": marks.onset, "duration": marks.duration}
+        listed = pauses.joined(raw, pd.DataFrame(events), "the annotations, less the pauses")
+    return cut(raw, options, path, listed)
 
 
 def read_continuous(path: Path, options: Options) -> Recording:
@@ -98,6 +100,6 @@ def read_continuous(path: Path, options: Options) -> Recording:
         raise InputError(f"this is a part of a recording. Give its header, {header.name}.")
     if suffix == ".vhdr":
         check_brainvision(path)
-    return cut(
-        _read_edf(path) if suffix in (".edf", ".bdf") else mne.io.read_raw(path), options, path
-    )
+    if suffix in (".edf", ".bdf"):
+        return _read_edf(path, options)
+    return cut(mne.io.read_raw(path), options, path)

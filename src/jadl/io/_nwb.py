@@ -46,8 +46,8 @@ def _names(series: Any) -> list[str]:
 
 def _plain(table: Any) -> pd.DataFrame:
     """Return the columns that hold one number or text in each row."""
-    columns = {name: list(table[name][:]) for name in table.colnames if name != "timeseries"}
-    return pd.DataFrame({k: v for k, v in columns.items() if all(map(np.isscalar, v))})
+    frame = table.to_dataframe(exclude={"timeseries"}, index=True).reset_index(drop=True)
+    return frame[[name for name, cells in frame.items() if all(map(np.isscalar, cells))]]
 
 
 def _events(content: Any, asked: list[str]) -> Iterator[pd.DataFrame]:
@@ -91,15 +91,7 @@ def read_nwb(path: Path, options: Options) -> Recording:
     stretches = Stretches.of(stamps)
     sfreq = series.rate or nominal_rate(1 / stretches.step, options.sfreq)
     raw = mne.io.RawArray(data, mne.create_info(names, float(sfreq), "eeg"))
-    stretches.annotate(raw, [])
-    listed = None
-    if tables:
-        listed = (
-            pd.concat(tables, ignore_index=True)
-            .dropna(subset="onset_s")
-            .sort_values("onset_s", kind="stable")
-        )
-        listed["onset_s"] = stretches.samples(listed["onset_s"].to_numpy(float)) / sfreq
-        listed.attrs["name"] = "the file's tables"
+    events = pd.concat(tables or [pd.DataFrame(columns=["event", "onset_s"])], ignore_index=True)
+    listed = stretches.joined(raw, events, "the file's tables")
     recording = cut(raw, options, path, listed)
     return replace(recording, notes=(f"Read the series {series.name!r}.", *recording.notes))

@@ -1,12 +1,13 @@
 """Samples with time stamps, as an even stream with breaks."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from .._util.types import Floats, Ints
+from .._util.types import Bools, Floats, Ints
+from ._events import BAD, event_name
 from ._options import InputError
 
 BLOCK = 50  # samples over which the scatter of the stamps averages out
@@ -46,23 +47,30 @@ class Stretches:
         lengths = np.diff(self.firsts, append=self.n_samples)
         return float(np.average(self.steps, weights=lengths.astype(float) ** 3))
 
-    def samples(self, times: Floats) -> Floats:
-        """Return their places. What happened in a pause is put just after its break."""
-        which = np.maximum(np.searchsorted(self.starts, times, "right") - 1, 0)
+    def _samples(self, times: Floats) -> tuple[Floats, Bools]:
+        """Return their places, and which lie in a pause. Those get the place of its end."""
+        which = np.maximum(np.searchsorted(self.starts - self.steps / 2, times, "right") - 1, 0)
         places = self.firsts[which] + (times - self.starts[which]) / self.steps[which]
-        return np.minimum(places, np.r_[self.firsts[1:], np.inf][which])
+        ends = np.r_[self.firsts[1:], np.inf][which]
+        return np.minimum(places, ends), places > ends
 
-    def annotate(self, raw: Any, marks: Sequence[tuple[float, float, str]]) -> None:
-        """Give ``mne.io.Raw`` the breaks, and these onsets, durations and names."""
+    def joined(self, raw: Any, events: pd.DataFrame, name: str) -> pd.DataFrame:
+        """Mark the breaks in ``mne.io.Raw``, and return the events at its times, for `cut`."""
         import mne
 
-        onsets, lengths = (np.array([mark[i] for mark in marks], float) for i in (0, 1))
-        first, last = self.samples(onsets), self.samples(onsets + lengths)
-        # Whatever lies outside stays at the ends, where its trial is named as left out.
-        times = np.r_[first.clip(0, self.n_samples - 1), self.firsts[1:]] / raw.info["sfreq"]
-        durations = np.r_[last - first, 0 * self.firsts[1:]] / raw.info["sfreq"]
-        names = [*(mark[2] for mark in marks), *["boundary"] * len(self.firsts[1:])]
-        raw.set_annotations(mne.Annotations(times, durations, names), verbose="error")
+        sfreq = raw.info["sfreq"]
+        raw.set_annotations(mne.Annotations(self.firsts[1:] / sfreq, 0, "boundary"))
+        events = events.dropna(subset="onset_s").sort_values("onset_s", kind="stable")
+        first, paused = self._samples(onsets := events["onset_s"].to_numpy(float))
+        table = events.assign(event=list(map(event_name, events["event"])), onset_s=first / sfreq)
+        if "duration" in table:
+            ends = onsets + table["duration"].fillna(0).to_numpy(float)
+            table["duration"] = (self._samples(ends)[0] - first) / sfreq
+        paused &= np.array([not BAD.match(event) for event in table["event"]], bool)
+        table = table[~paused].astype({"event": object})
+        notes = [f"Left out {paused.sum()} event(s) in a pause."] * bool(paused.any())
+        table.attrs = {"name": name, "notes": notes}
+        return table
 
 
 def nominal_rate(rate: float, given: float | None) -> float:

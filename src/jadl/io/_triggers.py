@@ -68,7 +68,9 @@ def triggers(raw: Any) -> Iterator[tuple[int, str, str]]:
     if combined := [name for name in COMBINED if name in names][:1]:
         names = combined + [name for name in names if not re.fullmatch(r"STI ?\d+", name)]
     owners: dict[str, str] = {}
-    for name in names:
-        for sample, code in trigger_events(raw.get_data([name])[0]):
+    for name, signal in zip(names, raw.get_data(names) if names else (), strict=True):
+        # A further channel may be analogue, and its noise would give thousands of events.
+        is_digital = name == names[0] or np.allclose(signal, np.rint(signal), atol=0.01)
+        for sample, code in trigger_events(signal) if is_digital else ():
             whole = f"{name}/{code}"
             yield sample, code if owners.setdefault(code, name) == name else whole, whole

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._models.recording import Recording
 from .._util.checks import listing
@@ -63,13 +64,13 @@ def read_xdf(path: Path, options: Options) -> Recording:
         data * np.nan_to_num(factors, nan=1)[:, None], mne.create_info(names, sfreq, kinds)
     )
     marks = [
-        (time, 0.0, str(values[0]))
+        (str(values[0]), time)
         for stream in filter(_has_markers, streams)
         for time, values in zip(stream["time_stamps"], stream["time_series"], strict=True)
         if str(values[0]).strip()
     ]
-    stretches.annotate(raw, marks)
-    recording = cut(raw, options, path)
+    events = pd.DataFrame(marks, columns=["event", "onset_s"])
+    recording = cut(raw, options, path, stretches.joined(raw, events, "the streams of markers"))
     notes = [f"Read the stream {_field(info, 'name')!r}, as evenly spaced at {sfreq:g} Hz."]
     if not (calibrated := np.isfinite(factors[np.isin(names, recording.channels)]).all()):
         notes.append("The file gives no unit for some channels, so those keep their numbers.")

@@ -37,10 +37,8 @@ def _kinds(design: Design) -> Ints:
     ]
     has = np.array([[False, *design.subjects[s].has] for s in design.owners])
     keys = np.c_[design.columns, (design.rows * has * fixed).round(6)]
-    kinds = np.full(len(keys), -1)
-    kinds[design.columns > 0] = np.unique(keys[design.columns > 0], axis=0, return_inverse=True)[
-        1
-    ].ravel()
+    kinds, within = np.full(len(keys), -1), design.columns > 0
+    kinds[within] = np.unique(keys[within], axis=0, return_inverse=True)[1].ravel()
     return kinds
 
 

@@ -22,7 +22,7 @@ from ..io._collection import (
     of_task,
     recordings_in,
 )
-from ..io._eeglab import study_fields
+from ..io._eeglab import STUDY_FIELDS, study_fields
 from ..io._mne import events_of
 from ..io._participants import Participants, beside
 from ._subjects import Named, subjects_of
@@ -106,12 +106,15 @@ def _tables(named: dict[str, Any], table: Any) -> dict[str, Participants]:
 
 
 def _described(
-    name: str, given: Any, table: Participants | None
+    name: str, given: Any, table: Participants | None, wanted: Sequence[str]
 ) -> tuple[Named, dict[str, Any], list[int]]:
     """Return what tells whose it is, its columns, and its rows in the table."""
     path = absolute(given) if _is_path(given) else None
     labels = (entities(path) if path else {}) | dict(ENTITY.findall(name))
-    columns: dict[str, Any] = study_fields(path) if path and path.suffix.lower() == ".set" else {}
+    columns: dict[str, Any] = {}
+    is_needed = "sub" not in labels or not set(wanted).isdisjoint(STUDY_FIELDS)
+    if path and path.suffix.lower() == ".set" and is_needed:
+        columns = study_fields(path)
     item = Named(name, path, labels, "", columns.pop("subject", ""))
     columns |= {column: labels[key] for key, column in COLUMNS.items() if key in labels}
     if table is None:
@@ -136,7 +139,9 @@ def sources_of(
     wanted = [*by, *columns_in(by, ())]
     named, notes = _named(recordings, task, "task" in wanted, table)
     tables = _tables(named := dict(sorted(named.items())), table)
-    described = {name: _described(name, given, tables.get(name)) for name, given in named.items()}
+    described = {
+        name: _described(name, given, tables.get(name), wanted) for name, given in named.items()
+    }
     subjects, assumed = subjects_of([item for item, *_ in described.values()], table is not None)
     for own in dict.fromkeys(tables.values()):
         for column in wanted:

@@ -57,16 +57,14 @@ def _data_sets(labelled: Sequence[Named]) -> dict[Path, str]:
     """Return a name for each, if several have a subject of one label in the same session."""
     paths = [item.path for item in labelled if item.path]
     roots = {path: data_set_of(path) for path in paths}
-    in_bids = {
-        root
-        for path, root in roots.items()
-        if root != path.parent or (root / "dataset_description.json").exists()
-    }
     tables = {
-        root: t.read_bytes()
+        root: table.read_bytes()
         for root in set(roots.values())
-        if (t := root / "participants.tsv").is_file()
+        if (table := root / "participants.tsv").is_file()
     }
+    # Plain folders, perhaps with copies of one table, are as likely to be sessions.
+    in_bids = {root for path, root in roots.items() if root != path.parent and root in tables}
+    in_bids |= {root for root in roots.values() if (root / "dataset_description.json").exists()}
     for alike in _grouped(
         labelled, lambda item: (subject_key(item.labels["sub"]), item.labels.get("ses"))
     ):

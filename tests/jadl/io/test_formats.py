@@ -46,10 +46,10 @@ def test_neuroscan(tmp_path):
 def test_xdf_with_a_dropout_and_unsteady_stamps(tmp_path):
     times = 5000 + STAMPS + 0.3 * (STAMPS >= 5)
     stamps = times + np.random.default_rng(0).normal(0, 0.001, len(times))
-    marks = [(times[zero] + 0.002, "go") for zero in ZEROS]
+    marks = [(times[zero] + 0.002, "go") for zero in ZEROS] + [(5005.1, "go")]
     path = more_formats.xdf(tmp_path / "a.xdf", SIGNAL, stamps, marks)
     assert_trials(found := read(path, event="go", **WINDOW), WHOLE)
-    assert found.channels == NAMES
+    assert found.channels == NAMES and "Left out 1 event(s) in a pause." in found.notes
     with pytest.raises(InputError, match="--variable: 'Gaze', 'EEG'"):
         read(path, event="go", variable="MEG", **WINDOW)
 

@@ -110,7 +110,6 @@ def test_what_is_ambiguous_is_refused(tmp_path, names, cause):
         ),
         (["p3_s1.set", "p3_s2.set", "p6_s1.set"], ["p3_s1", "p3_s2", "p6_s1"], ""),
         (["post/sub-1.set", "pre/sub-1.set"], ["sub-1", "sub-1"], "recordings of sub-1"),
-        ([f"x/{bids(1)}", f"y/{bids(1)}"], ["x/sub-1", "y/sub-1"], "different subjects"),
     ],
 )
 def test_whose_a_recording_is(tmp_path, names, subjects, said):
@@ -129,7 +128,9 @@ def test_each_data_set_has_its_own_table(tmp_path):
     for name, drug in ("x", "none"), ("y", "high"):
         touched(tmp_path / name, bids(1))
         (tmp_path / name / "participants.tsv").write_text(f"participant_id\tdrug\nsub-1\t{drug}\n")
-    sources, _ = sources_of([tmp_path / "x", tmp_path / "y"], None, None, ["drug"])
+    sources, notes = sources_of([tmp_path / "x", tmp_path / "y"], None, None, ["drug"])
+    assert [source.subject for source in sources] == ["x/sub-1", "y/sub-1"]
+    assert "different subjects" in notes[0]
     assert [source.columns["drug"] for source in sources] == ["none", "high"]
 
 
