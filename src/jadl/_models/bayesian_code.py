@@ -1,6 +1,7 @@
 """A code with uncertainty."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -41,6 +42,12 @@ class LatencyPosterior:
     shares: Chunks  # of the amplitude, at each latency
     known: Floats  # (n_trials,): NaN unless the latency was given
     _quantiles: dict[float, Floats] = field(default_factory=dict)
+
+    def of(self, rows: slice | list[int]) -> "LatencyPosterior":
+        probabilities, shares = (
+            sparse.vstack(c, "csr")[rows] for c in (self.probabilities, self.shares)
+        )
+        return LatencyPosterior(self.latencies, (probabilities,), (shares,), self.known[rows])
 
     def quantile(self, level: float) -> Floats:
         if level not in self._quantiles:
@@ -87,6 +94,9 @@ class BayesianCode(Code):
     presence: Floats
     _posteriors: tuple[LatencyPosterior, ...] = field(repr=False)
     _design: Floats | None = field(default=None, repr=False, kw_only=True)
+
+    def _of(self, rows: slice | list[int]) -> Self:
+        return replace(super()._of(rows), _posteriors=tuple(p.of(rows) for p in self._posteriors))
 
     @property
     def reliability(self) -> Floats:

@@ -1,6 +1,9 @@
 """What a model says about each trial."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
 
 from .._util.types import Floats, Ints
 
@@ -28,3 +31,10 @@ class Code:
     amplitudes: Floats
     latencies: Floats
     operator_indices: Ints | None = field(default=None, kw_only=True)
+
+    def _of(self, rows: slice | list[int]) -> Self:
+        """Return the code of some trials."""
+        arrays: dict[str, Any] = {
+            k: v[rows] for k, v in vars(self).items() if isinstance(v, np.ndarray)
+        }
+        return replace(self, **arrays)

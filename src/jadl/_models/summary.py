@@ -1,15 +1,18 @@
 """Numbers that describe a fitted model, for the plots, the tables and the report."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._operators.whitening import Whitener
+from .._util.parallel import CHUNK_TRIALS, split
 from .._util.types import Floats
 from .base import Model
 from .code import Code
 
+MOST_PIECES = 16
 UNITS = dict.fromkeys(["eeg", "eog", "ecog", "seeg", "dbs", "emg", "ecg"], (1e6, "µV"))
 UNITS |= {"mag": (1e15, "fT"), "grad": (1e13, "fT/cm")}
 
@@ -30,22 +33,38 @@ def peak(model: Model, atom: int) -> tuple[int, int]:
     return int(power[:, sample].argmax()), sample
 
 
+def _pieces(trials: Floats, code: Code) -> Iterator[tuple[Floats, Code]]:
+    """Yield some trials at a time, since a reconstruction takes several times their memory."""
+    for rows in split(len(trials), max(len(trials) // MOST_PIECES, CHUNK_TRIALS)):
+        yield with_channels(trials[rows]), code._of(rows)
+
+
 def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
     """Return the share of the trials' power that the first 1, 2, ... K atoms explain."""
-    whiten = Whitener(model.whitener_).apply
-    trials, shares = whiten(with_channels(trials)), []
+    whiten, n_atoms = Whitener(model.whitener_).apply, len(model.components_)
 
-    def with_only(kept: Floats) -> Floats:
-        return whiten(
-            with_channels(model.reconstruct(replace(code, amplitudes=code.amplitudes * kept)))
-        )
+    def with_only(own: Code, kept: Floats) -> Floats:
+        fitted = model.reconstruct(replace(own, amplitudes=own.amplitudes * kept))
+        return whiten(with_channels(fitted))
 
-    locked = with_only(np.zeros(len(model.components_)))
-    total, left = np.nansum(trials**2), trials - locked
-    for kept in np.eye(len(model.components_)):
-        left -= with_only(kept) - locked
-        shares.append(1 - np.nansum(left**2) / total)
-    return np.array(shares)
+    total, misfits = 0.0, np.zeros(n_atoms)
+    for piece, own in _pieces(trials, code):
+        whitened, locked = whiten(piece), with_only(own, np.zeros(n_atoms))
+        total, left = total + np.nansum(whitened**2), whitened - locked
+        for k, kept in enumerate(np.eye(n_atoms)):
+            left -= with_only(own, kept) - locked
+            misfits[k] += np.nansum(left**2)
+    return 1 - misfits / total
+
+
+def unexplained(model: Model, trials: Floats, code: Code) -> Floats:
+    """Return the share of each trial's power that its reconstruction leaves."""
+    shares = []
+    for piece, own in _pieces(trials, code):
+        given = comparable_channels(model, piece)
+        left = given - comparable_channels(model, model.reconstruct(own))
+        shares.append(np.nansum(left**2, axis=(1, 2)) / np.nansum(given**2, axis=(1, 2)))
+    return np.concatenate(shares)
 
 
 def trials_of(model: Model, X: Any) -> Floats:

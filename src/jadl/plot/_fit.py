@@ -48,7 +48,7 @@ def example_fit(
     """
     ax, times = axes_or_new(ax), times_of(model, tmin, X)
     channel, _ = summary.peak(model, 0)
-    fitted = summary.with_channels(model.reconstruct(code))
+    fitted = summary.with_channels(model.reconstruct(code._of([trial])))
     ax.plot(
         times,
         summary.trials_of(model, X)[trial, channel],
@@ -56,7 +56,7 @@ def example_fit(
         linewidth=0.8,
         label="Trial",
     )
-    ax.plot(times, fitted[trial, channel], color=BLUE, label="Fit")
+    ax.plot(times, fitted[0, channel], color=BLUE, label="Fit")
     ax.legend(frameon=False)
     label_waveform(ax, model, channel)
     return ax

@@ -21,8 +21,8 @@ from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
 from .._models.conditions import has_columns
-from .._models.recording import Recording, plain_trials
-from .._models.summary import comparable_channels
+from .._models.recording import Recording, plain_trials, positions_of
+from .._models.summary import unexplained
 from .._util.forks import forked
 from ..io._results import INTERVAL_LEVEL
 from . import _answers, _conditions
@@ -64,7 +64,7 @@ def png(figure: Figure) -> str:
 
 def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
     model, recording, code = result.model, result.recording, result.code
-    with_map = with_map and recording.epochs is not None
+    with_map = with_map and np.isfinite(positions_of(recording)).all(axis=1).sum() >= 4
     panels = ["atom", *["map"] * with_map, "amplitudes", "latencies"]
     panels += [*["intervals"] * isinstance(code, BayesianCode), "averages", "image"]
     panels += ["image"] * (len(panels) % 2)
@@ -125,9 +125,7 @@ def _locked_figure(result: Result) -> str | None:
 
 
 def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
-    trials = comparable_channels(model, recording.trials)
-    residuals = trials - comparable_channels(model, model.reconstruct(code))
-    order = np.argsort(np.nansum(residuals**2, axis=(1, 2)) / np.nansum(trials**2, axis=(1, 2)))
+    order = np.argsort(unexplained(model, recording.trials, code))
     chosen = {"Best": order[0], "Median": order[len(order) // 2], "Worst": order[-1]}
     figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
     for ax, (rank, j) in zip(figure.subplots(1, 3), chosen.items(), strict=True):
