@@ -1,6 +1,7 @@
 """The way through a fit of standardised trials: search, sample, summarise."""
 
 from dataclasses import replace
+from functools import partial
 
 from .._util.parallel import workers
 from .._util.types import Floats
@@ -25,7 +26,7 @@ def fit(
         found, history = search(trials, question, settings, run)
     if isinstance(found, Chain):
         with workers(None):
-            traces = sample(found, plan, [seed], n_jobs)
+            traces = sample(found, plan, [seed], n_jobs, partial(settings.report, None))
             found = summarise(found, traces, trials, question, plan.n_chains)
         found = replace(found, history=history, n_iter=len(history))
     return found

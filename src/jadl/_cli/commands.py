@@ -15,6 +15,7 @@ from .._models.bayesian import BayesianJADL
 from .._models.loading import load
 from .._models.sparse import JADL
 from .._models.study_model import StudyModel
+from .._util.progress import step
 from ..io import InputError, Recording, read
 from ..io._folder import check_folder, held
 from ..report import Report
@@ -123,8 +124,8 @@ def study(
     if dry_run:
         click.echo(asked.dry_run(**how))
         return
-    results = asked.run(out, overwrite=overwrite, command=command, **how)
-    click.echo(f"{results}\nResults are in {out}; open {out / 'report.html'}")
+    asked.run(out, overwrite=overwrite, command=command, on_results=click.echo, **how)
+    _point_to(out)
 
 
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
@@ -144,9 +145,10 @@ def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Re
         raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
     recording = read(file, model=fitted, **{name: v for name, v in flags.items() if v is not False})
     _announce(recording)
-    if isinstance(fitted, StudyModel):
-        return Report(fitted.fit_recording(recording), recording, command=command)
-    return Report(fitted, recording, applied=True, command=command)
+    with step("Finding the atoms in these trials", sys.stderr.isatty()):
+        if isinstance(fitted, StudyModel):
+            return Report(fitted.fit_recording(recording), recording, command=command)
+        return Report(fitted, recording, applied=True, command=command)
 
 
 def _announce(recording: Recording) -> None:
@@ -162,9 +164,16 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report tells of them
         model = method.estimator(recording).fit(recording)
-    return Report(model, recording, command=command)
+    with step("Encoding the trials, and testing the jitter", sys.stderr.isatty()):
+        return Report(model, recording, command=command)
 
 
 def _finish(report: Report, out: Path) -> None:
-    report.write_folder(out, overwrite=True)
-    click.echo(f"{report}\nResults are in {out}; open {out / 'report.html'}")
+    click.echo(report)
+    with step("Drawing the report", sys.stderr.isatty()):
+        report.write_folder(out, overwrite=True)
+    _point_to(out)
+
+
+def _point_to(out: Path) -> None:
+    click.echo(f"Results are in {out}; open {out / 'report.html'}")

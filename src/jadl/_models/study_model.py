@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._bayes.group.learn import MAX_FREE_ATOMS, Group
+from .._bayes.group.learn import MAX_FREE_ATOMS, Each, Group
 from .._bayes.group.recording import fit_in_group
 from .._bayes.group.sampler import Member
 from .._bayes.group.sensors import Montage, Sensors
@@ -202,7 +202,7 @@ def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int)
 
 
 def learned(
-    study: StudyModel, recordings: Iterable[Recording], tick: Callable[[], object]
+    study: StudyModel, recordings: Iterable[Recording], tick: Callable[[], object], each: Each
 ) -> StudyModel:
     """Return the model with atoms. The recordings have its clock, and are held one at a time.
 
@@ -220,7 +220,7 @@ def learned(
 
     for i, event in enumerate(study.events):
         group = group.with_event(i, (event["median"] - layout.start) * layout.sfreq)
-    group = group.with_own_atoms()
+    group = group.with_own_atoms(each)
     for given, wanted in zip(settings["components"], own.question.components, strict=True):
         site = None if given[3] is None else int(layout.rows(given[3:4])[0])
         group = group.with_component(replace(wanted, site=site))

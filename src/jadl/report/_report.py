@@ -106,7 +106,8 @@ class Report:
         with held(Path(out)):
             check_folder(Path(out), overwrite)
             differences = self.differences if self._comparison.codings else None
-            write_folder(Path(out), self._result, self._comparison, differences, self._command)
+            page = render(self._result, self._comparison, differences, self._command)
+            write_folder(Path(out), self._result, self._comparison, differences, page)
 
 
 def write_folder(
@@ -114,12 +115,11 @@ def write_folder(
     result: Result,
     comparison: Comparison,
     differences: pd.DataFrame | None,
-    command: str | None,
+    page: str,
 ) -> None:
     with staged(out) as stage:
         write_results(stage, result.model, result.recording, result.code, result.applied)
         for name, table in (comparison.tables() | {"differences.csv": differences}).items():
             if table is not None:
                 write_csv(table, stage / name)
-        page = render(result, comparison, differences, command)
         (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

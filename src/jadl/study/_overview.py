@@ -67,6 +67,6 @@ def as_text(rows: Overview, warnings: Sequence[str]) -> str:
     table = pd.DataFrame(rows).drop(columns="notes")
     size = f"{len(rows)} recordings of {table['subject'].nunique()} subject(s)."
     table = table.drop(columns="recording") if table["file"].all() else table
-    notes = [f"{_whom(names, rows)}: {note}" for note, names in _by_note(rows).items()]
+    notes = [f"{_whom(names, rows)}: {note}" for note, names in sorted(_by_note(rows).items())]
     shown = table.loc[:, table.ne("").any()].to_string(index=False)
     return "\n".join([size, "", shown, "", *notes, *(f"Warning: {text}" for text in warnings)])

@@ -169,6 +169,7 @@ def _between_figure(words: Findings, k: int, term: Term) -> str:
                 places[rows] += place
             ax.set_xticks(range(len(groups)), stacked(term.coding, groups))
         ax.plot(places, heights, "o", color=COLOURS[0], markersize=4)
+        ax.set_title("" if own else "Of the atom alone")
         ax.set(xlabel=", ".join(coding["name"] for coding in columns), ylabel=_label(name, unit))
     return png(figure)
 

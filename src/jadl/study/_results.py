@@ -57,8 +57,7 @@ class Results:
         self.model, self._parts = model, parts
         self.trials, self.summary = all_trials(parts), summary_table(model, parts)
         self.diagnostics = diagnostics_table(model, parts)
-        with workers(None):
-            comparison, self.subjects = compared(model, parts, self.diagnostics)
+        comparison, self.subjects = compared(model, parts, self.diagnostics)
         self.effects, self.parts = comparison.effects, comparison.parts
         self.measures, self.measure_effects = comparison.measures, comparison.measure_effects
         self.recordings = recordings_table(model, parts)

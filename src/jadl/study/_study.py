@@ -4,8 +4,9 @@ import hashlib
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -23,6 +24,7 @@ from .._models.study_model import StudyModel, learned, own_by
 from .._util.checks import are_counts, listing
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
+from .._util.progress import step
 from ..io import InputError
 from ..io._folder import check_folder, held
 from ..io._prepare import bandpass
@@ -34,6 +36,7 @@ from ._folder import RESULTS, Folder, Plan
 from ._levels import conformed, study_codings
 from ._overview import as_text, cautions, overview
 from ._part import Part, part_of
+from ._recording_page import render
 from ._results import Results, write_results
 from ._sources import Source, sources_of
 from ._survey import Survey, blank_model, misfits, survey
@@ -76,7 +79,8 @@ def _fit(source: Source, folder: Folder, with_report: bool) -> None:
             result = Result.of(model, recording, False, None if with_report else len(study.atoms))
             if with_report:  # the cluster test is the study's, across subjects
                 check_folder(out := folder.own(source.name), overwrite=True)
-                write_folder(out, result, Comparison.of(result), None, None)
+                page = render(study, result, comparison := Comparison.of(result))
+                write_folder(out, result, comparison, None, page)
             part_of(study, result, source.name, source.subject).save(folder.part(source.name))
     except ValueError as error:
         raise InputError(f"{source.name}: {error}") from error
@@ -195,6 +199,7 @@ class Study:
         n_jobs: int | None = -1,
         verbose: int = 0,
         command: str | None = None,
+        on_results: Callable[[Results], object] | None = None,
     ) -> Results:
         """Check all recordings, learn their atoms, fit each recording, and collect the results.
 
@@ -210,6 +215,8 @@ class Study:
             Show progress bars.
         command : str, optional
             How the results were made, for the end of the report.
+        on_results : callable, optional
+            It gets the results as soon as they are known, before the report is drawn.
 
         Returns
         -------
@@ -238,12 +245,19 @@ class Study:
                     "Choose another --out, or add --overwrite."
                 )
             if earlier != plan or (overwrite and folder.finished.exists()):
-                self._learn(model, plan, folder, verbose)
+                self._learn(model, plan, folder, n_jobs, verbose)
             folder.begin(plan)
             folder.tidy()
             waiting = [name for name in plan.names if not folder.is_fitted(name)]
             list(self._each("Fitting", _fit, waiting, (folder, out is not None), n_jobs, verbose))
-            return self._results(folder) if out is None else self.collect(out, command=command)
+            with step("Comparing the subjects", verbose):
+                results = self._results(folder)
+            if on_results:
+                on_results(results)
+            if out is not None:
+                with step("Testing for clusters, and drawing", verbose):
+                    self._write(results, folder, command)
+            return results
 
     def learn(self, out: PathLike) -> list[str]:
         """Take the first step of `run` alone, for a scheduler: check, and learn the atoms.
@@ -265,7 +279,7 @@ class Study:
         """
         with held(Path(out)):
             model, plan = self._check(None, 0)
-            self._learn(model, plan, Folder(Path(out)), 0)
+            self._learn(model, plan, Folder(Path(out)), None, 0)
         return plan.names
 
     def fit_recording(self, name: str, out: PathLike) -> None:
@@ -309,11 +323,25 @@ class Study:
         >>> len(study.collect("steps").trials)
         80
         """
-        with held(Path(out)), workers(None):
-            results = self._results(folder := Folder(Path(out)))
-            write_results(results, self._plan(folder).overview, folder.out, command)
-            folder.finished.touch()
+        with held(Path(out)):
+            self._write(results := self._results(folder := Folder(Path(out))), folder, command)
         return results
+
+    def _write(self, results: Results, folder: Folder, command: str | None) -> None:
+        with workers(None):
+            write_results(results, self._plan(folder).overview, folder.out, command)
+        folder.finished.touch()
+
+    def _map(
+        self,
+        function: Callable[..., Any],
+        items: Iterable[Any],
+        *arguments: Any,
+        n_jobs: int | None,
+    ) -> Iterator[Any]:
+        n_processes = min(effective_n_jobs(n_jobs), len(self._sources)) or 1
+        pool = Parallel(n_processes, return_as="generator", max_nbytes=None)
+        return pool(delayed(function)(item, *arguments) for item in items)
 
     def _each(
         self,
@@ -324,12 +352,8 @@ class Study:
         n_jobs: int | None,
         verbose: int,
     ) -> Iterator[Any]:
-        pool = Parallel(
-            min(effective_n_jobs(n_jobs), len(self._sources)) or 1,
-            return_as="generator",
-            max_nbytes=None,
-        )
-        jobs = pool(delayed(function)(self._sources[name], *arguments) for name in names)
+        sources = [self._sources[name] for name in names]
+        jobs = self._map(function, sources, *arguments, n_jobs=n_jobs)
         yield from tqdm(jobs, label, len(names), unit="recording", disable=not verbose)
 
     def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan]:
@@ -365,14 +389,16 @@ class Study:
         plan = Plan(key, [own.name for own in surveys], notes, rows)
         return blank_model(surveys, codings, *given), plan
 
-    def _learn(self, model: StudyModel, plan: Plan, folder: Folder, verbose: int) -> None:
+    def _learn(
+        self, model: StudyModel, plan: Plan, folder: Folder, n_jobs: int | None, verbose: int
+    ) -> None:
         chosen = [
             self._sources[n] for n in np.array(plan.names)[sample(len(plan.names), MOST_RECORDINGS)]
         ]
         recordings = (_on_clock(source.read(self._options), model.layout) for source in chosen)
         bar = tqdm(desc="Learning the shared atoms", unit=" sweeps", disable=not verbose)
         with workers(None), bar:
-            model = learned(model, recordings, bar.update)
+            model = learned(model, recordings, bar.update, partial(self._map, n_jobs=n_jobs))
         folder.forget(kept=plan.names)
         model.save(folder.model)
         folder.begin(plan)
@@ -389,4 +415,5 @@ class Study:
         ]:
             raise ValueError(f"These recordings have not been fitted yet: {listing(waiting)}.")
         parts = [Part.load(folder.part(name)) for name in plan.names]
-        return Results(load(folder.model), parts, plan.notes)
+        with workers(None):
+            return Results(load(folder.model), parts, plan.notes)

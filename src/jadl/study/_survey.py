@@ -31,7 +31,7 @@ class Survey:
 
     name: str
     subject: str
-    summary: str
+    summary: str  # of each trial
     notes: list[str]
     digest: str  # of its trials
     channels: list[str]
@@ -92,7 +92,7 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
     return Survey(
         source.name,
         source.subject,
-        recording.summary,
+        recording.summary.partition(" × ")[2],
         [*recording.notes, *(note for e in events for note in about_placeholders(e, metadata))],
         hashlib.sha256(np.ascontiguousarray(recording.data).data).hexdigest(),
         recording.channels,

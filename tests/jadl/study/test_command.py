@@ -1,6 +1,7 @@
 """jadl study: its files, its refusals, and resuming."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -53,6 +54,12 @@ def test_the_chains_are_diagnosed_for_the_study_and_for_each_recording(done):
     assert len(table) == 6 and table["r_hat"].max() < 1.1
     assert table.at["latency_s by condition: b - a", "ess"] > 50
     assert len(pd.read_csv(done[1] / "recordings/sub-01_epo/diagnostics.csv")) >= 7
+
+
+def test_a_recordings_page_draws_each_of_its_trials(done):
+    page = rendered(done[1] / "recordings/sub-01_epo/report.html")
+    dots = re.findall(r'<path d="([^"]*)"[^>]*stroke-width="3.5"', page)
+    assert [own.count("M") for own in dots[:2]] == [30, 30] and "P3, b against a" in page
 
 
 def test_apply_gives_a_member_its_own_results_again(done, tmp_path):

@@ -117,7 +117,7 @@ def test_each_key_is_used():
 
 def test_a_study_has_the_flags_of_the_command_and_no_defaults_of_its_own():
     flags = {parameter.name for parameter in main.commands["study"].params}
-    of_one_run = {"files", "component", "out", "overwrite", "jobs"}
+    of_one_run = {"files", "component", "out", "overwrite", "dry_run", "jobs"}
     refused = {"method", "alpha", "signed", "starts"}
     assert set(Group.model_fields) - {"recordings", "components"} == flags - of_one_run - refused
     assert not any(Group(recordings=["a"]).model_dump(exclude={"recordings"}).values())

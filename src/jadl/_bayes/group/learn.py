@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..._util.parallel import split
+from ..._util.parallel import split, workers
 from ..._util.types import Floats
 from ..model.binding import Binding, Component
 from ..model.normal import Normal
@@ -17,6 +18,7 @@ from ..sampler.support import LEAST_SUPPORT, support
 from ..search import starts
 from ..search.background import refit_locked, refit_noise, with_atoms
 from ..search.evidence import jitter_gains, moves
+from ..search.growth import search_stream
 from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, variances_of
 from ..search.tuning import CYCLE, pattern_size
 from .own_atoms import with_own_atoms, with_shared
@@ -28,6 +30,12 @@ MAX_FREE_ATOMS = 3
 TERMS_AT_KNOWN_TIMES = 4
 SPREAD_IN_SCAN = 0.2
 OWN_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording has alone
+Each = Callable[[Callable[[Chain], Chain], list[Chain]], Iterable[Chain]]  # a map, on any cores
+
+
+def _grown(chain: Chain, question: Question) -> Chain:
+    with workers(None):
+        return with_own_atoms(chain, question, search_stream())
 
 
 def _scan(
@@ -131,12 +139,12 @@ class Group:
             versions = versions.with_further_term(self.rng)
         return group._placed(versions)._burnt_in([k])
 
-    def with_own_atoms(self) -> "Group":
-        def grown(chain: Chain) -> Chain:
+    def with_own_atoms(self, each: Each) -> "Group":
+        chains = []
+        for chain in each(partial(_grown, question=self.question), self.chains):
+            chains.append(chain)
             self.tick()
-            return with_own_atoms(chain, self.question, self.rng)
-
-        return self._with_chains(map(grown, self.chains))
+        return self._with_chains(chains)
 
     def _with_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> "Group":
         (shared, *own), k, chains = bumps, len(self.atoms), []

@@ -1,6 +1,6 @@
 """Several chains from dispersed starts, in rounds, until they agree."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
@@ -154,7 +154,13 @@ def _round(
     return state, [(_combined(sweeps), _combined(kept)) for sweeps, kept in noted]
 
 
-def sample(start: Chain, plan: Plan, seed: Sequence[int], n_jobs: int | None) -> list[Trace]:
+def sample(
+    start: Chain,
+    plan: Plan,
+    seed: Sequence[int],
+    n_jobs: int | None,
+    tick: Callable[[], object] = lambda: None,
+) -> list[Trace]:
     """Return each atom's trace. Each chain and round has its own stream, whichever core runs it.
 
     The rounds end once the named atoms, or else all, have settled.
@@ -165,6 +171,7 @@ def sample(start: Chain, plan: Plan, seed: Sequence[int], n_jobs: int | None) ->
     for _ in range(plan.most_rounds * bool(start.atoms)):
         jobs = [(state, own.spawn(1)[0]) for state, own in zip(states, streams, strict=True)]
         states, noted = zip(*forked(partial(_round, start, plan), jobs, n_jobs), strict=True)
+        tick()
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
         watched = [trace for trace in traces if trace.prior.is_named] or traces
