@@ -50,7 +50,7 @@ def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
     total, misfits = 0.0, np.zeros(n_atoms)
     for piece, own in _pieces(trials, code):
         whitened, locked = whiten(piece), with_only(own, np.zeros(n_atoms))
-        total, left = total + np.nansum(whitened**2), whitened - locked
+        total, left = total + float(np.nansum(whitened**2)), whitened - locked
         for k, kept in enumerate(np.eye(n_atoms)):
             left -= with_only(own, kept) - locked
             misfits[k] += np.nansum(left**2)
