@@ -64,7 +64,7 @@ def png(figure: Figure) -> str:
 
 def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
     model, recording, code = result.model, result.recording, result.code
-    with_map = with_map and np.isfinite(positions_of(recording)).all(axis=1).sum() >= 4
+    with_map = with_map and int(np.isfinite(positions_of(recording)).all(axis=1).sum()) >= 4
     panels = ["atom", *["map"] * with_map, "amplitudes", "latencies"]
     panels += [*["intervals"] * isinstance(code, BayesianCode), "averages", "image"]
     panels += ["image"] * (len(panels) % 2)
