@@ -15,6 +15,7 @@ from ..io import InputError, prepare, read
 from ..io._collection import (
     COLUMNS,
     ENTITY,
+    data_set_of,
     each_once,
     entities,
     is_collection,
@@ -97,12 +98,22 @@ def _named(
 
 
 def _tables(named: dict[str, Any], table: Any) -> dict[str, Participants]:
-    """Return each recording's. One without a table beside it gets the first that there is."""
+    """Return each recording's. Without one beside it, it gets the first that there is.
+
+    A data set of its own does not, since its labels may be other people's.
+    """
     if table is not None:
         return dict.fromkeys(named, Participants(table))
     paths = {name: beside(given) if _is_path(given) else None for name, given in named.items()}
     tables = {path: Participants(path) for path in dict.fromkeys(paths.values()) if path}
-    return {name: tables[path or next(iter(tables))] for name, path in paths.items() if tables}
+    apart = {
+        name
+        for name, given in named.items()
+        if _is_path(given) and (data_set_of(given) / "dataset_description.json").exists()
+    }
+    first = next(iter(tables), None)
+    paths = {name: path or (None if name in apart else first) for name, path in paths.items()}
+    return {name: tables[path] for name, path in paths.items() if path}
 
 
 def _described(
@@ -146,7 +157,9 @@ def sources_of(
     for own in dict.fromkeys(tables.values()):
         for column in wanted:
             own.check(column)
-        used = [n for name, (*_, rows) in described.items() if tables[name] is own for n in rows]
+        used = [
+            n for name, (*_, rows) in described.items() if tables.get(name) is own for n in rows
+        ]
         if unused := list(own.keys.drop(used).unique()):
             notes.append(f"Left out {listing(unused, 40)} of {own.name}: no recording is given.")
 

@@ -3,9 +3,7 @@
 import hashlib
 import os
 import tempfile
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -16,74 +14,27 @@ from joblib import Parallel, delayed, effective_n_jobs
 from tqdm.auto import tqdm
 
 from .._models.bayesian import BayesianJADL
-from .._models.conditions import plain_codings, varies
-from .._models.layout import Layout
 from .._models.loading import load
-from .._models.recording import Recording, with_note
-from .._models.study_model import StudyModel, learned, own_by
-from .._util.checks import are_counts, listing
+from .._models.study_model import StudyModel, learned
+from .._util.checks import listing
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
 from .._util.progress import step
 from ..io import InputError
 from ..io._folder import check_folder, held
-from ..io._prepare import bandpass
 from ..io._read import checked_options
-from ..report._comparison import Comparison
-from ..report._report import write_folder
-from ..report._result import Result
+from ._each_recording import fit_source, on_clock
 from ._folder import RESULTS, Folder, Plan
-from ._levels import conformed, study_codings
+from ._levels import study_codings
 from ._overview import as_text, cautions, overview
-from ._part import Part, part_of
-from ._recording_page import render
+from ._part import Part
 from ._results import Results, write_results
-from ._sources import Source, sources_of
+from ._sources import sources_of
 from ._survey import Survey, blank_model, misfits, survey
 
-# The group's atoms are learned from so many recordings and trials at most.
-MOST_RECORDINGS, MOST_TRIALS = 24, 300
+# The group's atoms are learned from so many recordings at most.
+MOST_RECORDINGS = 24
 PathLike = str | os.PathLike[str]
-
-
-def _on_clock(recording: Recording, layout: Layout) -> Recording:
-    rows = sample(len(recording.data), MOST_TRIALS)
-    data, places = recording.data[rows], (layout.times - recording.start) * recording.sfreq
-    if are_counts(data) or np.allclose(places, places.round(), atol=1e-3):
-        places = places.round()
-    if recording.sfreq > 1.01 * layout.sfreq and not are_counts(data):
-        data = bandpass(data, recording.sfreq, (0, 0.4 * layout.sfreq))
-    before, after = (f(places).astype(int).clip(0, data.shape[-1] - 1) for f in (np.floor, np.ceil))
-    data = data[..., before] + (places - before) * (data[..., after] - data[..., before])
-    metadata = recording.metadata.iloc[rows]
-    sfreq, start = layout.sfreq, layout.start
-    return replace(recording, data=data, metadata=metadata, sfreq=sfreq, start=start, trends=None)
-
-
-def _with_caveat(recording: Recording, study: StudyModel) -> Recording:
-    names = [coding["name"] for coding in plain_codings(study.codings)]
-    own = own_by(study.codings, recording.metadata)
-    if lost := [name for name in names if name not in own and varies(recording.metadata[name])]:
-        note = f"Here {listing(lost)} cannot be told from the other columns, whose effects hold it."
-        return with_note(recording, note)
-    return recording
-
-
-def _fit(source: Source, folder: Folder, with_report: bool) -> None:
-    study = load(folder.model)
-    try:
-        with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
-            recording = source.read(study.options)
-            recording = replace(recording, metadata=conformed(recording.metadata, study.codings))
-            model = study.fit_recording(recording := _with_caveat(recording, study))
-            result = Result.of(model, recording, False, None if with_report else len(study.atoms))
-            if with_report:  # the cluster test is the study's, across subjects
-                check_folder(out := folder.own(source.name), overwrite=True)
-                page = render(study, result, comparison := Comparison.of(result))
-                write_folder(out, result, comparison, None, page)
-            part_of(study, result, source.name, source.subject).save(folder.part(source.name))
-    except ValueError as error:
-        raise InputError(f"{source.name}: {error}") from error
 
 
 class Study:
@@ -249,7 +200,11 @@ class Study:
             folder.begin(plan)
             folder.tidy()
             waiting = [name for name in plan.names if not folder.is_fitted(name)]
-            list(self._each("Fitting", _fit, waiting, (folder, out is not None), n_jobs, verbose))
+            list(
+                self._each(
+                    "Fitting", fit_source, waiting, (folder, out is not None), n_jobs, verbose
+                )
+            )
             with step("Comparing the subjects", verbose):
                 results = self._results(folder)
             if on_results:
@@ -299,7 +254,7 @@ class Study:
         """
         if name not in (names := self._plan(folder := Folder(Path(out))).names):
             raise ValueError(f"The study has no recording {name!r}. Choose from {listing(names)}.")
-        _fit(self._sources[name], folder, with_report=True)
+        fit_source(self._sources[name], folder, with_report=True)
 
     def collect(self, out: PathLike, *, command: str | None = None) -> Results:
         """Take the last step of `run`: write the study's tables, model and report.
@@ -395,7 +350,7 @@ class Study:
         chosen = [
             self._sources[n] for n in np.array(plan.names)[sample(len(plan.names), MOST_RECORDINGS)]
         ]
-        recordings = (_on_clock(source.read(self._options), model.layout) for source in chosen)
+        recordings = (on_clock(source.read(self._options), model.layout) for source in chosen)
         bar = tqdm(desc="Learning the shared atoms", unit=" sweeps", disable=not verbose)
         with workers(None), bar:
             model = learned(model, recordings, bar.update, partial(self._map, n_jobs=n_jobs))

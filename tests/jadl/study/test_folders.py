@@ -132,6 +132,10 @@ def test_each_data_set_has_its_own_table(tmp_path):
     assert [source.subject for source in sources] == ["x/sub-1", "y/sub-1"]
     assert "different subjects" in notes[0]
     assert [source.columns["drug"] for source in sources] == ["none", "high"]
+    touched(tmp_path / "z", bids(1), "dataset_description.json")
+    assert not sources_of([tmp_path / "x", tmp_path / "z"], None, None, [])[0][1].columns.get(
+        "drug"
+    )
 
 
 def test_eeglabs_fields_say_whose_a_file_is(tmp_path):
@@ -146,7 +150,7 @@ def test_paths_hold_in_any_working_directory(tmp_path, monkeypatch):
     for count, place in enumerate(["one", "two"], 2):
         saved(tmp_path / place / "data", 2, n_trials=10 * count)
         monkeypatch.chdir(tmp_path / place)
-        assert f"{10 * count} trials" in Study("data").dry_run(n_jobs=2)
+        assert f" {10 * count}\n" in Study("data").dry_run(n_jobs=2)
     touched(tmp_path, "sub-01/notes", "data/a.set", "data/b.set")
     monkeypatch.chdir(tmp_path / "sub-01")
     assert found("../data")[0] == {"a": "a", "b": "b"}
