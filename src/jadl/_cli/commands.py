@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -124,7 +124,7 @@ def study(
     if dry_run:
         click.echo(asked.dry_run(**how))
         return
-    asked.run(out, overwrite=overwrite, command=command, on_results=click.echo, **how)
+    asked.run(out, overwrite=overwrite, command=command, on_results=_tell, **how)
     _point_to(out)
 
 
@@ -169,10 +169,16 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
 
 
 def _finish(report: Report, out: Path) -> None:
-    click.echo(report)
+    _tell(report)
     with step("Drawing the report", sys.stderr.isatty()):
         report.write_folder(out, overwrite=True)
     _point_to(out)
+
+
+def _tell(findings: object) -> None:
+    """The results are not written yet, so a reader who has left must not end the run."""
+    with suppress(BrokenPipeError):
+        click.echo(findings)
 
 
 def _point_to(out: Path) -> None:
