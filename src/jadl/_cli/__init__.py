@@ -70,7 +70,7 @@ _reading = _stack(
         "--event",
         multiple=True,
         metavar="NAME",
-        callback=lambda context, parameter, names: names[0] if len(names) == 1 else names or None,
+        callback=lambda context, parameter, names: names or None,
         help="Event at time zero: to cut at, or select by. Repeat it for several.",
     ),
     click.option("--variable", metavar="NAME", help="The array, sheet, stream or series to use."),

@@ -2,8 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from .._models.sparse import JADL
 from .._models.study_model import StudyModel
 from .._util.progress import step
 from ..io import InputError, Recording, read
-from ..io._folder import check_folder, held
+from ..io._folder import held
 from ..report import Report
 from .demo import demo_recording
 
@@ -95,18 +94,11 @@ class Method:
         )
 
 
-@contextmanager
-def _writing_to(out: Path, overwrite: bool) -> Iterator[None]:
-    with held(out):
-        check_folder(out, overwrite)
-        yield
-
-
 def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
-    with _writing_to(out, overwrite):
+    with held(out, overwrite):
         _finish(_learn(read(file, **flags), method, command), out)
 
 
@@ -131,12 +123,12 @@ def study(
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     if flags["max_shift"] is None:
         flags["max_shift"] = DEMO_MAX_SHIFT
-    with _writing_to(out, overwrite):
+    with held(out, overwrite):
         _finish(_learn(demo_recording(flags["seed"]), Method(**flags), command), out)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    with _writing_to(out, overwrite):
+    with held(out, overwrite):
         _finish(_applied(load(model), file, command, flags), out)
 
 

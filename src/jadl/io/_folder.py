@@ -49,7 +49,7 @@ def check_folder(out: Path, overwrite: bool, names: Sequence[str] = NAMES) -> No
 
 
 @contextmanager
-def held(out: Path) -> Iterator[None]:
+def held(out: Path, overwrite: bool = True) -> Iterator[None]:
     """Keep other runs out of the folder. The system frees the lock when its process dies."""
     from filelock import FileLock, Timeout
 
@@ -64,6 +64,8 @@ def held(out: Path) -> Iterator[None]:
             f"Another run is writing to {out}. Wait for it to end, or choose another --out."
         ) from error
     try:
+        if not overwrite:  # only now can no other run add results
+            check_folder(out, overwrite)
         yield
     finally:
         if lock.lock_counter == 1:

@@ -10,7 +10,7 @@ import pandas as pd
 from .._models.base import Model
 from .._util.atomic import atomic
 from .._util.parallel import workers
-from ..io._folder import check_folder, held, staged, write_csv, write_results
+from ..io._folder import held, staged, write_csv, write_results
 from ..io._read import as_recording
 from . import _answers
 from ._cautions import cautions
@@ -103,8 +103,7 @@ class Report:
         >>> jadl.load("my-fit/model.npz").n_components_
         1
         """
-        with held(Path(out)):
-            check_folder(Path(out), overwrite)
+        with held(Path(out), overwrite):
             differences = self.differences if self._comparison.codings else None
             page = render(self._result, self._comparison, differences, self._command)
             write_folder(Path(out), self._result, self._comparison, differences, page)

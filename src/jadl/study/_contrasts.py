@@ -18,7 +18,7 @@ from .._models.summary import UNITS
 from ..report._comparison import AtSite, Comparison
 from ..report._measures import SubjectTrials, Window
 from ._diagnostics import chains_agree
-from ._effects import Effects, atom_effects
+from ._effects import Effects, atom_effects, design_of
 from ._part import Part, by_subject
 from ._responses import responses
 from ._sites import site_of, trials_at_site
@@ -113,10 +113,15 @@ def compared(
 ) -> tuple[Comparison, pd.DataFrame]:
     """Return the comparison, which holds effects.csv, and subjects.csv."""
     sites, components = [], study.settings["components"]
+    design, names = design_of(study.codings, parts, "observed"), list(by_subject(parts))
     rows: list[tuple] = []
     subjects: list[tuple] = []
     for k in range(len(study.atoms)):
-        contrast, effects, pooled = None, atom_effects(study, parts, k), trials_at_site(parts, k)
+        contrast, effects, pooled = (
+            None,
+            atom_effects(study, parts, k, design),
+            trials_at_site(parts, k),
+        )
         if study.codings and pooled:
             contrast, effects = _contrasted(study, parts, k, pooled, effects)
         found = is_found(study, parts, k, contrast)
@@ -129,7 +134,7 @@ def compared(
             unit = UNITS.get(study.layout.kinds[site.channel], (1.0, ""))
             sites.append(AtSite(k, window, channel, unit, pooled, contrast, found, agree))
         rows += _effect_rows(study, k, effects, found and agree)
-        subjects += _subject_rows(study, k, effects, list(by_subject(parts)))
+        subjects += _subject_rows(study, k, effects, names)
     table = pd.DataFrame(rows, columns=COLUMNS)
     table["p_corrected"] = holm(table["p"].to_numpy(float))
     return Comparison(sites, study.codings, table), pd.DataFrame(subjects, columns=SUBJECT_COLUMNS)

@@ -12,7 +12,7 @@ from .._models.study_model import StudyModel
 from .._util.types import Floats
 from ..report._clusters import COLUMNS, cluster_rows, two_samples
 from ._effects import design_of
-from ._part import Part, by_subject
+from ._part import Part, by_subject, subjects_table
 
 
 def _waves(own: OwnDesign, parts: Sequence[Part]) -> Floats:
@@ -36,7 +36,7 @@ def differences_of_subjects(study: StudyModel, parts: Sequence[Part]) -> pd.Data
     design, subjects = design_of(study.codings, parts, "summed"), by_subject(parts).values()
     waves = np.concatenate([_waves(*pair) for pair in zip(design.subjects, subjects, strict=True)])
     between, rows = [coding for coding in study.codings if is_between(coding)], []
-    table = pd.concat([own[0].table.bfill().iloc[:1] for own in subjects], ignore_index=True)
+    table = subjects_table(parts)
     for p, term in enumerate(design.terms):
         if not design.regression().can_estimate(1 + p):
             continue

@@ -126,7 +126,7 @@ def design_of(codings: Sequence[Coding], parts: Sequence[Part], observed: str) -
     return Design(codings, subjects)
 
 
-def atom_effects(study: StudyModel, parts: Sequence[Part], k: int) -> Effects:
-    design, seen = design_of(study.codings, parts, "observed"), _observations(study, parts, k)
+def atom_effects(study: StudyModel, parts: Sequence[Part], k: int, design: Design) -> Effects:
+    seen = _observations(study, parts, k)
     each = [np.vstack([seen[part.name] for part in own]) for own in by_subject(parts).values()]
     return Effects.of(design, design.values(each))

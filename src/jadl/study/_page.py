@@ -18,7 +18,7 @@ from ..report._conditions import COLOURS, stacked
 from ..report._page import STYLE, WIDTH, answer_sections, png, template
 from ._findings import Findings
 from ._overview import Overview
-from ._part import by_subject
+from ._part import by_subject, subjects_table
 
 LEVELS = {"peak_time_s": "Peak time", "jitter_s": "Jitter", "amplitude": "Amplitude"}
 NAMED_SUBJECTS = 30  # at most, on an axis
@@ -141,7 +141,7 @@ def _within_figure(words: Findings, k: int, term: Term) -> str:
 def _between_figure(words: Findings, k: int, term: Term) -> str:
     """Draw each subject's level, or its own effect, against its groups, with the groups' means."""
     figure, subjects = Figure(figsize=(WIDTH, 2.8), layout="constrained"), by_subject(words.parts)
-    table = pd.concat([own[0].table.bfill().iloc[:1] for own in subjects.values()])
+    table = subjects_table(words.parts)
     first, *others = columns = [coding for coding, _ in between_sides(term)]
     within = within_sides(term)
     own = next(

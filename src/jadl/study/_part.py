@@ -70,6 +70,12 @@ def by_subject(parts: Sequence[Part]) -> dict[str, list[Part]]:
     return {subject: [part for part in parts if part.subject == subject] for subject in subjects}
 
 
+def subjects_table(parts: Sequence[Part]) -> pd.DataFrame:
+    """Return a row for each subject, to read the columns that differ only between subjects."""
+    firsts = [own[0].table.bfill().iloc[:1] for own in by_subject(parts).values()]
+    return pd.concat(firsts, ignore_index=True)
+
+
 def _in_study_steps(codings: Sequence[Coding], own: Sequence[Coding]) -> Floats:
     """Return the factors that turn a recording's effects into those for the study's steps."""
     steps = {coding["name"]: coding.get("step", 1.0) for coding in codings}
