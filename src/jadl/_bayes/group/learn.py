@@ -19,7 +19,7 @@ from ..search import starts
 from ..search.background import refit_locked, refit_noise, with_atoms
 from ..search.evidence import jitter_gains, moves
 from ..search.growth import search_stream
-from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, variances_of
+from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, shortlist, variances_of
 from ..search.tuning import CYCLE, pattern_size
 from .own_atoms import with_own_atoms, with_shared
 from .pooling import Level, pooled, stacked
@@ -39,7 +39,11 @@ def _grown(chain: Chain, question: Question) -> Chain:
 
 
 def _scan(
-    members: Sequence[Member], taken_out: Sequence[int], places: Floats, precision: Floats
+    members: Sequence[Member],
+    taken_out: Sequence[int],
+    precision: Floats,
+    places: Floats,
+    rounds: int = ROUNDS,
 ) -> list[list[Bump]]:
     """Return, for each place, the group's bump and then each recording's.
 
@@ -53,7 +57,7 @@ def _scan(
         group = Normal(own.precision.sum(axis=0) + 1e-6 * precision, own.pull.sum(axis=0)).mean
         patterns = [group @ member.seen.T for member in members]
         jitters = tuple(each.first_jitters for each in bumps)
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             likelihoods, jitters = zip(*map(Bumps.improved, bumps, patterns, jitters), strict=True)
             grams, pulls = own = stacked(map(Member.in_basis, members, likelihoods))
             sizes, gains = variances_of(group, precision), group[:, :, None] * group[:, None]
@@ -171,7 +175,7 @@ class Group:
     def with_component(self, wanted: Component) -> "Group":
         precision = starts.component_precision(wanted, np.eye(self.basis.shape[1]), self.basis)
         earlier = [atom.k for atom in self.atoms if atom.origin is None]
-        found = _scan(self.members, earlier, starts.component_places(wanted), precision)
+        found = _scan(self.members, earlier, precision, starts.component_places(wanted))
         best = max(found, key=lambda bumps: starts.component_rank(wanted, bumps[0], self.basis))
         return self._with_bump(best, precision, wanted)
 
@@ -179,7 +183,8 @@ class Group:
         """Add the bump that explains most."""
         precision = np.eye(self.basis.shape[1])
         places = starts.free_places(self.chains[0].data.space)
-        found = _scan(self.members, range(len(self.atoms)), places, precision)
+        scan = partial(_scan, self.members, range(len(self.atoms)), precision)
+        found = scan(shortlist(places, lambda rounds: [own[0] for own in scan(places, rounds)]))
         return self._with_bump(max(found, key=lambda bumps: bumps[0].score), precision, None)
 
     def supports_its_last_atom(self) -> bool:

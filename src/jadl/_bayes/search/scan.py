@@ -1,5 +1,6 @@
 """Where a moving bump could be: a few rounds of EM for many times and widths at once."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,7 +80,11 @@ class Bumps:
         average = (prior[:, None] @ spectra)[:, 0]
         whitened = whiten_patterns(self.whitening, patterns).astype(np.float32)
         sizes = np.vecdot(whitened, whitened)
-        pulls = (whitened.swapaxes(0, 1) @ trials).swapaxes(0, 1) + (average * sizes)[..., None]
+        if trials.shape[1] == 1:  # NumPy multiplies such thin matrices without BLAS
+            pulls = whitened * trials[:, 0]
+        else:
+            pulls = (whitened.swapaxes(0, 1) @ trials).swapaxes(0, 1)
+        pulls += (average * sizes)[..., None]
         variances, pulls = 1 / (spectra**2 @ sizes[..., None] + sure), spectra @ pulls + sure
         logs = (means := variances * pulls) * pulls / 2
         logs += (np.log(variances * sure) - sure) / 2 + np.log(prior + 1e-30)[..., None]
@@ -124,14 +129,19 @@ def variances_of(patterns: Floats, precision: Floats) -> Floats:
     return pattern_size(patterns, precision)[:, None, None] ** 2
 
 
-def scan(chain: Chain, places: Floats, precision: Floats) -> list[Bump]:
+def shortlist(places: Floats, scanned: Callable[[int], Sequence[Bump]]) -> Floats:
+    """Return the places that lead after a fifth of the rounds, given a scan of so many."""
+    return places[np.argsort([bump.score for bump in scanned(ROUNDS // 5)])[-AT_ONCE // 2 :]]
+
+
+def scan(chain: Chain, places: Floats, precision: Floats, rounds: int = ROUNDS) -> list[Bump]:
     """Fit a bump at each of ``places``, rows of a centre and a width, to what the atoms leave."""
     found = []
     for rows in split(len(places), AT_ONCE):
         bumps = Bumps.of(chain, places[rows])
         patterns = bumps.of_average().times(Normal.centred(1e-6 * precision)).mean
         jitters = bumps.first_jitters
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             (grams, pulls), jitters = bumps.improved(patterns, jitters)
             patterns = Normal(grams + precision / variances_of(patterns, precision), pulls).mean
         found += bumps.scored(patterns, jitters)

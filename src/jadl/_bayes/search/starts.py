@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..model.space import Space
 from ..model.state import Chain
 from ..model.variation import Timing, Variation
 from ..question import Question
-from .scan import Bump, scan
+from .scan import Bump, scan, shortlist
 
 COMPONENT_WIDTHS = (0.1, 0.15, 0.21)  # of the window
 OFF_CENTRE = 15.0  # nats for a peak a quarter of the window from its middle
@@ -80,8 +81,9 @@ def free_places(space: Space) -> Floats:
 
 def free_bump(chain: Chain, reach: int | None) -> Atom:
     """Start at the bump, anywhere in the trial, that explains most."""
-    trials = chain.data.trials
-    found = scan(chain, free_places(trials.space), trials.pattern_precision)
+    trials, places = chain.data.trials, free_places(chain.data.space)
+    places = shortlist(places, partial(scan, chain, places, trials.pattern_precision))
+    found = scan(chain, places, trials.pattern_precision)
     return from_bump(trials, max(found, key=lambda bump: bump.score), reach, None)
 
 
