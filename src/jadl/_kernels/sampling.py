@@ -1,37 +1,9 @@
-"""The sampler's inner loops. Subscripts: f a frequency, c a source, j a trial, g a latency."""
+"""The sampler's loops for an atom's amplitudes. Subscripts: j a trial, g a latency."""
 
 import math
 
 from .._util.types import Floats, Ints
 from .compile import inlined, kernel
-
-
-@kernel
-def subtract_terms(trials: Floats, patterns: Floats, courses: Floats, out: Floats) -> None:
-    """``out[f, c, j] = trials[f, c, j] - Σ_r patterns[r, f, c] courses[r, f, j]``, for some r."""
-    n_frequencies, n_sources, n_trials = trials.shape
-    for f in range(n_frequencies):
-        for c in range(n_sources):
-            weight = patterns[0, f, c]
-            for j in range(n_trials):
-                out[f, c, j] = trials[f, c, j] - weight * courses[0, f, j]
-            for r in range(1, len(patterns)):
-                weight = patterns[r, f, c]
-                for j in range(n_trials):
-                    out[f, c, j] -= weight * courses[r, f, j]
-
-
-@kernel
-def sum_by_latency(
-    places: Ints, amplitudes: Floats, weights: Floats, values: Floats, sums: Floats
-) -> None:
-    """Add a w, a² w and a × value of each trial at its place in ``sums[:, f, g]``."""
-    for f in range(len(weights)):
-        for j in range(len(places)):
-            amplitude, g = amplitudes[j], places[j]
-            sums[0, f, g] += amplitude * weights[f, j]
-            sums[1, f, g] += amplitude * amplitude * weights[f, j]
-            sums[2, f, g] += amplitude * values[f, j]
 
 
 @inlined

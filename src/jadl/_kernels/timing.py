@@ -59,10 +59,12 @@ def _total(given: Latencies, priors: Floats, j: int) -> float:
 @kernel
 def _log_likelihood(timing: Floats, given: Latencies, priors: Floats) -> float:
     fill_priors(timing, given.conditions, given.grid, priors)
-    total = 0.0
+    total, product = 0.0, 1.0
     for j in range(len(given.absent)):
-        total += math.log(_total(given, priors, j) + given.absent[j])
-    return total
+        product *= _total(given, priors, j) + given.absent[j]
+        if not 1e-100 < product < 1e100:  # one logarithm serves as many as cannot overflow
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
 
 
 @kernel
@@ -71,13 +73,15 @@ def slice_timing(
 ) -> None:
     """Draw each coefficient in place, by a slice that only shrinks (Neal, 2003).
 
-    ``beliefs[:, i, p]`` is the mean, sd and bounds of its normal prior; an sd of 0 holds it.
-    ``uniforms[i, p]`` limits the tries. ``priors`` ends as `fill_priors` would leave it.
+    ``beliefs[:, i]`` is the mean, sd and bounds of the normal priors, for the constant and for an
+    effect; an sd of 0 holds it. ``uniforms[i, p]`` limits the tries. ``priors`` ends as
+    `fill_priors` would leave it.
     """
     current = _log_likelihood(timing, given, priors)
     for i in range(2):
         for p in range(timing.shape[1]):
-            start, mean, sd = timing[i, p], beliefs[0, i, p], beliefs[1, i, p]
+            kind = min(p, 1)
+            start, mean, sd = timing[i, p], beliefs[0, i, kind], beliefs[1, i, kind]
             if sd == 0:
                 continue
             level = current - ((start - mean) / sd) ** 2 / 2 + math.log(1 - uniforms[i, p, 0])
@@ -85,7 +89,7 @@ def slice_timing(
             high = low + 2 * sd
             for attempt in range(2, uniforms.shape[2]):
                 timing[i, p] = value = low + uniforms[i, p, attempt] * (high - low)
-                if beliefs[2, i, p] < value < beliefs[3, i, p]:
+                if beliefs[2, i, kind] < value < beliefs[3, i, kind]:
                     found = _log_likelihood(timing, given, priors)
                     if found - ((value - mean) / sd) ** 2 / 2 > level:
                         current = found
@@ -135,24 +139,30 @@ class Sliding(NamedTuple):
 def _slid(
     timing: Floats, size: float, given: Sliding, priors: Floats, places: Ints, totals: Floats
 ) -> float:
-    """Write the trials' places under this timing. Return the log density, for the atom's size."""
+    """Move the trials' places under this timing. Return the log density, for the atom's size."""
     fill_priors(timing, given.conditions, given.grid, priors)
+    for row in range(len(priors)):
+        for g in range(1, priors.shape[1]):
+            priors[row, g] += priors[row, g - 1]
     linear, quadratic, power = given.size_prior
     for i in range(len(totals)):
         totals[i] = 0.0
     for j in range(len(places)):
-        row, left, g, amplitude = given.of_trials[j], given.quantiles[j], 0, given.amplitudes[j]
-        while g < priors.shape[1] - 1 and left >= priors[row, g]:
-            left, g = left - priors[row, g], g + 1
+        row, g, amplitude = given.of_trials[j], places[j], given.amplitudes[j]
+        while g > 0 and given.quantiles[j] < priors[row, g - 1]:
+            g -= 1
+        while g < priors.shape[1] - 1 and given.quantiles[j] >= priors[row, g]:
+            g += 1
         places[j] = g
         linear += amplitude * given.matches[j, g]
         quadratic += amplitude * amplitude * given.norms[j, g]
         for i in range(len(totals)):
             totals[i] += amplitude * given.weights[j, i] * given.spectra[g, i]
     for i in range(len(totals)):
-        linear -= totals[i] * given.average[i]
+        doubted = 0.0
         for other in range(len(totals)):
-            quadratic -= totals[i] * given.doubt[i, other] * totals[other]
+            doubted += given.doubt[i, other] * totals[other]
+        linear, quadratic = linear - totals[i] * given.average[i], quadratic - totals[i] * doubted
     return size * linear - size * size * quadratic / 2 + power * math.log(size)
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._kernels.residuals import place_spectra
 from ..._util.types import Floats, Ints
 from .binding import Binding
 from .normal import Normal
@@ -34,7 +35,10 @@ def known_places(grid: Floats, known: Floats | None, n_trials: int) -> Ints:
 
 
 def shifted_bumps(shape: Shape, grid: Floats, waves: Floats) -> Floats:
-    """Return the spectra of the bumps at each latency, ``(n_bumps, n_frequencies, n_grid)``."""
+    """Return the spectra of the bumps at each latency, ``(n_bumps, n_frequencies, n_grid)``.
+
+    They are in single precision, since reading them takes longer than the sums over them.
+    """
     n_times, fineness = waves.shape[1], max(round(1 / (grid[1] - grid[0])), 1)
     steps = np.rint(grid * fineness).astype(int)
     values = shape.basis(np.arange(-steps[-1], n_times * fineness - steps[0]) / fineness)
@@ -42,12 +46,13 @@ def shifted_bumps(shape: Shape, grid: Floats, waves: Floats) -> Floats:
     rows = steps[-1] - steps + fineness * np.arange(n_times)[:, None]
     moved = values.astype(np.float32).take(rows, axis=0)
     spectra = waves.astype(np.float32) @ moved.reshape(n_times, -1)
-    return spectra.reshape(len(waves), len(grid), -1).transpose(2, 0, 1).astype(float, order="C")
+    return spectra.reshape(len(waves), len(grid), -1).transpose(2, 0, 1).copy()
 
 
 def spectra_of(table: Floats, heights: Floats) -> Floats:
     """Return the courses at each latency, ``(n_terms, n_frequencies, n_grid)``."""
-    return (heights @ table.reshape(len(table), -1)).reshape(len(heights), *table.shape[1:])
+    spectra = heights.astype(table.dtype)[:, None] @ table.reshape(len(table), -1)
+    return spectra.reshape(len(heights), *table.shape[1:]).astype(float)
 
 
 def covered(shape: Shape, jitter: float, observed: Floats) -> Floats:
@@ -94,15 +99,21 @@ class Prior:
     def is_named(self) -> bool:
         return self.window is not None or self.known is not None or self.group is not None
 
-    def of_heights(self, term: int) -> Normal:
-        if self.group:
-            return Normal.around(self.group.heights[term], self.group.height_precisions[term])
-        return Normal.centred(np.eye(len(self.table)) / self.scales[term] ** 2)
+    @cached_property
+    def of_heights(self) -> list[Normal]:
+        if group := self.group:
+            return list(map(Normal.around, group.heights, group.height_precisions))
+        return [Normal.centred(np.eye(len(self.table)) / scale**2) for scale in self.scales]
 
-    def of_pattern(self, term: int) -> Normal:
-        if self.group:
-            return Normal.around(self.group.patterns[term], self.group.pattern_precisions[term])
-        return Normal.centred(self.pattern_precision)
+    @cached_property
+    def of_patterns(self) -> list[Normal]:
+        if group := self.group:
+            return list(map(Normal.around, group.patterns, group.pattern_precisions))
+        return [Normal.centred(self.pattern_precision)] * len(self.scales)
+
+    @cached_property
+    def of_timing(self) -> Floats:
+        return self.timing.beliefs(self.grid)
 
     def allows(self, term: int, pattern: Floats, heights: Floats) -> bool:
         return term > 0 or self.binding is None or self.binding.holds(self.shape, pattern, heights)
@@ -135,7 +146,9 @@ class Atom:
     @cached_property
     def courses(self) -> Floats:
         """Those in each trial, ``(n_terms, n_frequencies, n_trials)``."""
-        return self.spectra.take(self.places, axis=2) * self.amplitudes
+        courses = np.empty((*self.spectra.shape[:2], len(self.places)))
+        place_spectra(self.spectra, self.places, self.amplitudes, courses)
+        return courses
 
     def waveform(self, times: Floats) -> Floats:
         """Return the atom at latency zero, ``(n_sources, n_times)``."""

@@ -6,13 +6,13 @@ Arrays are never written to, so states share them.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.sampling import subtract_terms
+from ..._kernels.residuals import subtract_terms, sum_powers, sum_sources, sum_trials
 from ..._util.types import Floats
 from .atom import Atom
 from .data import Data
@@ -34,17 +34,26 @@ class Residual:
 
     def along(self, patterns: Floats) -> Floats:
         """Return the products with each whitened pattern, shaped like courses."""
-        return (_single(patterns).swapaxes(0, 1) @ self.values).swapaxes(0, 1).astype(float, "C")
+        out = np.zeros((len(patterns), *self.values.shape[::2]))
+        sum_sources(self.values, np.ascontiguousarray(patterns), out)
+        return out
 
     def across(self, courses: Floats) -> Floats:
         """Return the sums over trials, times each course, shaped like whitened patterns."""
-        return (_single(courses).swapaxes(0, 1) @ self.values.mT).swapaxes(0, 1).astype(float, "C")
+        out = np.empty((len(courses), *self.values.shape[:2]))
+        sum_trials(self.values, np.ascontiguousarray(courses), out)
+        return out
+
+    def against(self, waveforms: Floats, weights: Floats) -> Floats:
+        """Return each trial's weighted products with waveforms that do not move."""
+        weighted = (self.values * _single(weights)[:, None]).reshape(-1, weights.shape[1])
+        return (_single(waveforms).reshape(-1, len(weighted)) @ weighted).astype(float)
 
     def less_terms(self, patterns: Floats, courses: Floats) -> "Residual":
         if not len(patterns):
             return self
         out = np.empty_like(self.values)
-        subtract_terms(self.values, _single(patterns), _single(courses), out)
+        subtract_terms(self.values, *map(np.ascontiguousarray, (patterns, courses)), out)
         return Residual(out)
 
     def less_atom(self, atom: Atom, data: Data, sign: int = 1) -> "Residual":
@@ -106,7 +115,7 @@ class State:
     def with_atom(self, k: int, atom: Atom, rest: Rest) -> "State":
         """Return the state with another atom in this place, given what is left for that."""
         atoms = (*self.atoms[:k], atom, *self.atoms[k + 1 :])
-        return replace(self, atoms=atoms, residual=rest.residual.less_atom(atom, rest.data))
+        return State(atoms, self.locked, self.gains, rest.residual.less_atom(atom, rest.data))
 
 
 class Chain(NamedTuple):
@@ -139,7 +148,8 @@ def match(
     """Return ⟨δ d, x⟩ and ‖δ d‖² by trial and latency, given the trials `along` the patterns."""
     (_, n_trials), n_grid = weights.shape, spectra.shape[-1]
     matches = (pulls * weights).reshape(-1, n_trials).T @ spectra.reshape(-1, n_grid)
-    return matches, weights.T @ np.sum(overlapped(patterns, patterns, spectra) * spectra, axis=0)
+    sum_powers(patterns, spectra, powers := np.zeros(spectra.shape[1:]))
+    return matches, weights.T @ powers
 
 
 def overlapped(patterns: Floats, others: Floats, courses: Floats) -> Floats:

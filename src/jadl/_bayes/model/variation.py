@@ -40,9 +40,9 @@ class Timing:
         """Return the prior's, for a step of 1 in a column: on latency, log jitter and amplitude."""
         return np.array([1.5 * self.scale, 0.7, 1.0])
 
-    def beliefs(self, n_columns: int, grid: Floats) -> Floats:
+    def beliefs(self, grid: Floats) -> Floats:
         """Return them for `slice_timing`. A grid shows no finer jitter, and holds no wider one."""
-        beliefs = np.zeros((4, 2, n_columns))
+        beliefs = np.zeros((4, 2, 2))
         beliefs[1], beliefs[2], beliefs[3] = self.effect_sds()[:2, None], -1e30, 1e30
         beliefs[1, 0, 0] = self.latency_sd
         finest, widest = np.log([(grid[1] - grid[0]) / 4, (grid[-1] - grid[0]) / 2])

@@ -15,8 +15,7 @@ from ..model.variation import Variation
 def _size_prior(atom: Atom) -> tuple[float, float, float]:
     """Return that of a factor on all heights, with the Jacobian of scaling them."""
     linear = quadratic = 0.0
-    for term, heights in enumerate(atom.heights):
-        precision, pull = atom.prior.of_heights(term)
+    for heights, (precision, pull) in zip(atom.heights, atom.prior.of_heights, strict=True):
         linear, quadratic = linear + heights @ pull, quadratic + heights @ precision @ heights
     return linear, quadratic, float(atom.heights.size)
 
@@ -34,6 +33,8 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
     priors, cells = atom.variation.latency_prior(conditions, grid), (of_trials, atom.places)
     quantiles = priors.cumsum(axis=1)[cells] - rng.random(len(of_trials)) * priors[cells]
     rows = patterns.reshape(-1, patterns.shape[-1])
+    doubt = data.locked_doubts[0].covariance
+    alike = (rows @ rows.T).reshape(n_terms, len(doubt), n_terms, -1)
     given = Sliding(
         *match(rest.residual.along(patterns), data.weights, atom.spectra, patterns),
         atom.amplitudes,
@@ -43,12 +44,12 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
         grid,
         _size_prior(atom),
         atom.spectra.reshape(len(rows), -1).T.copy(),
-        np.concatenate([data.weights] * n_terms).T.copy(),
+        np.hstack([data.weights.T] * n_terms).copy(),
         np.vecdot(patterns, rest.average).ravel(),
-        np.tile(data.locked_doubts[0].covariance, (n_terms, n_terms)) * (rows @ rows.T),
+        (alike * doubt[:, None]).reshape(len(rows), -1),
     )
-    coefficients, places = atom.variation.coefficients.copy(), np.empty_like(atom.places)
-    beliefs, work = atom.prior.timing.beliefs(1, grid), (priors, places, np.empty(len(rows)))
+    coefficients, places = atom.variation.coefficients.copy(), atom.places.copy()
+    beliefs, work = atom.prior.of_timing, (priors, places, np.empty(len(rows)))
     size = slice_sliding(coefficients, beliefs, given, rng.random((3, 24)), *work)
     variation = Variation(coefficients, atom.variation.spread)
     return Atom(atom.prior, atom.patterns, size * atom.heights, variation, places, atom.amplitudes)

@@ -53,7 +53,7 @@ def draw_gains(state: State, data: Data, rng: np.random.Generator) -> State:
     """Draw how strong each stretch of the locked response is in each trial."""
     if not len(state.gains):
         return state
-    pulls = np.einsum("mfj,fj->mj", state.residual.along(data.varying), data.weights)
+    pulls = state.residual.against(data.varying, data.weights)
     pulls -= np.vecdot(data.varying, state.locked[0]) @ data.weights
     # The residual lacks the present gains, so this draws their change.
     change = data.gain_doubts.draw((pulls - state.gains).T[..., None], rng)[..., 0].T

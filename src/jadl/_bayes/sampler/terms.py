@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._kernels.sampling import sum_by_latency
+from ..._kernels.residuals import sum_bumps, sum_by_latency
 from ..._util.types import Floats
 from ..model.atom import Atom
 from ..model.normal import Normal
@@ -18,14 +18,15 @@ def of_heights(atom: Atom, term: int, rest: Rest) -> Normal:
     """Return the likelihood of a term's heights, given what is left for that term."""
     data, table = rest.data, atom.prior.table
     (pattern,) = whitened = data.whitened(atom.patterns[term : term + 1])
-    pulls, sums = data.weights * rest.residual.along(whitened)[0], np.zeros((3, *table.shape[1:]))
+    pulls, sums = rest.residual.along(whitened)[0], np.zeros((3, *table.shape[1:]))
     sum_by_latency(atom.places, atom.amplitudes, data.weights, pulls, sums)
-    alike, bumps = pattern @ pattern.T, table.reshape(len(table), -1)
-    weighted = bumps * np.sqrt(sums[1] * alike.diagonal()[:, None]).ravel()
-    totals, doubt = np.vecdot(table, sums[0]), data.locked_doubts[0].covariance
+    alike, used = pattern @ pattern.T, np.bincount(atom.places).nonzero()[0]
+    bumps, totals = np.empty((*table.shape[:2], len(used))), np.empty((2, *table.shape[:2]))
+    sum_bumps(table, used, sums, alike.diagonal().copy(), bumps, totals)
+    bumps, doubt = bumps.reshape(len(table), -1), data.locked_doubts[0].covariance
     return Normal(
-        weighted @ weighted.T - totals @ (doubt * alike) @ totals.T,
-        bumps @ sums[2].ravel() - totals @ np.vecdot(pattern, rest.average),
+        bumps @ bumps.T - totals[0] @ (doubt * alike) @ totals[0].T,
+        totals[1].sum(axis=1) - totals[0] @ np.vecdot(pattern, rest.average),
     )
 
 
@@ -63,11 +64,11 @@ def draw_within(
 
 def draw_term(atom: Atom, term: int, rest: Rest, rng: np.random.Generator) -> Atom:
     prior, pattern = atom.prior, atom.patterns[term]
-    density = of_heights(atom, term, rest).times(prior.of_heights(term))
+    density = of_heights(atom, term, rest).times(prior.of_heights[term])
     last = atom.heights[term]
     heights = draw_within(density, lambda new: prior.allows(term, pattern, new), last, rng)
     atom = atom.with_heights(term, heights)
-    density = of_pattern(atom, term, rest).times(prior.of_pattern(term))
+    density = of_pattern(atom, term, rest).times(prior.of_patterns[term])
     pattern = draw_within(density, lambda new: prior.allows(term, new, heights), pattern, rng)
     return atom.with_pattern(term, pattern)
 

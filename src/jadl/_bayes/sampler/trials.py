@@ -20,9 +20,8 @@ def draw_latencies(
     absent, n_columns = integral.absence(prior.presence), conditions.shape[1]
     given = Latencies(integral.likelihoods, absent, of_trials, conditions, prior.grid)
     coefficients = atom.variation.coefficients.copy()
-    beliefs = prior.timing.beliefs(n_columns, prior.grid)
     priors = np.empty((len(conditions), len(prior.grid)))
-    slice_timing(coefficients, beliefs, given, rng.random((2, n_columns, 24)), priors)
+    slice_timing(coefficients, prior.of_timing, given, rng.random((2, n_columns, 24)), priors)
     places, present = np.empty(len(absent), int), np.empty(len(absent), bool)
     pick_latencies(given, priors, rng.random((2, len(absent))), places, present)
     if prior.known is not None:  # a time so far out that the trial shows nothing of the atom
