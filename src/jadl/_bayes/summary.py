@@ -1,7 +1,7 @@
 """What a fit leaves, and how the chains' draws become one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,6 +50,8 @@ def summarise(
     for waveform, trace in zip(waveforms, traces, strict=True):
         residual -= shifts.place(waveform, trace.prior.grid, _mean_amplitudes(trace))
     locked, noise = fit_locked_part(residual, question.design, waveforms)
+    if locked.any():
+        draws = replace(draws, local_noise=question.signal.local_noise)
 
     # The same atoms in the terms of EM, which gives their score.
     atoms = []

@@ -24,7 +24,7 @@ from .._util.atomic import atomic
 from .contrast import Contrast
 from .layout import Layout
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 RECORDS = {
     kind.__name__: kind
     for kind in (

@@ -1,5 +1,6 @@
 """Saved models. tests/models holds a file of each format version, and what it must compute."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -95,6 +96,17 @@ def test_a_model_with_chains_and_gains_opens_whole():
         np.testing.assert_allclose(jadl.io.effects_table(model)["high"], expected["high"])
     assert len(model.draws_.varying)
     assert jadl.io.diagnostics_table(jadl.load(MODELS / "erp_v2.npz")).empty
+
+
+def test_the_local_noise_widens_the_intervals_of_those_models_alone_that_stored_it():
+    model = jadl.load(MODELS / "locked_v7.npz")
+    with np.load(MODELS / "expected_locked_v7.npz") as expected:
+        low, high = model.encode(expected["trials"]).latency_interval(0.9)
+        np.testing.assert_allclose(high - low, expected["widths"], atol=1e-4)
+        model.draws_ = replace(model.draws_, local_noise=1.0)
+        low, high = model.encode(expected["trials"]).latency_interval(0.9)
+        assert np.mean(expected["widths"] / (high - low)) == pytest.approx(1.5**0.5, abs=0.06)
+    assert jadl.load(MODELS / "chains_v5.npz").draws_.local_noise == 1
 
 
 @pytest.mark.parametrize("name", ["contrast_v4", "interaction_v6"])

@@ -45,6 +45,7 @@ class Signal:
     own_covariance: float  # how far each frequency has a covariance of its own
     locked_strength: float  # the locked part's variance, over the power that the atoms leave
     resting_variance: float  # of the first wave's mean, over what chance gives it
+    local_noise: float  # the variance that a trial has along an atom's slope, over the noise's
     largest_spread: float  # of the amplitudes, as a share of their mean
     finest_detail: float  # of a guessed atom, in the sharpest bumps that the waves can show
     has_bumps: bool  # a scan for them may add free atoms
@@ -57,6 +58,9 @@ FIELDS = Signal(
     own_covariance=1.0,
     locked_strength=1.5,
     resting_variance=0.0,
+    # An atom takes up some of a real response, which varies at its own times. A recording's trials
+    # are too few to show by how much; the residuals of planted waves in table 4's have this.
+    local_noise=1.5,
     largest_spread=3.0,
     finest_detail=0.5,
     has_bumps=True,
@@ -67,6 +71,7 @@ SPIKES = Signal(
     own_covariance=0.0,  # units fire together much alike at all frequencies
     locked_strength=0.0,  # a few spikes a trial cannot show an atom without the average
     resting_variance=1e4,  # but each unit has its own resting rate
+    local_noise=1.0,
     largest_spread=0.15,  # they are too easily explained by scaling the atom away
     finest_detail=2.0,  # the edges of a lasting change in rate pass for detail
     has_bumps=False,  # bumps would take a population apart, unit by unit

@@ -101,6 +101,7 @@ class Draws:
     atoms: Sequence[AtomDraws]
     varying: Floats | None = None  # `Data.varying`; formats before 5 have none
     n_chains: int = 1
+    local_noise: float = 1.0  # as in a `Signal`; formats before 7 assume none
 
     @classmethod
     def of(cls, start: Chain, traces: Sequence[Trace], average: Floats, n_chains: int) -> "Draws":

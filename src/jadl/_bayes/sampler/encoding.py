@@ -32,7 +32,7 @@ class _Drawn:
     spectra: Floats
     patterns: Floats  # whitened
     pulls: Floats  # the trials less the locked part, along the patterns
-    seen: Floats  # `covered`
+    seen: Floats  # the factor on each trial's weights
     prior: Floats  # (n_trials, n_grid)
     only: Ints  # `known_places`
 
@@ -60,7 +60,7 @@ class _Trials:
         prior = atom.latency_prior(variation, self.design)
         only = known_places(atom.grid, known, len(prior))
         spectra = spectra_of(table, atom.heights[draw])
-        seen = covered(atom.shape, variation.jitter, self.observed)
+        seen = covered(atom.shape, variation.jitter, self.observed) / self.draws.local_noise
         return _Drawn(variation, atom.presence, spectra, patterns, pulls, seen, prior, only)
 
     @cached_property
@@ -83,7 +83,7 @@ class _Noise:
         weights, varying = precisions(residual, trials.observed.mean(axis=1)), trials.draws.varying
         if varying is None:
             varying = np.empty((0, *residual.shape[:2]))
-        pulls = np.einsum("mfj,fj->mj", trials.without_locked.along(varying), weights)
+        pulls = trials.without_locked.against(varying, weights)
         return cls(weights, varying, pulls, gain_doubts(varying, weights).covariance)
 
 
