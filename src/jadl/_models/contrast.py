@@ -43,7 +43,7 @@ class AtomAccount:
     wave: Wave
     effects: Floats  # as in a `Contrast`
     is_supported: bool
-    is_plain: bool  # a typical recording supports it alone
+    is_plain: bool  # a typical recording shows it alone
 
 
 def site_trials(values: Floats, times: Floats, terms: Floats, polarity: int) -> SiteTrials:

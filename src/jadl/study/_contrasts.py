@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._bayes.effects.account import Wave
 from .._bayes.effects.averages import Clock
+from .._bayes.jitter_test import SMALLEST_GAIN
 from .._bayes.sampler.support import LEAST_SUPPORT
 from .._models.conditions import MEASURES, terms
 from .._models.contrast import AtomAccount, Contrast, contrast_of, to_measures
@@ -53,7 +54,10 @@ def _atom_account(
     wave = Wave(
         clock.blurred(course, peaks.std() / clock.length), amplitudes.mean(), jitters.mean()
     )
-    is_plain = np.median([part.atoms[k]["support"] for part in parts]) >= LEAST_SUPPORT
+    # Only its own jitter tells an atom from the response beneath it. A bump that holds half of a
+    # wave would move twice as far.
+    support, gain = (np.median([p.atoms[k][n] for p in parts]) for n in ("support", "jitter_gain"))
+    is_plain = support >= LEAST_SUPPORT and gain > SMALLEST_GAIN
     return AtomAccount(wave, effects.tests[..., :4], _atom_stands(study, parts, k), bool(is_plain))
 
 

@@ -227,8 +227,8 @@ class Findings:
             rows = self.recordings.query(f"atom == {k}")
             if bad := list(rows["recording"][rows["problem"] != ""]):
                 yield (
-                    f"{self.title(k)} fits badly in {len(bad)} of {len(rows)} recordings: "
-                    f"{listing(bad)}. They lean on the group; recordings.csv says why."
+                    f"Single trials show {self.title(k)} poorly in {len(bad)} of {len(rows)} "
+                    f"recordings: {listing(bad)}. These lean on the group; see recordings.csv."
                 )
             if self.jitter_is_real(k) is False:
                 yield (

@@ -98,7 +98,11 @@ class Shapes:
         return waves - np.outer(self.bump, self.clock.inside @ waves)
 
     def blocks(self, variance: float, term: Floats) -> list[Block]:
-        """The variances, in windows and in a trial's sd, are where the evidence starts from."""
+        """The variances, in windows and in a trial's sd, are where the evidence starts from.
+
+        A rest may have a delay's shape, as a wave that is added off the peak has. That responses
+        differ between subjects tells the two apart, but only if each has a delay of its own.
+        """
         places, slope = self._places, -self._spline(self._places, 1)
         flanks = special.expit((np.c_[-places, places] - 0.5) / FLANK_EDGE)
 
