@@ -9,6 +9,7 @@ from .model.state import Chain
 from .question import Question
 from .sampler.chains import Plan, sample
 from .search.by_em import Settings
+from .search.growth import fillers
 from .search.models import search
 from .summary import Fit, summarise
 
@@ -26,6 +27,7 @@ def fit(
         found, history = search(trials, question, settings, run)
     if isinstance(found, Chain):
         with workers(None):
+            plan = replace(plan, fillers=fillers(found, question))
             traces = sample(found, plan, [seed], n_jobs, partial(settings.report, None))
             found = summarise(found, traces, trials, question, plan.n_chains)
         found = replace(found, history=history, n_iter=len(history))

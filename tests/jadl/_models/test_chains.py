@@ -79,3 +79,15 @@ def test_the_chains_agree_on_a_clear_wave_though_its_origin_is_free_to_drift(noi
     made = jadl.simulate.make_trials([jadl.simulate.Wave(0.5, 0.03, jitter=0.03)], noise=noise)
     model = jadl.BayesianJADL(1, components=[("P3", 0.35, 0.65)], sfreq=100, random_state=0)
     assert diagnostics_table(model.fit(made.trials))["r_hat"].max() < 1.1
+
+
+def test_the_chains_do_not_wait_for_atoms_that_only_make_up_a_number(monkeypatch):
+    watched = []
+
+    def noting(plan, atoms, watch=chains.Plan.watched):
+        watched.append(watch(plan, atoms))
+        return watched[-1]
+
+    monkeypatch.setattr(chains.Plan, "watched", noting)
+    model = jadl.BayesianJADL(3, random_state=0).fit(erp()[0])
+    assert watched[-1] == [0] and model.support_[0] > 4 > model.support_[1:].max()

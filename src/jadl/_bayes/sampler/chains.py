@@ -29,7 +29,13 @@ class Plan:
     most_rounds: int = 6
     settled: float = 1.06  # R-hat
     enough: float = 50.0  # effective sample size
-    unnamed_period: int = 3  # sweeps, for one step of an unnamed atom beside named ones
+    unnamed_period: int = 3  # sweeps, for one step of an atom beside the watched ones
+    fillers: tuple[int, ...] = ()  # atoms of noise, which make up a number that was asked for
+
+    def watched(self, atoms: Sequence[Atom]) -> list[int]:
+        """Return the atoms that must settle: the named ones, or else all but the fillers."""
+        named = [k for k, atom in enumerate(atoms) if atom.prior.is_named]
+        return named or [k for k in range(len(atoms)) if k not in self.fillers]
 
 
 class Sweeps(NamedTuple):
@@ -124,9 +130,9 @@ def dispersed(start: Chain, rng: np.random.Generator) -> State:
 
 def _states(state: State, data: Data, plan: Plan, rng: np.random.Generator) -> Iterator[State]:
     every = range(len(state.atoms))
-    named = [k for k in every if state.atoms[k].prior.is_named] or every
+    watched = plan.watched(state.atoms) or every
     while True:
-        for atoms in [every, *[named] * (plan.unnamed_period - 1)]:
+        for atoms in [every, *[watched] * (plan.unnamed_period - 1)]:
             yield (state := sweep(state, data, rng, atoms, slides=True))
 
 
@@ -161,10 +167,7 @@ def sample(
     n_jobs: int | None,
     tick: Callable[[], object] = lambda: None,
 ) -> list[Trace]:
-    """Return each atom's trace. Each chain and round has its own stream, whichever core runs it.
-
-    The rounds end once the named atoms, or else all, have settled.
-    """
+    """Return each atom's trace. Each chain and round has its own stream, whichever core runs it."""
     streams = np.random.SeedSequence(seed).spawn(plan.n_chains)
     states: Sequence[State | None] = [None] * plan.n_chains
     traces: list[Trace] = []
@@ -174,8 +177,7 @@ def sample(
         tick()
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
-        watched = [trace for trace in traces if trace.prior.is_named] or traces
-        r_hats, sizes = np.vstack([trace.diagnostics for trace in watched]).T
-        if r_hats.max() < plan.settled and sizes.min() > plan.enough:
+        each = (traces[k].diagnostics.T for k in plan.watched(start.atoms))
+        if all(r_hats.max() < plan.settled and sizes.min() > plan.enough for r_hats, sizes in each):
             break
     return traces

@@ -19,6 +19,7 @@ from ..sampler.steps import sweep
 from ..sampler.support import LEAST_SUPPORT, support
 from . import starts
 from .background import empty_chain, loosened, refit_noise, with_atoms, with_gains
+from .by_em import SEARCHED_VALUES
 from .evidence import moves
 from .starts import Guess
 from .tuning import CYCLE, add_terms, burn_in, place
@@ -35,13 +36,17 @@ def search_stream() -> np.random.Generator:
 
 
 def _waves_for_average(trials: Floats, question: Question) -> int:
-    """Cover the frequencies of the average, and of the narrowest component."""
-    n_trials, _, n_times = trials.shape
+    """Cover the frequencies of the average, and of the narrowest component.
+
+    The average of a large set shows faint detail at every frequency, which is not worth its cost.
+    """
+    n_trials, n_channels, n_times = trials.shape
+    most = max(MOST_WAVES_IF_FAINT, SEARCHED_VALUES // (n_trials * n_channels))
     spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), question.signal).project(trials)
     ratios = n_trials * np.mean(spectra.mean(axis=2) ** 2 / (spectra.var(axis=2) + 1e-3), axis=1)
     smooth = gaussian_filter1d(ratios, 3.0)
     excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[1]), smooth - 1, 0))
-    needed = [FEWEST_WAVES, 1.2 * np.searchsorted(excess, 0.9 * excess[-1])]
+    needed = [FEWEST_WAVES, min(1.2 * float(np.searchsorted(excess, 0.9 * excess[-1])), most)]
     return int(max(needed + [6 * n_times / np.ptp(c.window) for c in question.components]))
 
 
@@ -57,6 +62,12 @@ def _agrees(chain: Chain) -> bool:
     """Large jitter leaves no average, but a last atom that contradicts the average is noise."""
     n_sources = len(chain.data.space.unmixing)
     return moves([chain], -1) and support(chain, -1) + np.sqrt(n_sources) > -LEAST_SUPPORT
+
+
+def fillers(chain: Chain, question: Question) -> tuple[int, ...]:
+    """Return the atoms that were asked for by their number, but neither show nor move."""
+    free = range(question.n_named, len(chain.atoms)) if question.n_atoms else ()
+    return tuple(k for k in free if support(chain, k) < LEAST_SUPPORT and not moves([chain], k))
 
 
 def _with_room(chain: Chain, wanted: Component) -> list[Chain]:

@@ -1,0 +1,15 @@
+"""The waves on which the sampler works."""
+
+import numpy as np
+import pytest
+
+from jadl._bayes.question import Question
+from jadl._bayes.search.growth import first_chain
+
+
+@pytest.mark.parametrize(("n_trials", "n_waves"), [(100, 158), (1000, 128)])
+def test_a_large_set_does_not_follow_its_average_to_every_frequency(n_trials, n_waves):
+    rng = np.random.default_rng(0)
+    trials = rng.normal(size=(n_trials, 16, 160)) + rng.normal(size=(16, 160))
+    question = Question(np.ones((n_trials, 1)), (), (), np.eye(16), None, None, False)
+    assert len(first_chain(trials, question, []).data.space.waves) == n_waves
