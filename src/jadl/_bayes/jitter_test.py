@@ -105,7 +105,7 @@ def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
     for fitted_to in chain, rigid:
         whitening = background.whitening_of(background.unexplained(fitted_to), data)
         rest = Rest(Residual.of(whitening @ left), replace(data, whitening=whitening))
-        misfits = np.einsum("fj,fcj->j", data.weights, rest.residual.values.astype(float) ** 2)
+        misfits = np.einsum("fj,fcj->j", data.weights, np.square(rest.residual.values, dtype=float))
         volume = background.shares(data.trials, chain.atoms) * np.linalg.slogdet(whitening)[1].sum()
         densities.append(volume - misfits / 2 + variation_gains(atom, rest, moves=False))
     gains = densities[1] - densities[0]
