@@ -27,6 +27,10 @@ def listing(items: Iterable[object], at_most: int = 12) -> str:
     return ", ".join(names[:at_most]) + rest
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def check_finite(trials: NDArray[Any], allow_nan: bool) -> None:
     """Name the trials with NaN or inf, reading a piece at a time."""
     bad = []

@@ -8,7 +8,7 @@ import pandas as pd
 from .._bayes.jitter_test import REAL_JITTER
 from .._models.bayesian import BayesianJADL
 from .._models.contrast import Contrast
-from .._util.checks import listing
+from .._util.checks import counted, listing
 from ..io._results import diagnostics_table
 from ._result import Result
 
@@ -18,7 +18,7 @@ def _preparation(result: Result) -> Iterator[str]:
     (n_trials, n_channels, _), steps = recording.data.shape, recording.preparation
     first, last = 1000 * recording.times[[0, -1]]
     yield (
-        f"We analysed {n_trials} trials of {n_channels} channel(s), sampled at "
+        f"We analysed {n_trials} trials of {counted(n_channels, 'channel')}, sampled at "
         f"{recording.sfreq:g} Hz, from {first:.0f} to {last:.0f} ms."
     )
     if band := steps.get("band"):
@@ -44,8 +44,8 @@ def convergence(diagnostics: pd.DataFrame, n_chains: int) -> str:
     named = diagnostics[diagnostics["component"] != ""]
     rows, which = (named, "named ") if len(named) else (diagnostics, "")
     return (
-        f"Over {n_chains} chain(s), the {which}waveforms had a rank-normalised R-hat of at most "
-        f"{rows['r_hat'].max():.2f} and an effective sample size of at least "
+        f"Over {counted(n_chains, 'chain')}, the {which}waveforms had a rank-normalised R-hat of "
+        f"at most {rows['r_hat'].max():.2f} and an effective sample size of at least "
         f"{rows['ess'].min():.0f}."
     )
 
@@ -85,8 +85,8 @@ def methods_paragraph(result: Result) -> str:
     model, sentences = result.model, list(_preparation(result))
     kind = "a Bayesian form of " * bool(result.bayes)
     sentences.append(
-        f"Each trial was described by {len(result.used_atoms)} waveform(s), each with an amplitude "
-        f"and a latency of its own within ±{1000 * model.max_shift_:.0f} ms, using {kind}"
+        f"Each trial was described by {counted(len(result.used_atoms), 'waveform')}, each with an "
+        f"amplitude and a latency of its own within ±{1000 * model.max_shift_:.0f} ms, using {kind}"
         "jitter-adaptive dictionary learning (Hitziger et al., 2013) in jadl "
         f"{metadata.version('jadl')}."
     )

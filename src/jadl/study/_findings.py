@@ -14,7 +14,7 @@ from .._models.contrast import Contrast
 from .._models.regression import mean_test
 from .._models.study_model import StudyModel, peak_of, waveform
 from .._models.summary import UNITS
-from .._util.checks import listing
+from .._util.checks import counted, listing
 from ..report._cautions import disagreement
 from ..report._comparison import Comparison
 from ..report._methods import convergence, whole_responses
@@ -255,12 +255,13 @@ class Findings:
 
     def methods(self) -> str:
         study, (first, last) = self.study, 1000 * self.study.times_[[0, -1]]
+        subjects = counted(self.n_subjects, "subject")
         sentences = [
-            f"We analysed {len(self.parts)} recordings of {self.n_subjects} subject(s), from "
+            f"We analysed {len(self.parts)} recordings of {subjects}, from "
             f"{first:.0f} to {last:.0f} ms, with a hierarchical Bayesian form of jitter-adaptive "
             f"dictionary learning (Hitziger et al., 2013) in jadl {metadata.version('jadl')}.",
-            f"{len(study.atoms)} waveform(s) were learned from the recordings together, without "
-            "regard to conditions, beside a part locked to time zero.",
+            f"We learned {counted(len(study.atoms), 'waveform')} from the recordings together, "
+            "without regard to conditions, beside a part locked to time zero.",
             *(
                 f"{name} was defined as a single peak between {1000 * a:g} and {1000 * b:g} ms."
                 for name, a, b, *_ in study.settings["components"]

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from .._models.conditions import MEASURES, Term, crossed_groups, terms
 from .._models.design import between_sides, is_between, within_sides
 from .._models.study_model import peak_of
+from .._util.checks import counted
 from ..report._conditions import COLOURS, stacked
 from ..report._page import STYLE, WIDTH, answer_sections, png, template
 from ._findings import Findings
@@ -205,7 +206,7 @@ def render(
         answers = list(answer_sections(words.comparison, differences))
     bad = words.recordings.query("problem != ''")
     return template("study/report.html.jinja").render(
-        name=f"A study of {words.n_subjects} subject(s)",
+        name=f"A study of {counted(words.n_subjects, 'subject')}",
         answers=answers,
         findings=words.findings(),
         cautions=cautions,
