@@ -140,9 +140,13 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those above
     regs: [0.3, 0.4, 0.5]  # its penalty, as a share of the largest useful one; the best ε counts
     repeats: 2  # of the fit at that penalty
   commands:  # whole commands, on the recordings of `lfp` and `validation`; null leaves them out
-    release: 04dadd4  # the commit of this repository that they are timed against
-    large: {n_trials: 1200, n_channels: 28, n_times: 256}  # generated, for the memory of jadl fit
-    large_atoms: 4  # K in that fit
+    release: 1cf33a8  # the commit of this repository that they are timed against
+    repeats: 3  # of each command, in turn with the release's
+    question: [--component, P3@+Pz, "0.3", "0.6", --locked, rt, --by, Trial type]  # flags for the ERP recordings
+    study: N170  # of the section `published`, for jadl study; null leaves it out
+    large: {n_trials: 1200, n_channels: 28, n_times: 256}  # for the memory of jadl fit: generated, and like each ERP recording
+    large_atoms: 4  # K in those fits
+    large_study: {n_recordings: [20, 200], n_trials: 200, n_channels: 30, n_times: 256}  # as validation.studies.size
 
 validation:  # ./run validation: table 4, on real recordings
   seeds: [4000, 4001]  # each plants every wave in every recording
@@ -254,6 +258,7 @@ published:  # ./run studies: table 5, on published studies
     N400: {files: [erpcore_N400_validation.csv, erpcore_N400_test.csv], levels: [unrelated, related],
            sfreq: 128, start: -0.203125, window: [0.3, 0.5], site: CPz, polarity: "-"}
   each_file: true  # also analyse each file's subjects alone
+  answers: true  # also keep the figure with which each study's report opens
   lowpass: 20  # Hz, before the usual measures of peaks and areas
   seed: 5000  # of the draws and shuffles
   shuffles: 5  # runs of each study, with four columns of shuffled labels in each

@@ -1,3 +1,3 @@
 # The part of table 5 that CI runs: ./run studies --configfile this-file
 output_dir: experiments/studies_small
-published: {each_file: false, draws: 1, shuffles: 0}
+published: {each_file: false, answers: false, draws: 1, shuffles: 0}

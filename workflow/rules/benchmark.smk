@@ -76,6 +76,7 @@ rule time_commands:
         script=ancient("<project>/workflow/scripts/fit_peer.py"),
         lfp=ancient(LFP_FILE or []),
         recordings=erp_recordings,
+        published=lambda w: (timed_study() or {}).get("paths", []),
     output:
         "<work>/benchmark/commands.csv",
     log:
@@ -90,13 +91,38 @@ rule time_commands:
         settings=lambda w: settings_json(
             settings=STUDY.benchmark.commands,
             recordings=erp_recordings(),
-            seed=STUDY.benchmark.seed,
+            published=timed_study(),
         ),
         source=source_digest("jadl_paper.benchmark.run"),
     shell:
         "python -m jadl_paper.benchmark.run time_commands"
         " {input.hmp:q} {input.script:q} {input.lfp:q} {output:q} --settings {params.settings:q}"
         " --order {params.order:q} >{log:q} 2>&1"
+
+
+rule measure_large:
+    input:
+        erp_recordings,
+    output:
+        "<work>/benchmark/large.csv",
+    log:
+        "<logs>/measure_large.log",
+    conda:
+        CONDA
+    threads: lambda w: workflow.cores
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        settings=lambda w: settings_json(
+            settings=STUDY.benchmark.commands,
+            recordings=erp_recordings(),
+            seed=STUDY.benchmark.seed,
+        ),
+        source=source_digest("jadl_paper.benchmark.run"),
+    shell:
+        "python -m jadl_paper.benchmark.run measure_large"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule benchmark_table:

@@ -150,8 +150,13 @@ def published_parts(wildcards=None):
 
 
 def published_files(wildcards):
-    files = PUBLISHED.studies[wildcards.name].files
-    return [f"{WORK}/validation/files/{f}" for f in files if wildcards.files in ("all", f)]
+    files, chosen = PUBLISHED.studies[wildcards.name].files, wildcards.get("files", "all")
+    return [f"{WORK}/validation/files/{f}" for f in files if chosen in ("all", f)]
+
+
+def published_answers(wildcards=None):
+    names = [name for name, study in PUBLISHED.studies.items() if study] if PUBLISHED else []
+    return [OUTPUT / f"figures/answer_{name}.png" for name in names if PUBLISHED.answers]
 
 
 def origin_of(file):
@@ -161,8 +166,17 @@ def origin_of(file):
 
 def benchmark_parts(wildcards=None):
     with_commands = STUDY.benchmark.commands and VALIDATION and LFP_FILE
-    names = ["readings", "alphacsc", *["commands"] * bool(with_commands)]
+    names = ["readings", "alphacsc", *["commands", "large"] * bool(with_commands)]
     return [f"{WORK}/benchmark/{name}.csv" for name in names]
+
+
+def timed_study():
+    """Return the published study on which the benchmark times jadl study, if there is one."""
+    name = STUDY.benchmark.commands.study
+    if name is None or PUBLISHED is None or PUBLISHED.studies.get(name) is None:
+        return None
+    paths = [f"{WORK}/validation/files/{file}" for file in PUBLISHED.studies[name].files]
+    return {"name": name, "study": PUBLISHED.studies[name], "paths": paths}
 
 
 def erp_recordings(wildcards=None):

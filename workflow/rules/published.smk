@@ -83,7 +83,33 @@ rule studies_figure:
         " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
+rule published_answer:
+    input:
+        published_files,
+    output:
+        "<figures>/answer_{name}.png",
+    log:
+        "<logs>/published_answer/{name}.log",
+    wildcard_constraints:
+        name="[^/]+",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=15,
+    params:
+        settings=lambda w: settings_json(
+            paths=published_files(w), name=w.name, study=PUBLISHED.studies[w.name]
+        ),
+        source=source_digest("jadl_paper.published.answer"),
+    shell:
+        "python -m jadl_paper.published.answer draw_answer"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
+
+
 rule studies:
     input:
+        published_answers,
         rules.studies_figure.output,
         rules.table5.output,

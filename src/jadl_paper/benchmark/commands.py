@@ -5,7 +5,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +16,9 @@ from jadl.io import read
 
 from ..common.files import write_arrays
 from ..common.processes import watch
-from ..config.settings import Commands
-from ..simulation.erp import write_erp
+from ..config.settings import Commands, PublishedStudy
+from ..published.subjects import CONDITION, read_subjects
+from . import names
 from .speed import SMALL_FIT
 from .timing import Reading, seconds
 
@@ -27,6 +30,13 @@ READING = (
     "import sys, jadl.io, matplotlib.figure; from jadl import BayesianJADL; "
     "jadl.io.read(sys.argv[1])"
 )
+
+
+@dataclass(frozen=True)
+class StudyFiles:
+    name: str
+    study: PublishedStudy
+    paths: list[Path]
 
 
 class Version:
@@ -58,33 +68,57 @@ def _versions(release: str, scratch: Path) -> list[Version]:
     for name in "Snakefile", "config.yaml":
         shutil.copy(PROJECT / name, new)
     return [
-        Version("release", old, str(old / ".venv/bin/python")),
-        Version("now", new, sys.executable),
+        Version(names.RELEASE, old, str(old / ".venv/bin/python")),
+        Version(names.NOW, new, sys.executable),
     ]
 
 
-def against_release(settings: Commands, lfp: Path, recordings: Sequence[Path]) -> Iterator[Reading]:
+def _study_arguments(published: StudyFiles, folder: Path) -> list[object]:
+    """Write each subject's epochs, and return the command that asks for the component."""
+    name, study = published.name, published.study
+    for subject, epochs in read_subjects(published.paths, study).items():
+        epochs.save(folder / f"{subject}_epo.fif", verbose="error")
+    component = f"{name}@{study.polarity}{study.site}", *study.window
+    return ["study", *sorted(folder.glob("*.fif")), "--component", *component, "--by", CONDITION]
+
+
+def _workflow(lfp: Path, version: Version) -> float:
+    # The copy has no environment of its own, so it starts as ./run would after making one.
+    start = ["run"] if version.name == names.RELEASE else ["-m", "jadl_paper.pipeline.launch"]
+    shutil.rmtree(version.folder / "timed", ignore_errors=True)
+    return version.time(*start, "--config", "output_dir=timed", JADL_DATA=str(lfp.parent))
+
+
+def against_release(
+    settings: Commands, lfp: Path, recordings: Sequence[Path], published: StudyFiles | None
+) -> Iterator[Reading]:
+    def asked_fits(version: Version) -> float:
+        return sum(version.jadl("fit", path, *settings.question) for path in recordings)
+
     with tempfile.TemporaryDirectory() as scratch:
         versions = _versions(settings.release, Path(scratch))
-        for version in versions:
-            version.jadl("demo")  # Python's own cache is filled on installing
+        for version in versions:  # neither Python nor Numba is to compile while it is timed
             version.time("-c", SMALL_FIT)
-            cold = version.jadl("demo", NUMBA_CACHE_DIR=f"{scratch}/{version.name}-kernels")
-            yield Reading("first jadl demo", version.name, "seconds", cold)
-        for work, path in [
-            *(("jadl fit, ERP", path) for path in recordings),
-            ("jadl fit, LFP", lfp),
-        ]:
-            for version in versions:
-                yield Reading(work, version.name, "seconds", version.jadl("fit", path.resolve()))
-            floor = versions[-1].time("-c", READING, path.resolve())
-            yield Reading(work, "imports and reading alone", "seconds", floor)
-        for version in versions:
-            # The copy has no environment of its own, so it starts as ./run would after making one.
-            start = ["run"] if version.name == "release" else ["-m", "jadl_paper.pipeline.launch"]
-            arguments = *start, "--config", "output_dir=timed"
-            duration = version.time(*arguments, JADL_DATA=str(lfp.resolve().parent))
-            yield Reading("./run", version.name, "seconds", duration)
+            version.jadl("demo")
+            version.jadl("fit", recordings[0], *settings.question)
+        works: dict[str, Callable[[Version], float]] = {}
+        if published:
+            arguments = _study_arguments(published, Path(scratch))
+            works[names.STUDY] = lambda version: version.jadl(*arguments)
+        works |= {names.ASKED_FITS: asked_fits, names.WORKFLOW: partial(_workflow, lfp)}
+        for work, timed in works.items():
+            for version in versions * settings.repeats:
+                yield Reading(work, version.name, "seconds", timed(version))
+        yield from _without_flags(versions[-1], lfp, recordings)
+
+
+def _without_flags(now: Version, lfp: Path, recordings: Sequence[Path]) -> Iterator[Reading]:
+    with tempfile.TemporaryDirectory() as no_kernels:
+        cold = now.jadl("demo", NUMBA_CACHE_DIR=no_kernels)
+    yield Reading("first jadl demo", now.name, "seconds", cold)
+    for work, path in [*((names.PLAIN_FIT, path) for path in recordings), ("jadl fit, LFP", lfp)]:
+        yield Reading(work, now.name, "seconds", now.jadl("fit", path))
+        yield Reading(work, "imports and reading alone", "seconds", now.time("-c", READING, path))
 
 
 def against_hmp(python: str, script: Path, recordings: Sequence[Path]) -> Iterator[Reading]:
@@ -95,13 +129,4 @@ def against_hmp(python: str, script: Path, recordings: Sequence[Path]) -> Iterat
             given, found = Path(folder, "given.npz"), Path(folder, "found.npy")
             write_arrays(given, trials=trials.data / np.std(trials.data), sfreq=trials.sfreq)
             duration = watch([python, script, "hmp_events", given, found])[0]
-        yield Reading("jadl fit, ERP", "hmp", "seconds", duration)
-
-
-def large_fit(settings: Commands, seed: int) -> Iterator[Reading]:
-    with tempfile.TemporaryDirectory() as folder:
-        write_erp(path := Path(folder, "large_epo.fif"), **settings.large.model_dump(), seed=seed)
-        flags = ["--atoms", settings.large_atoms, "--out", Path(folder, "out")]
-        duration, peak = watch([sys.executable, "-m", "jadl", "fit", path, *flags])
-    yield Reading("jadl fit, large", "now", "seconds", duration)
-    yield Reading("jadl fit, large", "now", "MB", peak)
+        yield Reading(names.PLAIN_FIT, "hmp", "seconds", duration)

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..common.files import write_table
 from ..common.job import run_job
 from ..config.settings import Commands
-from . import commands, rival, size, speed
+from . import commands, large, rival, size, speed
 from .bench import Bench
 from .timing import Reading
 
@@ -49,15 +49,19 @@ def time_commands(
     *,
     settings: Commands,
     recordings: list[Path],
-    seed: int,
+    published: commands.StudyFiles | None,
 ) -> None:
+    recordings = [path.resolve() for path in recordings]  # the commands run in other folders
     _record(
         out,
         commands.against_hmp(environment.read_text(), script, recordings),
-        commands.large_fit(settings, seed),
-        commands.against_release(settings, lfp, recordings),
+        commands.against_release(settings, lfp.resolve(), recordings, published),
     )
 
 
+def measure_large(out: Path, *, settings: Commands, recordings: list[Path], seed: int) -> None:
+    _record(out, large.fits(settings, recordings, seed), large.studies(settings, seed))
+
+
 if __name__ == "__main__":
-    run_job(measure, race_alphacsc, time_commands)
+    run_job(measure, race_alphacsc, time_commands, measure_large)

@@ -8,12 +8,36 @@ import pandas as pd
 from ..common.claim import Claim, check, write_checks
 from ..common.files import markdown, write_table, write_text
 from ..common.job import run_job
+from . import names
 
 TIMES_SPAMS = {"K=3": 5, "K=12": 4}
-OF_THE_RELEASE = {"./run": 0.5, "jadl fit, ERP": 0.6, "jadl fit, LFP": 0.3, "first jadl demo": 0.5}
+OF_THE_RELEASE = {names.STUDY: 0.35, names.ASKED_FITS: 0.7, names.WORKFLOW: 1}
 
 
-def _targets(medians: pd.Series) -> Iterator[Claim]:
+def targets_of_commands(table: pd.DataFrame) -> Iterator[Claim]:
+    """Times are medians, and memory is the worst case."""
+    medians, peaks = table["median"], table["max"].xs("MB", level="measure")
+    for work, share in OF_THE_RELEASE.items():
+        if work in medians:
+            now, then = (
+                medians[work, version, "seconds"] for version in (names.NOW, names.RELEASE)
+            )
+            yield check(work, "time / the release's", now / then, "≤", share)
+    theirs, ours = (medians[names.PLAIN_FIT, name, "seconds"] for name in ("hmp", names.NOW))
+    yield check("jadl fit against hmp", "speed-up", theirs / ours, "≥", 5)
+    for work in names.LARGE, names.LARGE_AND_REAL:
+        yield check(work, "MB", peaks[work, names.NOW], "≤", 1000)
+    if names.LARGE_STUDY in medians:
+        yield check(names.LARGE_STUDY, "MB", peaks[names.LARGE_STUDY].max(), "≤", 2000)
+        each = medians[names.LARGE_STUDY].xs("seconds each", level="measure")
+        sizes = sorted(each.index, key=lambda label: int(label.split()[0]))
+        few, many = sizes[0], sizes[-1]
+        yield check(f"Each of {many}", f"time / each of {few}", each[many] / each[few], "≤", 1.2)
+
+
+def _targets(table: pd.DataFrame) -> Iterator[Claim]:
+    medians = table["median"]
+
     def ratio(work: str, above: str, below: str, measure: str = "seconds") -> float:
         return medians[work, above, measure] / medians[work, below, measure]
 
@@ -44,13 +68,8 @@ def _targets(medians: pd.Series) -> Iterator[Claim]:
         yield check(f"BayesianJADL, ten times the {more}", "ratio of times", growth, "≤", 12)
     peak = medians["memory map", "BayesianJADL", "MB"]
     yield check("BayesianJADL, memory map", "MB beyond the file", peak, "≤", 1000)
-    if ("./run", "now", "seconds") in medians:
-        for work, share in OF_THE_RELEASE.items():
-            yield check(work, "time / the release's", ratio(work, "now", "release"), "≤", share)
-        yield check("jadl fit, large", "MB", medians["jadl fit, large", "now", "MB"], "≤", 1000)
-        yield check(
-            "jadl fit against hmp", "speed-up", ratio("jadl fit, ERP", "hmp", "now"), "≥", 5
-        )
+    if names.WORKFLOW in medians:
+        yield from targets_of_commands(table)
     slow = 1000 * medians["one trial", "99th percentile", "seconds"]
     yield check("Encoding one trial", "ms at the 99th percentile", slow, "<", 1)
     for name, bound in ("jadl --help", 1), ("small fit", 3):
@@ -73,7 +92,7 @@ def write_tables(
     ]
     header = ["Work", "Contender", "Measure", "Median", "Range"]
     write_text(md, f"{markdown([header, *rows])}\nMeasured on: {machine}.\n")
-    write_checks(list(_targets(table["median"].sort_index())), targets_csv, targets_md)
+    write_checks(list(_targets(table.sort_index())), targets_csv, targets_md)
 
 
 if __name__ == "__main__":

@@ -236,10 +236,18 @@ class ErpSize(Section):
     n_times: Annotated[Count, Field(ge=224)]
 
 
+class StudySize(ErpSize):
+    n_recordings: Sorted[Annotated[Count, Field(ge=2)]]
+
+
 class Commands(Section):
     release: Annotated[str, Field(pattern="^[0-9a-f]{7,40}$")]
+    repeats: Count = 1
+    question: list[str] = []
+    study: str | None = None
     large: ErpSize
     large_atoms: Count
+    large_study: StudySize | None = None
 
 
 class Benchmark(Section):
@@ -296,10 +304,6 @@ class Subjects(Section):
     site_sd: NonNegative
     size_sd: NonNegative
     delay_sd: NonNegative
-
-
-class StudySize(ErpSize):
-    n_recordings: Sorted[Annotated[Count, Field(ge=2)]]
 
 
 class Studies(Section):
@@ -366,6 +370,9 @@ class PublishedStudy(Section):
     site: str
     polarity: Literal["+", "-"]
 
+    def component(self, name: str) -> tuple[str, float, float, str, str]:
+        return name, *self.window, self.site, self.polarity
+
 
 class Alteration(Section):
     study: str
@@ -378,6 +385,7 @@ class Published(Section):
     files: dict[FileName, Origin]
     studies: dict[FileName, PublishedStudy | None]
     each_file: bool
+    answers: bool = False
     lowpass: Positive
     seed: Natural
     shuffles: Natural

@@ -4,16 +4,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..benchmark import names
 from ..common.job import run_job
 from .style import colour, logarithmic, new_figure, save
 
 TITLES = {"threads": "Many trials", "alphacsc": "Default fit", "scaling": "Ten times the data"}
-TITLES |= {"./run": "./run", "jadl fit, ERP": "jadl fit on an ERP recording"}
-OTHERS = {"SPAMS": "DL"} | dict.fromkeys(["alphacsc", "hmp", "release"], "other")
+TITLES |= {names.PLAIN_FIT: "jadl fit on an ERP recording"}
+OTHERS = {"SPAMS": "DL"} | dict.fromkeys(["alphacsc", "hmp"], "other")
 
 
 def races(path: Path, pdf: Path, png: Path) -> None:
-    table = pd.read_csv(path).query("measure == 'seconds'")
+    table = pd.read_csv(path).query(f"measure == 'seconds' and contender != '{names.RELEASE}'")
+    table["contender"] = table["contender"].replace(names.NOW, "jadl")
     works = [work for work in table["work"].unique() if work.startswith("K=") or work in TITLES]
     parts = [table[table["work"] == work] for work in works]
     figure = new_figure(0.6 + 0.7 * len(works))

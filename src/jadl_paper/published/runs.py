@@ -24,8 +24,8 @@ def _effects(
     subjects: Subjects, tests: dict[str, str], name: str, study: PublishedStudy, lowpass: float
 ) -> Iterator[tuple[object, ...]]:
     """``tests`` names the test that each column of the metadata stands for."""
-    component = name, *study.window, study.site, study.polarity
-    effects = Study(subjects, components=[component], by=list(tests)).run(n_jobs=1).effects
+    asked = Study(subjects, components=[study.component(name)], by=list(tests))
+    effects = asked.run(n_jobs=1).effects
     for row in effects[effects["component"] == name].itertuples():
         error = (row.high - row.estimate) / stats.t.ppf(0.975, row.n_subjects - 1)
         estimate = FACTORS[names.UNITS[kind := KINDS[row.measure]]] * row.estimate

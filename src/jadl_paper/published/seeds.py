@@ -16,10 +16,7 @@ from .subjects import CONDITION, read_subjects
 def run_seeds(
     out: Path, *, paths: list[Path], name: str, study: PublishedStudy, seeds: list[int]
 ) -> None:
-    subjects, component = (
-        read_subjects(paths, study),
-        (name, *study.window, study.site, study.polarity),
-    )
+    subjects, component = read_subjects(paths, study), study.component(name)
     runs = [
         Study(subjects, components=[component], by=[CONDITION], random_state=seed).run(n_jobs=1)
         for seed in seeds

@@ -1,0 +1,10 @@
+"""The labels of the commands in the benchmark's table."""
+
+NOW, RELEASE = "now", "release"
+WORKFLOW = "./run"
+STUDY = "jadl study, published"
+PLAIN_FIT = "jadl fit, ERP"
+ASKED_FITS = "jadl fit, all ERP with a question"
+LARGE = "jadl fit, large"
+LARGE_AND_REAL = "jadl fit, large and like an ERP"
+LARGE_STUDY = "jadl study, large"
