@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..benchmark import names as timed
 from ..common.claim import as_markdown
 from ..common.files import markdown
 from ..comparison.case import PAPER
@@ -23,6 +24,8 @@ from .checks import TABLES, against_paper
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
 SHORT_SIZES = (3, 8)
+READINGS = {"seconds": "{} s", "seconds each": "{} s each", "MB": "{} MB", "rho": "ρ {}"}
+READINGS |= {"epsilon": "ε {}", "difference": "atoms that differ by {}"}
 
 
 def _published_headlines(results: Path) -> Iterator[list[str]]:
@@ -114,10 +117,56 @@ def _claims(results: Path) -> str:
     return f"Of {len(holds)} claims measured from the paper's text, {holds.sum()} hold.\n"
 
 
+def _false_alarms(results: Path) -> str:
+    table = pd.read_csv(results / "table4_real.csv", index_col=["recording", "test", "method"])
+    cells = table.sort_index().loc[ALL]
+    shares = {
+        "An effect on latency, where nothing differs": (names.NO_EFFECT, names.BY, "significant"),
+        "The same, where only the size differs": (names.LARGER, names.BY, "significant"),
+        "Jitter, where the planted wave has none": (names.NO_JITTER, names.COMPONENT, "confirmed"),
+    }
+    rows = [[label, f"{cells.at[key[:2], key[2]]:.0%}"] for label, key in shares.items()]
+    in_cuts = 1 - cells.at[(names.CUTS, names.PLAIN), "no_atom"]
+    rows.append(["An atom, in EEG cut at arbitrary times", f"{in_cuts:.0%}"])
+    spikes = cells.loc[names.SPIKES, "spearman"]
+    return (
+        f"{markdown([['Reported', 'Share of sets'], *rows])}\n"
+        f"For spike counts, the latencies have a Spearman correlation of {spikes[names.PLAIN]:.2f} "
+        f"with the true ones, and those of plain alignment {spikes[names.ALIGNMENT]:.2f}.\n"
+    )
+
+
+def _study_size(results: Path) -> str:
+    table = pd.read_csv(results / "table4_real.csv").query(f"recording == '{ALL}' and GB > 0")
+    costs = (f"{r.minutes:.1f} min and {r.GB:.1f} GB for {r.test}" for r in table.itertuples())
+    return f"From files to report, `jadl study --component --by` takes {', and '.join(costs)}.\n"
+
+
+def _benchmark(results: Path) -> str:
+    """Give each work a row. An earlier release is no peer, so only the CSV file has it."""
+    table = pd.read_csv(results / "benchmark.csv")
+    shown = (table["contender"] != timed.RELEASE) & (table["work"] != "alphacsc tuning")
+    rows = [["Work", "Median, and range"]]
+    for work, own in table[shown].groupby("work", sort=False):
+        cells = []
+        for contender, measures in own.groupby("contender", sort=False):
+            values = (
+                READINGS[row.measure].format(f"{float(f'{row.median:.3g}'):g}")
+                + f" ({row.min:.3g} to {row.max:.3g})" * (row.min < row.max)
+                for row in measures.itertuples()
+            )
+            cells.append(f"{'jadl' if contender == timed.NOW else contender}: {', '.join(values)}")
+        rows.append([work, "; ".join(cells)])
+    return f"{markdown(rows)}\nMeasured on: {table['machine'].iloc[0]}.\n"
+
+
 BLOCKS: dict[str, Callable[[Path], str]] = {
     "headline": _headlines,
     "short-tables": _short_tables,
     "claim-count": _claims,
+    "false-alarms": _false_alarms,
+    "study-size": _study_size,
+    "benchmark": _benchmark,
     "paper-targets": lambda results: as_markdown(list(against_paper(results))),
 }
 
