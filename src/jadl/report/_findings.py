@@ -6,7 +6,7 @@ import numpy as np
 
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
-from .._models.components import effects_at
+from .._models.components import effects_at, is_found
 from .._models.conditions import Effect
 from .._models.named_atoms import known_latencies
 from .._models.subset import MOST_TRIALS
@@ -78,7 +78,14 @@ def _timing(result: Result, k: int) -> Iterator[str]:
         width = 500 * np.median((high - low)[used, k])
         yield f"A typical {INTERVAL_LEVEL:.0%} interval is ±{width:.{int(width < 10)}f} ms."
     if k in result.jitter and result.jitter[k].is_real:
-        yield "The jitter is real: shifts help to predict held-out trials."
+        yield confirmed_jitter(not result.bayes.names_[k] or is_found(result.bayes, k))
+
+
+def confirmed_jitter(is_the_atoms: bool) -> str:
+    """The atom of a component that was not found follows whatever moves in its window."""
+    if is_the_atoms:
+        return "The jitter is real: shifts help to predict held-out trials."
+    return "Shifts help to predict held-out trials, but what moves may be another wave."
 
 
 def _effects(result: Result, k: int) -> Iterator[str]:

@@ -17,6 +17,7 @@ from .._models.summary import UNITS
 from .._util.checks import counted, listing
 from ..report._cautions import disagreement
 from ..report._comparison import Comparison
+from ..report._findings import confirmed_jitter
 from ..report._methods import convergence, whole_responses
 from ._contrasts import MEAN, atom_is_supported, is_found
 from ._diagnostics import chains_agree
@@ -99,8 +100,9 @@ class Findings:
         text += f", {size:+.3g} {unit}".rstrip()
         text += f" on {self.study.ch_names_[channel]}" * (len(self.study.ch_names_) > 1)
         text += f". Jitter {jitter:.0f} ms (sd) between trials."
-        real = " The jitter is real: shifts help to predict held-out trials."
-        return text + real * bool(self.jitter_is_real(k))
+        if self.jitter_is_real(k):
+            text += " " + confirmed_jitter(not self.study.names_[k] or self.is_found(k))
+        return text
 
     def _effect(self, k: int, term: Term) -> str:
         listed = []

@@ -89,6 +89,14 @@ def test_a_component_that_is_not_there_is_said_to_be_unsupported():
     assert "do not support P3" in str(report)
 
 
+def test_what_moves_in_the_window_is_not_called_the_jitter_of_a_component_that_was_not_found():
+    model = fit(components=[P3])
+    assert "The jitter is real" in str(jadl.report.Report(model, TRIALS))
+    model.support_[0] = 0
+    said = str(jadl.report.Report(model, TRIALS))
+    assert "may be another wave" in said and "The jitter is real" not in said
+
+
 @pytest.mark.parametrize(
     ("change", "measure", "size"),
     [
