@@ -29,7 +29,8 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """Average over seeds. A method with a λ gets the best one for each measure separately."""
     groups = runs.groupby(["scenario", "method", "lambda"], dropna=False, sort=False)
     means = groups[MEASURES].mean().join(groups[list(SIGNS)].std().add_suffix("_sd"))
-    means = means.assign(n_sets=groups.size()).reset_index()
+    # In a new environment, the first set's time holds the compiling of the kernels.
+    means = means.assign(seconds=groups["seconds"].median(), n_sets=groups.size()).reset_index()
     rows = []
     for _, options in means.groupby(["scenario", "method"], sort=False):
         row = options.sort_values("epsilon").iloc[0].copy()
