@@ -1,5 +1,6 @@
 """BayesianJADL with a locked part, components, known times and conditions."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,13 @@ def fit(trials=TRIALS, **options):
 
 def error(latencies, truth=TRUTH, wave=0):
     return metrics.latency_errors(latencies, truth.latencies[:, wave]).mean()
+
+
+def for_stationary_noise(model):
+    """Return it without the allowance for a real response, which generated noise does not need."""
+    model = copy(model)
+    model.draws_ = replace(model.draws_, local_noise=1.0)
+    return model
 
 
 def effect(model, measure):
@@ -51,7 +59,9 @@ def test_intervals_and_reliability_hold_in_new_trials(model):
         < 0.96
     )
     explained = np.corrcoef(code.latencies[:, 0], truth.latencies[:, 0])[0, 1] ** 2
-    assert code.reliability[0] == pytest.approx(explained, abs=0.06)
+    exact = for_stationary_noise(model).encode(trials).reliability[0]
+    assert exact == pytest.approx(explained, abs=0.06)
+    assert code.reliability[0] < exact
 
 
 def test_a_code_does_not_depend_on_other_trials_or_on_drift(model):
@@ -142,7 +152,8 @@ def test_gaps_widen_the_intervals_of_their_trials():
     data = TRIALS.data.copy()
     data[::4, :, 55:], data[5] = np.nan, np.nan
     trials = prepared(data, TRIALS.metadata, keep_nan=True)
-    low, high = fit(trials, components=[P3], by=["condition"]).encode(trials).latency_interval(0.9)
+    model = for_stationary_noise(fit(trials, components=[P3], by=["condition"]))
+    low, high = model.encode(trials).latency_interval(0.9)
     widths = (high - low)[:, 0]
     assert min(widths[5], np.median(widths[::4])) > 2 * np.median(widths[2::4])
 
