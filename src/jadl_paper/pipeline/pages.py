@@ -47,9 +47,14 @@ def _published_headlines(results: Path) -> Iterator[list[str]]:
         yield [data, what, f"**{ours}**", f"{theirs} by {rival.lower()}"]
 
 
-def _real_headlines(results: Path) -> list[list[str]]:
+def _real_cells(results: Path) -> pd.DataFrame:
+    """Return table 4 over all recordings, by test and method."""
     table = pd.read_csv(results / "table4_real.csv", index_col=["recording", "test", "method"])
-    cells = table.sort_index().loc[ALL]
+    return table.sort_index().loc[ALL]
+
+
+def _real_headlines(results: Path) -> list[list[str]]:
+    cells = _real_cells(results)
     errors = cells.loc[names.DELAYED, "latency_error_ms"]
     others = errors[~errors.index.str.startswith((names.PLAIN, names.ORACLE, names.GUESS))]
     power = cells.loc[names.study_test("latency_s", "later"), "significant"]
@@ -118,8 +123,7 @@ def _claims(results: Path) -> str:
 
 
 def _false_alarms(results: Path) -> str:
-    table = pd.read_csv(results / "table4_real.csv", index_col=["recording", "test", "method"])
-    cells = table.sort_index().loc[ALL]
+    cells = _real_cells(results)
     shares = {
         "An effect on latency, where nothing differs": (names.NO_EFFECT, names.BY, "significant"),
         "The same, where only the size differs": (names.LARGER, names.BY, "significant"),
