@@ -73,35 +73,60 @@ def sum_powers(patterns: Floats, spectra: Floats, out: Floats) -> None:
 
 
 @kernel
-def sum_by_latency(
-    places: Ints, amplitudes: Floats, weights: Floats, values: Floats, sums: Floats
+def sum_bumps(
+    table: Floats,
+    places: Ints,
+    amplitudes: Floats,
+    weights: Floats,
+    work: Floats,
+    totals: Floats,
+    grams: Floats,
 ) -> None:
-    """Add each trial's a w, a² w and a w × value at its place in ``sums[:, f]``."""
-    for f in range(len(weights)):
+    """Sum the bumps of ``table[b, f, g]`` as the trials hold them, with their weights.
+
+    ``totals[f, b]`` gets the sum of each, and ``grams[f, b, b]`` that of each product.
+    ``work`` has three rows as long as the grid.
+    """
+    n_bumps, n_frequencies, n_grid = table.shape
+    for f in range(n_frequencies):
+        for g in range(n_grid):
+            work[0, g] = work[1, g] = 0.0
         for j in range(len(places)):
-            weight, g = amplitudes[j] * weights[f, j], places[j]
-            sums[0, f, g] += weight
-            sums[1, f, g] += weight * amplitudes[j]
-            sums[2, f, g] += weight * values[f, j]
+            work[0, places[j]] += amplitudes[j] * weights[f, j]
+            work[1, places[j]] += amplitudes[j] * weights[f, j] * amplitudes[j]
+        for b in range(n_bumps):
+            total = 0.0
+            for g in range(n_grid):
+                total += table[b, f, g] * work[0, g]
+                work[2, g] = table[b, f, g] * work[1, g]
+            totals[f, b] = total
+            for other in range(b + 1):
+                total = 0.0
+                for g in range(n_grid):
+                    total += table[other, f, g] * work[2, g]
+                grams[f, b, other] = grams[f, other, b] = total
 
 
 @kernel
-def sum_bumps(
-    table: Floats, used: Ints, sums: Floats, powers: Floats, weighted: Floats, totals: Floats
+def pull_bumps(
+    table: Floats,
+    places: Ints,
+    amplitudes: Floats,
+    weights: Floats,
+    values: Floats,
+    work: Floats,
+    out: Floats,
 ) -> None:
-    """Bring `sum_by_latency` to each bump of ``table[b, f, g]``, at the ``used`` places alone.
+    """``out[b] = Σ_f Σ_j table[b, f, places[j]] amplitudes[j] weights[f, j] values[f, j]``
 
-    ``totals[:, b, f]`` gets the first and the last sum. ``weighted[b, f]`` gets the bump times the
-    root of the middle one and of ``powers[f]``, and that root takes the sum's place.
+    ``work[f, g]`` must be zero.
     """
-    for f in range(table.shape[1]):
-        for g in used:
-            sums[1, f, g] = math.sqrt(sums[1, f, g] * powers[f])
-        for b in range(len(table)):
-            first = last = 0.0
-            for i in range(len(used)):
-                g = used[i]
-                bump = table[b, f, g]
-                first, last = first + bump * sums[0, f, g], last + bump * sums[2, f, g]
-                weighted[b, f, i] = bump * sums[1, f, g]
-            totals[0, b, f], totals[1, b, f] = first, last
+    for f in range(len(weights)):
+        for j in range(len(places)):
+            work[f, places[j]] += amplitudes[j] * weights[f, j] * values[f, j]
+    for b in range(len(table)):
+        total = 0.0
+        for f in range(len(work)):
+            for g in range(work.shape[1]):
+                total += table[b, f, g] * work[f, g]
+        out[b] = total

@@ -14,7 +14,7 @@ from ..model.shape import Shape
 from ..model.state import Chain, Rest
 from ..model.variation import Timing
 from ..sampler.steps import place_atom
-from ..sampler.terms import of_heights, of_pattern
+from ..sampler.terms import Left, of_heights, of_pattern
 from ..search.tuning import left_over, pattern_size, prior_scale, regrid, reshape
 from .pooling import Level, stacked
 from .shared_atom import GAIN_SD, SharedAtom, in_sources
@@ -97,9 +97,9 @@ class Versions:
         shared = self.shared
         pattern = self.shared.patterns[term]
         heights = self.shared.heights[term]
-        rests = [rest.for_term(a, term) for a, rest in zip(self.atoms, self.rests, strict=True)]
+        lefts = [Left.of(a, term, rest) for a, rest in zip(self.atoms, self.rests, strict=True)]
 
-        each = [of_heights(atom, term, rest) for atom, rest in zip(self.atoms, rests, strict=True)]
+        each = [of_heights(atom, term, left) for atom, left in zip(self.atoms, lefts, strict=True)]
         own, last = stacked(each), heights.drawn
         scale = prior_scale(shared.shape, last, Normal(*(part.sum(axis=0) for part in own)))
         unit = scale**2 * np.eye(len(last))
@@ -116,7 +116,7 @@ class Versions:
         pairs = zip(self.atoms, each, strict=True)
         atoms = [atom.with_heights(term, seen.times(prior).draw(rng)) for atom, seen in pairs]
 
-        each = [of_pattern(atom, term, rest) for atom, rest in zip(atoms, rests, strict=True)]
+        each = [of_pattern(atom, term, left) for atom, left in zip(atoms, lefts, strict=True)]
         pattern = pattern.redrawn(
             stacked(map(Member.in_basis, self.members, each)),
             shared.precision,

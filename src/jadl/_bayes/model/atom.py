@@ -51,8 +51,14 @@ def shifted_bumps(shape: Shape, grid: Floats, waves: Floats) -> Floats:
 
 def spectra_of(table: Floats, heights: Floats) -> Floats:
     """Return the courses at each latency, ``(n_terms, n_frequencies, n_grid)``."""
-    spectra = heights.astype(table.dtype)[:, None] @ table.reshape(len(table), -1)
+    spectra = heights.astype(table.dtype).dot(table.reshape(len(table), -1))
     return spectra.reshape(len(heights), *table.shape[1:]).astype(float)
+
+
+def courses_of(spectra: Floats, places: Ints, amplitudes: Floats) -> Floats:
+    courses = np.empty((*spectra.shape[:2], len(places)))
+    place_spectra(spectra, places, amplitudes, courses)
+    return courses
 
 
 def covered(shape: Shape, jitter: float, observed: Floats) -> Floats:
@@ -112,6 +118,10 @@ class Prior:
         return [Normal.centred(self.pattern_precision)] * len(self.scales)
 
     @cached_property
+    def known_places(self) -> Ints | None:
+        return None if self.known is None else known_places(self.grid, self.known, len(self.known))
+
+    @cached_property
     def of_timing(self) -> Floats:
         return self.timing.beliefs(self.grid)
 
@@ -146,9 +156,7 @@ class Atom:
     @cached_property
     def courses(self) -> Floats:
         """Those in each trial, ``(n_terms, n_frequencies, n_trials)``."""
-        courses = np.empty((*self.spectra.shape[:2], len(self.places)))
-        place_spectra(self.spectra, self.places, self.amplitudes, courses)
-        return courses
+        return courses_of(self.spectra, self.places, self.amplitudes)
 
     def waveform(self, times: Floats) -> Floats:
         """Return the atom at latency zero, ``(n_sources, n_times)``."""

@@ -42,7 +42,7 @@ def fit_whitening(residual: Floats, weights: Floats, floor: float, own_share: fl
 
 def whiten_patterns(whitening: Floats, patterns: Floats) -> Floats:
     """Return ``(n_patterns, n_frequencies, n_sources)``."""
-    whitened = patterns @ whitening.reshape(-1, whitening.shape[-1]).T
+    whitened = patterns.dot(whitening.reshape(-1, whitening.shape[-1]).T)
     return whitened.reshape(len(patterns), *whitening.shape[:2])
 
 

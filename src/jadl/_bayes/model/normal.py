@@ -37,7 +37,7 @@ class Normal(NamedTuple):
         root, failed = lapack.dpotrf(self.precision, lower=True)
         if failed:
             raise np.linalg.LinAlgError("Matrix is not positive definite")
-        return lapack.dpotrs(root, self.pull + root @ rng.standard_normal(len(root)), lower=True)[0]
+        return lapack.dpotrs(root, self.pull + root.dot(rng.standard_normal(len(root))), True)[0]
 
 
 class Doubt(NamedTuple):

@@ -53,7 +53,7 @@ class Residual:
         if not len(patterns):
             return self
         out = np.empty_like(self.values)
-        subtract_terms(self.values, *map(np.ascontiguousarray, (patterns, courses)), out)
+        subtract_terms(self.values, _single(patterns), _single(courses), out)
         return Residual(out)
 
     def less_atom(self, atom: Atom, data: Data, sign: int = 1) -> "Residual":
@@ -70,7 +70,7 @@ class Residual:
 
 @dataclass(frozen=True)
 class Rest:
-    """What is left for one atom, or one term, and for the locked part's first column."""
+    """What is left for one atom, and for the locked part's first column."""
 
     residual: Residual
     data: Data
@@ -83,14 +83,7 @@ class Rest:
     @cached_property
     def average(self) -> Floats:
         """The locked part's mean, if it had all of this to itself."""
-        return self.data.locked_doubts[0].covariance @ self.total
-
-    def for_term(self, atom: Atom, term: int) -> "Rest":
-        if len(atom.patterns) == 1:
-            return self
-        others = np.arange(len(atom.patterns)) != term
-        patterns = self.data.whitened(atom.patterns[others])
-        return Rest(self.residual.less_terms(patterns, atom.courses[others]), self.data)
+        return self.data.locked_doubts[0].covariance.dot(self.total)
 
 
 @dataclass(frozen=True)

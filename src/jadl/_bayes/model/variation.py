@@ -1,6 +1,7 @@
 """How one atom's latency and amplitude vary between trials and with their conditions."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,18 @@ from ..._util.types import Floats, Ints
 # Amplitudes vary by about this share of their mean, give or take a factor of two.
 TYPICAL_SPREAD = 0.3
 SPREADS = np.geomspace(0.03, 3, 24)
+AMPLITUDE_EFFECT_SD = 1.0  # of the prior, as a share of their mean
 
 
 def log_prior_of_spreads(spreads: Floats) -> Floats:
     return -(np.log2(spreads / TYPICAL_SPREAD) ** 2) / 2
+
+
+@cache
+def spreads_up_to(largest: float) -> tuple[Floats, Floats]:
+    """Return those that the sampler chooses from, and their log prior."""
+    spreads = SPREADS[largest >= SPREADS]
+    return spreads, log_prior_of_spreads(spreads)
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,7 @@ class Timing:
 
     def effect_sds(self) -> Floats:
         """Return the prior's, for a step of 1 in a column: on latency, log jitter and amplitude."""
-        return np.array([1.5 * self.scale, 0.7, 1.0])
+        return np.array([1.5 * self.scale, 0.7, AMPLITUDE_EFFECT_SD])
 
     def beliefs(self, grid: Floats) -> Floats:
         """Return them for `slice_timing`. A grid shows no finer jitter, and holds no wider one."""
@@ -85,7 +94,7 @@ class Variation:
     def integrate(self, matches: Floats, norms: Floats, design: Floats, only: Ints) -> "Integral":
         """Integrate the amplitude out. A trial has the one place in ``only``, or any for -1."""
         found = np.empty((3, *matches.shape))
-        expected = design @ self.coefficients[2]
+        expected = design.dot(self.coefficients[2])
         integrate_amplitudes(matches, norms, expected, float(self.spread), only, found)
         return Integral(found[0], found[1], found[2, :, 0])
 

@@ -151,7 +151,7 @@ def _round(
     for number, state in zip(range(n_kept * plan.thinning), states, strict=False):
         for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
             variation, latencies = atom.variation, atom.latencies
-            times = latencies.mean(), latencies[probed]
+            times = latencies.sum() / len(latencies), latencies[probed]
             sweeps.append(Sweeps(atom.patterns, atom.heights, variation.coefficients, *times))
             if number % plan.thinning == 0:
                 still = np.einsum("pfc,rfc->fpr", state.locked, data.whitened(atom.patterns))

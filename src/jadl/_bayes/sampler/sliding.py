@@ -1,7 +1,6 @@
 """Moves along the ridges of the posterior, on which steps of one block at a time would crawl."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,8 +15,11 @@ def _size_prior(atom: Atom) -> tuple[float, float, float]:
     """Return that of a factor on all heights, with the Jacobian of scaling them."""
     linear = quadratic = 0.0
     for heights, (precision, pull) in zip(atom.heights, atom.prior.of_heights, strict=True):
-        linear, quadratic = linear + heights @ pull, quadratic + heights @ precision @ heights
-    return linear, quadratic, float(atom.heights.size)
+        linear, quadratic = (
+            linear + heights.dot(pull),
+            quadratic + heights.dot(precision).dot(heights),
+        )
+    return float(linear), float(quadratic), float(atom.heights.size)
 
 
 def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
@@ -34,7 +36,7 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
     quantiles = priors.cumsum(axis=1)[cells] - rng.random(len(of_trials)) * priors[cells]
     rows = patterns.reshape(-1, patterns.shape[-1])
     doubt = data.locked_doubts[0].covariance
-    alike = (rows @ rows.T).reshape(n_terms, len(doubt), n_terms, -1)
+    alike = rows.dot(rows.T).reshape(n_terms, len(doubt), n_terms, -1)
     given = Sliding(
         *match(rest.residual.along(patterns), data.weights, atom.spectra, patterns),
         atom.amplitudes,
@@ -44,7 +46,7 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
         grid,
         _size_prior(atom),
         atom.spectra.reshape(len(rows), -1).T.copy(),
-        np.hstack([data.weights.T] * n_terms).copy(),
+        np.concatenate([data.weights] * n_terms).T.copy(),
         np.vecdot(patterns, rest.average).ravel(),
         (alike * doubt[:, None]).reshape(len(rows), -1),
     )
@@ -61,8 +63,9 @@ def trade_size(atom: Atom, design: Floats, rng: np.random.Generator) -> Atom:
     Clear trials fix the product, so neither could move alone. These are Metropolis steps.
     """
     (linear, quadratic, power), variation = _size_prior(atom), atom.variation
-    own, count = atom.amplitudes / variation.spread, np.count_nonzero(atom.amplitudes)
-    pull, squares = own @ design @ variation.coefficients[2] / variation.spread, own @ own
+    own, count = atom.amplitudes / variation.spread, int(np.count_nonzero(atom.amplitudes))
+    pull = float(own.dot(design).dot(variation.coefficients[2])) / variation.spread
+    squares = float(own.dot(own))
 
     def log_density(log_size: float) -> float:
         size = math.exp(log_size)
@@ -70,7 +73,9 @@ def trade_size(atom: Atom, design: Floats, rng: np.random.Generator) -> Atom:
         return of_heights + pull / size - squares / size**2 / 2 - count * log_size
 
     log_size, step = 0.0, 2.4 * min(variation.spread, 1) / math.sqrt(count + 1)
-    for change, slack in zip(rng.normal(0, step, 4), rng.exponential(size=4), strict=True):
+    changes, slacks = rng.normal(0, step, 4).tolist(), rng.exponential(size=4).tolist()
+    for change, slack in zip(changes, slacks, strict=True):
         log_size += change * (log_density(log_size + change) + slack > log_density(log_size))
     size = math.exp(log_size)
-    return replace(atom, heights=size * atom.heights, amplitudes=atom.amplitudes / size)
+    heights, amplitudes = size * atom.heights, atom.amplitudes / size
+    return Atom(atom.prior, atom.patterns, heights, variation, atom.places, amplitudes)

@@ -1,7 +1,6 @@
 """One sweep of the sampler, block by block."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def place_atom(state: State, k: int, atom: Atom, rest: Rest, rng: np.random.Gene
     left = rest.total - np.einsum("rf,rfc->fc", totals, data.whitened(atom.patterns))
     average = data.locked_doubts[0].draw(left, rng)
     state = state.with_atom(k, draw_trials(atom, rest, average, rng), rest)
-    return replace(state, locked=with_row(state.locked, 0, average))
+    return State(state.atoms, with_row(state.locked, 0, average), state.gains, state.residual)
 
 
 def draw_differences(state: State, data: Data, rng: np.random.Generator) -> State:
@@ -46,7 +45,7 @@ def draw_differences(state: State, data: Data, rng: np.random.Generator) -> Stat
         locked[p] = data.locked_doubts[p].draw(left[p] + gram[p, :, p] * locked[p], rng)
         left -= gram[:, :, p] * (locked[p] - state.locked[p])
     residual = state.residual.less_still(locked[1:] - state.locked[1:], data.design.T[1:])
-    return replace(state, locked=locked, residual=residual)
+    return State(state.atoms, locked, state.gains, residual)
 
 
 def draw_gains(state: State, data: Data, rng: np.random.Generator) -> State:
@@ -58,4 +57,4 @@ def draw_gains(state: State, data: Data, rng: np.random.Generator) -> State:
     # The residual lacks the present gains, so this draws their change.
     change = data.gain_doubts.draw((pulls - state.gains).T[..., None], rng)[..., 0].T
     residual = state.residual.less_still(data.varying, change)
-    return replace(state, gains=state.gains + change, residual=residual)
+    return State(state.atoms, state.locked, state.gains + change, residual)

@@ -4,42 +4,87 @@ An atom trades off against the locked part's first column, which is therefore in
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.residuals import sum_bumps, sum_by_latency
+from ..._kernels.residuals import pull_bumps, sum_bumps
 from ..._util.types import Floats
-from ..model.atom import Atom
+from ..model.atom import Atom, courses_of, spectra_of
+from ..model.data import Data
 from ..model.normal import Normal
 from ..model.state import Rest
 
 
-def of_heights(atom: Atom, term: int, rest: Rest) -> Normal:
-    """Return the likelihood of a term's heights, given what is left for that term."""
-    data, table = rest.data, atom.prior.table
-    (pattern,) = whitened = data.whitened(atom.patterns[term : term + 1])
-    pulls, sums = rest.residual.along(whitened)[0], np.zeros((3, *table.shape[1:]))
-    sum_by_latency(atom.places, atom.amplitudes, data.weights, pulls, sums)
-    alike, used = pattern @ pattern.T, np.bincount(atom.places).nonzero()[0]
-    bumps, totals = np.empty((*table.shape[:2], len(used))), np.empty((2, *table.shape[:2]))
-    sum_bumps(table, used, sums, alike.diagonal().copy(), bumps, totals)
-    bumps, doubt = bumps.reshape(len(table), -1), data.locked_doubts[0].covariance
-    return Normal(
-        bumps @ bumps.T - totals[0] @ (doubt * alike) @ totals[0].T,
-        totals[1].sum(axis=1) - totals[0] @ np.vecdot(pattern, rest.average),
-    )
+class BumpSums(NamedTuple):
+    """Weighted sums over the trials of an atom's bumps, where it lies. They serve every term."""
+
+    totals: Floats  # (n_frequencies, n_bumps)
+    grams: Floats  # (n_frequencies, n_bumps, n_bumps): of their products
+
+    @classmethod
+    def of(cls, atom: Atom, data: Data) -> "BumpSums":
+        n_bumps, n_frequencies, n_grid = (table := atom.prior.table).shape
+        sums = cls(np.empty((n_frequencies, n_bumps)), np.empty((n_frequencies, n_bumps, n_bumps)))
+        sum_bumps(table, atom.places, atom.amplitudes, data.weights, np.empty((3, n_grid)), *sums)
+        return sums
 
 
-def of_pattern(atom: Atom, term: int, rest: Rest) -> Normal:
-    """Return the likelihood of a term's pattern, likewise."""
-    data, course = rest.data, atom.courses[term]
-    weighted, whitening = data.weights * course, data.whitening
-    totals, stacked = weighted.sum(axis=1), whitening.reshape(-1, whitening.shape[-1])
-    gram = -data.locked_doubts[0].covariance * totals * totals[:, None]
-    gram.flat[:: len(gram) + 1] += np.vecdot(weighted, course)
-    pulls = rest.residual.across(weighted[None])[0] - totals[:, None] * rest.average
-    mixed = (gram @ whitening.reshape(len(gram), -1)).reshape(stacked.shape)
-    return Normal(stacked.T @ mixed, pulls.ravel() @ stacked)
+class Left(NamedTuple):
+    """What is left for one term. The others are taken off the sums, and not off each trial."""
+
+    rest: Rest
+    sums: BumpSums
+    patterns: Floats  # of the other terms, whitened
+    heights: Floats  # likewise
+    average: Floats  # `Rest.average`, without them
+
+    @classmethod
+    def of(cls, atom: Atom, term: int, rest: Rest, sums: BumpSums | None = None) -> "Left":
+        data, sums = rest.data, sums or BumpSums.of(atom, rest.data)
+        if len(atom.patterns) == 1:
+            return cls(rest, sums, rest.total[None][:0], atom.heights[:0], rest.average)
+        others = np.arange(len(atom.patterns)) != term
+        patterns, heights = data.whitened(atom.patterns[others]), atom.heights[others]
+        total = rest.total - np.einsum("rf,rfc->fc", heights.dot(sums.totals.T), patterns)
+        return cls(rest, sums, patterns, heights, data.locked_doubts[0].covariance.dot(total))
+
+    @classmethod
+    def for_each(cls, atom: Atom, rest: Rest) -> list["Left"]:
+        sums = BumpSums.of(atom, rest.data)
+        return [cls.of(atom, term, rest, sums) for term in range(len(atom.patterns))]
+
+
+def of_heights(atom: Atom, term: int, left: Left) -> Normal:
+    """Return the likelihood of a term's heights."""
+    data, table, (totals, grams) = left.rest.data, atom.prior.table, left.sums
+    pattern = data.whitened(atom.patterns[term : term + 1])[0]
+    along, pull = left.rest.residual.along(pattern[None])[0], np.empty(len(table))
+    work = np.zeros(table.shape[1:])
+    pull_bumps(table, atom.places, atom.amplitudes, data.weights, along, work, pull)
+    pull -= np.vecdot(pattern, left.average).dot(totals)
+    if len(left.heights):
+        overlaps = np.vecdot(left.patterns, pattern).T.dot(left.heights)
+        pull -= overlaps.ravel().dot(grams.reshape(-1, len(pull)))
+    alike = pattern.dot(pattern.T)
+    gram = alike.diagonal().dot(grams.reshape(len(grams), -1)).reshape(len(pull), -1)
+    return Normal(gram - totals.T.dot(data.locked_doubts[0].covariance * alike).dot(totals), pull)
+
+
+def of_pattern(atom: Atom, term: int, left: Left) -> Normal:
+    """Return the likelihood of a term's pattern."""
+    data, heights, whitening = left.rest.data, atom.heights[term], left.rest.data.whitening
+    course = courses_of(spectra_of(atom.prior.table, heights[None]), atom.places, atom.amplitudes)
+    totals = left.sums.totals.dot(heights)[:, None]
+    products = left.sums.grams.reshape(-1, len(heights)).dot(heights).reshape(len(totals), -1)
+    pulls = left.rest.residual.across(data.weights * course)[0] - totals * left.average
+    if len(left.heights):
+        pulls -= np.einsum("rf,rfc->fc", left.heights.dot(products.T), left.patterns)
+    gram = data.locked_doubts[0].covariance * totals.dot(-totals.T)
+    gram.flat[:: len(gram) + 1] += products.dot(heights)
+    stacked = whitening.reshape(-1, whitening.shape[-1])
+    mixed = gram.dot(whitening.reshape(len(gram), -1)).reshape(stacked.shape)
+    return Normal(stacked.T.dot(mixed), pulls.ravel().dot(stacked))
 
 
 def draw_within(
@@ -62,18 +107,19 @@ def draw_within(
     return last
 
 
-def draw_term(atom: Atom, term: int, rest: Rest, rng: np.random.Generator) -> Atom:
+def draw_term(atom: Atom, term: int, left: Left, rng: np.random.Generator) -> Atom:
     prior, pattern = atom.prior, atom.patterns[term]
-    density = of_heights(atom, term, rest).times(prior.of_heights[term])
+    density = of_heights(atom, term, left).times(prior.of_heights[term])
     last = atom.heights[term]
     heights = draw_within(density, lambda new: prior.allows(term, pattern, new), last, rng)
     atom = atom.with_heights(term, heights)
-    density = of_pattern(atom, term, rest).times(prior.of_patterns[term])
+    density = of_pattern(atom, term, left).times(prior.of_patterns[term])
     pattern = draw_within(density, lambda new: prior.allows(term, new, heights), pattern, rng)
     return atom.with_pattern(term, pattern)
 
 
 def draw_terms(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
+    sums = BumpSums.of(atom, rest.data)
     for term in range(len(atom.patterns)):
-        atom = draw_term(atom, term, rest.for_term(atom, term), rng)
+        atom = draw_term(atom, term, Left.of(atom, term, rest, sums), rng)
     return atom

@@ -5,11 +5,11 @@ import numpy as np
 from ..._kernels.sampling import weigh_spreads
 from ..._kernels.timing import Latencies, pick_latencies, slice_timing
 from ..._util.types import Bools, Floats, Ints
-from ..model.atom import Atom, known_places
+from ..model.atom import Atom
 from ..model.data import Trials
 from ..model.normal import Normal
 from ..model.state import Rest, match
-from ..model.variation import SPREADS, Integral, Variation, log_prior_of_spreads
+from ..model.variation import AMPLITUDE_EFFECT_SD, Integral, Variation, spreads_up_to
 
 
 def draw_latencies(
@@ -34,17 +34,21 @@ def draw_amplitudes(
 ) -> tuple[Floats, float, Floats]:
     """Draw their effects and spread, with the amplitudes integrated out, and then each trial's."""
     terms, errors = trials.design[:, 1:], 1 / np.maximum(norms, 1e-9)
-    excess, spreads = matches * errors - 1, SPREADS[trials.space.signal.largest_spread >= SPREADS]
-    logs = log_prior_of_spreads(spreads) + rng.gumbel(size=len(spreads))
-    weigh_spreads(excess - terms @ atom.variation.coefficients[2, 1:], errors, spreads, logs)
+    excess, (spreads, logs) = (
+        matches * errors - 1,
+        spreads_up_to(trials.space.signal.largest_spread),
+    )
+    logs = logs + rng.gumbel(size=len(spreads))
+    weigh_spreads(excess - terms.dot(atom.variation.coefficients[2, 1:]), errors, spreads, logs)
     spread = float(spreads[logs.argmax()])
 
     weighted = terms.T / (spread**2 + errors)
-    prior = np.eye(len(weighted)) / atom.prior.timing.effect_sds()[2] ** 2
-    effects = Normal(weighted @ terms + prior, weighted @ excess).draw(rng)
+    gram = weighted.dot(terms)
+    gram.flat[:: len(gram) + 1] += AMPLITUDE_EFFECT_SD**-2
+    effects = Normal(gram, weighted.dot(excess)).draw(rng)
 
     precisions = norms + spread**-2
-    pulls = matches + (1 + terms @ effects) / spread**2
+    pulls = matches + (1 + terms.dot(effects)) / spread**2
     noise = np.sqrt(precisions) * rng.standard_normal(len(pulls))
     return effects, spread, (pulls + noise) / precisions
 
@@ -54,7 +58,7 @@ def draw_trials(atom: Atom, rest: Rest, average: Floats, rng: np.random.Generato
     data, prior, patterns = rest.data, atom.prior, rest.data.whitened(atom.patterns)
     pulls = rest.residual.along(patterns) - np.vecdot(patterns, average)[..., None]
     matches, norms = match(pulls, data.weights, atom.spectra, patterns)
-    only = known_places(prior.grid, prior.known, len(matches))
+    only = np.full(len(matches), -1) if prior.known is None else prior.known_places
     integral = atom.variation.integrate(matches, norms, data.design, only)
     coefficients, places, present = draw_latencies(atom, integral, data.trials, rng)
 

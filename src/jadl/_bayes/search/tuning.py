@@ -13,7 +13,7 @@ from ..model.shape import Shape
 from ..model.space import Space
 from ..model.state import Chain, Rest
 from ..sampler.steps import place_atom, sweep
-from ..sampler.terms import draw_term, of_heights
+from ..sampler.terms import Left, draw_term, of_heights
 from .background import refit_locked, refit_noise
 
 CYCLE = 12  # sweeps between refits of the noise and the shapes
@@ -44,18 +44,18 @@ def pattern_size(pattern: Floats, precision: Floats) -> Floats:
     return np.sqrt(np.vecdot(pattern @ precision, pattern) / len(precision) + 1e-12)
 
 
-def _rescaled(atom: Atom, term: int, rest: Rest) -> Atom:
+def _rescaled(atom: Atom, term: int, left: Left) -> Atom:
     """Only the product counts, so the heights take over the size, and their prior follows."""
     prior = atom.prior
     atom = atom.balanced(term, float(pattern_size(atom.patterns[term], prior.pattern_precision)))
-    scale = prior_scale(prior.shape, atom.heights[term], of_heights(atom, term, rest))
+    scale = prior_scale(prior.shape, atom.heights[term], of_heights(atom, term, left))
     return atom.with_prior(replace(prior, scales=with_row(prior.scales, term, scale)))
 
 
 def rescale(chain: Chain, k: int) -> Chain:
     atom, rest = chain.atoms[k], chain.rest_for(k)
-    for term in range(len(atom.patterns)):
-        atom = _rescaled(atom, term, rest.for_term(atom, term))
+    for term, left in enumerate(Left.for_each(atom, rest)):
+        atom = _rescaled(atom, term, left)
     return Chain(chain.data, chain.state.with_atom(k, atom, rest))
 
 
@@ -87,7 +87,7 @@ def reshape(chains: Sequence[Chain], k: int) -> list[Chain]:
                 prior if shape is old else prior.on(shape, prior.grid, rest.data.space.waves)
             )
             own = replace(atom, prior=priors[-1], heights=alike)
-            each.append([of_heights(own, r, rest.for_term(own, r)) for r in range(len(alike))])
+            each.append([of_heights(own, *pair) for pair in enumerate(Left.for_each(own, rest))])
         found = [best_scale(reduce(Normal.times, terms)) for terms in zip(*each, strict=True)]
         evidences, scales, heights = map(np.array, zip(*found, strict=True))
         options.append((evidences.sum(), shape, priors, scales, heights))
@@ -168,7 +168,7 @@ def add_terms(chain: Chain, k: int, at_most: int, rng: np.random.Generator) -> C
     atom, rest, n_sources = chain.atoms[k], chain.rest_for(k), len(chain.data.space.unmixing)
     while (term := len(atom.patterns)) < min(at_most, n_sources):
         larger = atom.with_term(np.linalg.svd(left_over(atom, rest))[2][0])
-        own = rest.for_term(larger, term)
+        own = Left.of(larger, term, rest)
         for _ in range(4):
             larger = draw_term(_rescaled(larger, term, own), term, own, rng)
         evidence = best_scale(of_heights(larger, term, own))[0]

@@ -26,9 +26,10 @@ def test_the_whole_sampler_passes_gewekes_test():
     assert z_scores(N_CHAINS, 0).abs().max() < LIMIT
 
 
-def _without_the_locked_part(atom, term, rest, right=terms.of_heights):
+def _without_the_locked_part(atom, term, left, right=terms.of_heights):
+    rest = left.rest
     sure = replace(rest.data, locked_precisions=1e9 * rest.data.locked_precisions)
-    return right(atom, term, replace(rest, data=sure))
+    return right(atom, term, terms.Left.of(atom, term, replace(rest, data=sure)))
 
 
 def _without_noise(doubt, pulls, rng):
@@ -64,19 +65,24 @@ def test_a_sweep_leaves_its_state_as_it_was_and_keeps_the_residual_true(drawn):
 
 
 def test_the_equations_are_those_with_the_locked_part_as_further_noise(drawn):
-    state, data = drawn
+    (state, data), rng = drawn, np.random.default_rng(1)
     atom, rest = state.atoms[0], state.rest_for(0, data)
     _, n_sources, n_trials = rest.residual.values.shape
     shared = np.kron(np.eye(n_sources), np.ones((n_trials, n_trials)))
     noise = np.diag(1 / data.weights[:, None].repeat(n_sources, axis=1).ravel())
     precision = linalg.inv(noise + np.kron(linalg.inv(data.locked_precisions[0]), shared))
     bumps = atom.prior.table[..., atom.places] * atom.amplitudes
-    columns = {
-        terms.of_heights: np.einsum("bfj,fc->bfcj", bumps, data.whitening @ atom.patterns[0]),
-        terms.of_pattern: np.einsum("fj,fcd->dfcj", atom.courses[0], data.whitening),
-    }
-    for equations, design in columns.items():
-        found, design = equations(atom, 0, rest), design.reshape(len(design), -1)
-        np.testing.assert_allclose(found.precision, design @ precision @ design.T, atol=1e-8)
-        pull = design @ precision @ rest.residual.values.ravel()
-        np.testing.assert_allclose(found.pull, pull, atol=1e-4)
+    for _ in range(3):
+        courses, patterns = np.tensordot(atom.heights, bumps, 1), data.whitened(atom.patterns)
+        values = rest.residual.values - np.einsum("rfj,rfc->fcj", courses[1:], patterns[1:])
+        columns = {
+            terms.of_heights: np.einsum("bfj,fc->bfcj", bumps, patterns[0]),
+            terms.of_pattern: np.einsum("fj,fcd->dfcj", courses[0], data.whitening),
+        }
+        for equations, design in columns.items():
+            found = equations(atom, 0, terms.Left.of(atom, 0, rest))
+            design = design.reshape(len(design), -1)
+            np.testing.assert_allclose(found.precision, design @ precision @ design.T, atol=1e-8)
+            np.testing.assert_allclose(found.pull, design @ precision @ values.ravel(), atol=1e-4)
+        atom = atom.with_term(rng.normal(size=n_sources))
+        atom = atom.with_heights(-1, rng.normal(size=len(bumps)))
