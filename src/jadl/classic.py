@@ -6,7 +6,6 @@ average is one trial: pass ``trials.mean(axis=0)[None]``.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from ._operators.realign import realign
 from ._util.types import Bools, Floats
@@ -150,6 +149,8 @@ def woody(
     >>> jadl.classic.woody(bumps, np.arange(6) / 10, max_shift=0.2)
     array([0. , 0. , 0.1])
     """
+    from scipy import signal  # every command imports this module, and none needs that
+
     data, axis, inside = _checked(trials, times, window)
     step, n_times = axis[1] - axis[0], len(axis)
     if not 0 <= (reach := round(max_shift / step)) < n_times:

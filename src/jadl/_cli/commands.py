@@ -138,9 +138,10 @@ def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Re
     recording = read(file, model=fitted, **{name: v for name, v in flags.items() if v is not False})
     _announce(recording)
     with step("Finding the atoms in these trials", sys.stderr.isatty()):
-        if isinstance(fitted, StudyModel):
-            return Report(fitted.fit_recording(recording), recording, command=command)
-        return Report(fitted, recording, applied=True, command=command)
+        is_study = isinstance(fitted, StudyModel)
+        model = fitted.fit_recording(recording) if is_study else fitted
+        model.set_params(verbose=int(sys.stderr.isatty()))
+        return Report(model, recording, applied=not is_study, command=command)
 
 
 def _announce(recording: Recording) -> None:
@@ -156,14 +157,13 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report tells of them
         model = method.estimator(recording).fit(recording)
-    with step("Encoding the trials, and testing the jitter", sys.stderr.isatty()):
+    with step("Encoding the trials", sys.stderr.isatty()):
         return Report(model, recording, command=command)
 
 
 def _finish(report: Report, out: Path) -> None:
     _tell(report)
-    with step("Drawing the report", sys.stderr.isatty()):
-        report.write_folder(out, overwrite=True)
+    report.write_folder(out, overwrite=True)
     _point_to(out)
 
 

@@ -3,8 +3,6 @@
 Subscripts: r a term, f a frequency, c a source, j a trial, g a latency, b a bump.
 """
 
-import math
-
 from .._util.types import Floats, Ints
 from .compile import kernel
 

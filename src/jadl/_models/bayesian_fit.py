@@ -23,6 +23,7 @@ from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._util.forks import can_fork, forked
 from .._util.parallel import split, workers
+from .._util.progress import counting
 from .._util.types import Floats
 from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
@@ -189,8 +190,10 @@ class FittedBayes:
         if not (m.priors_ and m.reach_) or trials.shape[-1] < MIN_TIMES:
             return gains
         to_channels = Whitener(m.whitener_).undo(np.eye(trials.shape[1]))
-        with workers(m.n_jobs) as in_threads:
-            run = partial(forked, n_jobs=m.n_jobs) if can_fork() else in_threads
+        used = [i for i, k in enumerate(atoms) if k < len(m.priors_)]
+        bar = counting("Testing the jitter", len(used), "atoms", m.verbose)
+        with workers(m.n_jobs) as in_threads, bar as tick:
+            run = partial(forked, n_jobs=m.n_jobs, on_progress=tick) if can_fork() else in_threads
             if m.draws_ is None:
                 chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
             else:
@@ -198,9 +201,9 @@ class FittedBayes:
                 chain = chain_of_draws(
                     m.draws_, standard, design, self.known(metadata, len(trials)), to_channels
                 )
-            used = [i for i, k in enumerate(atoms) if k < len(m.priors_)]
             if used:
                 gains[used] = run(lambda i: held_out_gains(chain, atoms[i]), used)
+            tick(len(used))
         return gains
 
     def drawn(self, k: int) -> AtomDraws:

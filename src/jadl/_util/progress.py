@@ -1,18 +1,39 @@
 """Progress bars and the warning about unfinished fits."""
 
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from sklearn.exceptions import ConvergenceWarning
 
-OnIteration: TypeAlias = Callable[[float | None], None]  # None is a round of sampling
+OnIteration: TypeAlias = Callable[[float | None], None]  # None is a sweep of the sampler
+OnProgress: TypeAlias = Callable[..., object]
 
 
-def ignore(objective: float | None) -> None:
+def ignore(objective: float | None = None) -> None:
     """Report nothing."""
+
+
+def _bar(label: str, total: int | None, unit: str = "it") -> Any:
+    from tqdm.auto import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0  # its thread would stay, and rule out `forked`
+
+    return Bar(desc=label, total=total, unit=unit, miniters=1)
+
+
+@contextmanager
+def counting(label: str, total: int | None, unit: str, verbose: int) -> Iterator[OnProgress]:
+    """Yield a function to call with the number that is done, or without it for one more."""
+    if not verbose:
+        yield ignore
+        return
+    with _bar(label, total, f" {unit}") as bar:
+        yield lambda n_done=None: bar.update(1 if n_done is None else n_done - bar.n)
 
 
 @contextmanager
@@ -21,14 +42,12 @@ def progress(label: str, total: int | None, verbose: int) -> Iterator[OnIteratio
     if not verbose:
         yield ignore
         return
-    from tqdm.auto import tqdm
-
-    class Bar(tqdm):
-        monitor_interval = 0  # its thread would stay, and rule out `forked`
-
-    with Bar(desc=label, total=total, miniters=1) as bar:
+    with _bar(label, total) as bar:
+        original = os.getpid()
 
         def report(objective: float | None) -> None:
+            if os.getpid() != original:  # a forked copy would draw over the bar
+                return
             text = "sampling" if objective is None else f"objective={objective:.6g}"
             bar.set_postfix_str(text, refresh=False)
             bar.update()

@@ -37,9 +37,20 @@ UNSURE = (".eeg", ".dat", ".dap", ".rs3", ".dpa", ".cef", ".bin", ".data", ".hdr
 def read_fif(path: Path, options: Options) -> Recording:
     import mne
 
-    if mne.what(path) == "epochs":
+    if _holds_epochs(path):
         return from_epochs(mne.read_epochs(path, preload=False), options, path=path)
     return cut(mne.io.read_raw_fif(path), options, path)
+
+
+def _holds_epochs(path: Path) -> bool:
+    """Do as `mne.what` does, without importing the readers of all other kinds."""
+    import mne
+
+    try:
+        mne.read_epochs(path, preload=False, verbose="error")
+    except Exception:
+        return False
+    return True
 
 
 def next_part(path: Path) -> Path | None:

@@ -42,6 +42,22 @@ def _binned(values: Floats, size: int) -> Floats:
     return values if size == 1 else np.array([run.mean(axis=0) for run in runs])
 
 
+def scores(samples: Sequence[Floats]) -> list[Floats]:
+    """Standardise two samples together; in single precision, since each permutation copies them."""
+    both = np.concatenate(samples)
+    both -= both.mean(axis=0)
+    both /= both.std(axis=0) + 1e-300
+    return np.split(both.astype(np.float32), [len(samples[0])])
+
+
+def t_of_scores(first: Floats, second: Floats) -> Floats:
+    """Return Student's t of `scores`. Their sum is 0 and their variance 1, so one sum gives it."""
+    total = first.sum(axis=0) if len(first) < len(second) else -second.sum(axis=0)
+    correlation = total.astype(float) / np.sqrt(len(first) * len(second))
+    within = np.maximum(1 - correlation**2, 1e-6) / (len(first) + len(second) - 2)
+    return correlation / np.sqrt(within)
+
+
 def cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[Any]]:
     """Test one sample against zero, or the first of two against the second.
 
@@ -58,9 +74,9 @@ def cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[Any
     size = -(-layout.n_times // MOST_TIMES)
     spans = np.array_split(layout.times, layout.n_times // size)
     given = [_binned(own[:, tested].T, size).transpose(2, 0, 1).copy() for own in samples]
-    test, statistic = mne.stats.permutation_cluster_test, mne.stats.ttest_ind_no_p
-    if len(given) == 1:
-        test, statistic = mne.stats.permutation_cluster_1samp_test, mne.stats.ttest_1samp_no_p
+    test, statistic = mne.stats.permutation_cluster_1samp_test, mne.stats.ttest_1samp_no_p
+    if len(given) == 2:
+        test, statistic, given = mne.stats.permutation_cluster_test, t_of_scores, scores(given)
 
     with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"):
         t, clusters, p_values, _ = test(

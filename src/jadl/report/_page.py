@@ -8,22 +8,24 @@ from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from operator import call
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plot
 from .._models.base import Model
 from .._models.bayesian_code import BayesianCode
 from .._models.code import Code
-from .._models.conditions import has_columns
+from .._models.conditions import groups_of, has_columns
 from .._models.recording import Recording, plain_trials, positions_of
 from .._models.summary import unexplained
 from .._util.forks import forked
+from .._util.progress import counting
 from ..io._results import INTERVAL_LEVEL
 from . import _answers, _conditions
 from ._answer_figure import draw_answer
@@ -36,6 +38,7 @@ from ._result import Result
 STYLE = {
     "font.size": 9,
     "axes.formatter.limits": (-2, 4),
+    "axes.titley": 1.0,  # or each title is placed by measuring all else
     "legend.fontsize": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -47,6 +50,7 @@ WIDTH = 11.0  # inches
 MARGINS = {"left": 0.07, "right": 0.95, "top": 0.94, "bottom": 0.09, "wspace": 0.36, "hspace": 0.45}
 # A figure may hold several copies of the trials, so those of a large set are drawn in turn.
 MOST_VALUES_TO_FORK = 2_000_000
+Key = TypeVar("Key")
 
 
 def template(name: str) -> Template:
@@ -60,6 +64,16 @@ def png(figure: Figure) -> str:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=120)
     return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _strip(
+    n_panels: int, tick_lines: int = 1, right: float = MARGINS["right"]
+) -> tuple[Figure, list[Axes]]:
+    """Return a row of panels, with room below for ticks of so many lines."""
+    figure = Figure(figsize=(WIDTH, height := 2.6 + 0.15 * tick_lines))
+    margins = MARGINS | {"right": right, "wspace": 0.27}
+    margins |= {"top": 1 - 0.3 / height, "bottom": 1 - 2.25 / height}
+    return figure, list(figure.subplots(1, n_panels, squeeze=False, gridspec_kw=margins)[0])
 
 
 def _atom_figure(result: Result, k: int, with_map: bool = True) -> str:
@@ -99,44 +113,38 @@ def _condition_figures(result: Result, k: int) -> Iterator[str]:
     if model is None:
         return
     for coding in (coding for coding in model.codings_ if has_columns(coding, metadata)):
-        figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
-        plain, corrected, single = figure.subplots(1, 3)
+        ticks = _conditions.stacked(coding, groups_of(coding, metadata))
+        figure, (plain, corrected, single) = _strip(3, 1 + max(t.count("\n") for t in ticks))
         _conditions.condition_averages(result, k, coding, plain, corrected)
         _conditions.latency_by(result, k, coding, single)
         yield png(figure)
     if events := [e for e in model.events_ if e["name"] in metadata and e is not result.event(k)]:
-        figure = Figure(figsize=(WIDTH, 2.8), layout="constrained")
-        for i, event in enumerate(events):
-            ax = figure.add_subplot(1, max(len(events), 3), i + 1)
+        figure, axes = _strip(len(events), right=min(0.32 * len(events), MARGINS["right"]))
+        for event, ax in zip(events, axes, strict=True):
             _conditions.latency_against_event(result, k, event, ax)
         yield png(figure)
-
-
-def _figures_of_atom(result: Result, k: int) -> tuple[str, list[str]]:
-    return _atom_figure(result, k), list(_condition_figures(result, k))
 
 
 def _locked_figure(result: Result) -> str | None:
     if result.bayes is None or not result.bayes.locked_.any():
         return None
-    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
-    _conditions.locked_part(result, result.bayes.locked_, figure.subplots())
+    figure, (ax,) = _strip(1)
+    _conditions.locked_part(result, result.bayes.locked_, ax)
     return png(figure)
 
 
 def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
     order = np.argsort(unexplained(model, recording.trials, code))
     chosen = {"Best": order[0], "Median": order[len(order) // 2], "Worst": order[-1]}
-    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
-    for ax, (rank, j) in zip(figure.subplots(1, 3), chosen.items(), strict=True):
+    figure, axes = _strip(len(chosen))
+    for ax, (rank, j) in zip(axes, chosen.items(), strict=True):
         plot.example_fit(model, recording.trials, code, j, tmin=recording.start, ax=ax)
         ax.set_title(f"{rank} fit: trial {recording.metadata.index[j]}")
     return png(figure)
 
 
 def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
-    figure = Figure(figsize=(WIDTH, 2.7), layout="constrained")
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = _strip(2)
     plot.variance_explained(model, recording.trials, code, ax=left)
     if len(model.objective_history_):
         plot.convergence(model, ax=right)
@@ -158,34 +166,43 @@ def answer_sections(
             yield text, png(figure), [*_answers.remarks(answer), *last]
 
 
+def drawn(
+    figures: dict[Key, Callable[[], Any]], n_jobs: int | None, verbose: int = 0
+) -> dict[Key, Any]:
+    """Call each of these in the pages' style, on any core; the longest should come first."""
+    with (
+        matplotlib.rc_context(STYLE),  # type: ignore[arg-type]
+        warnings.catch_warnings(action="ignore"),  # of missing glyphs, and of empty averages
+        counting("Drawing", len(figures), "figures", verbose) as on_progress,
+    ):
+        found = forked(call, list(figures.values()), n_jobs, on_progress)
+    return dict(zip(figures, found, strict=True))
+
+
 def render(
     result: Result, comparison: Comparison, differences: pd.DataFrame | None, command: str | None
 ) -> str:
-    model, fit = result.model, (result.model, result.recording, result.code)
-    figures: dict[str, Callable[[], Any]] = {
-        result.title(k): partial(_figures_of_atom, result, k) for k in result.used_atoms
-    }
-    others: list[Callable[[], Any]] = [partial(_locked_figure, result)]
-    if figures:
-        others = [partial(_examples_figure, *fit), partial(_quality_figure, *fit), *others]
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore")  # of glyphs missing for a name, and of empty trials
-        n_jobs = model.n_jobs if result.recording.data.size <= MOST_VALUES_TO_FORK else 1
-        drawn = forked(call, [*figures.values(), *others], n_jobs)
-        answers = list(answer_sections(comparison, differences))
-    atoms = dict(zip(figures, drawn, strict=False))
-    examples, quality = drawn[-3:-1] if figures else (None, None)
+    model, used = result.model, result.used_atoms
+    figures: dict[Any, Callable[[], Any]] = {k: partial(_atom_figure, result, k) for k in used}
+    figures["answers"] = partial(list, answer_sections(comparison, differences))
+    figures |= {("conditions", k): partial(list, _condition_figures(result, k)) for k in used}
+    if used:
+        figures["examples"] = partial(_examples_figure, model, result.recording, result.code)
+        figures["quality"] = partial(_quality_figure, model, result.recording, result.code)
+    figures["locked"] = partial(_locked_figure, result)
+    n_jobs = model.n_jobs if result.recording.data.size <= MOST_VALUES_TO_FORK else 1
+    images = drawn(figures, n_jobs, model.verbose)
     return template("report/report.html.jinja").render(
         name=result.recording.name,
         recording=result.recording,
-        answers=answers,
+        answers=images["answers"],
         findings=findings(result),
         cautions=cautions(result),
-        atoms=atoms,
-        locked=drawn[-1],
+        atoms={result.title(k): (images[k], images["conditions", k]) for k in used},
+        locked=images["locked"],
         methods=methods_paragraph(result),
-        examples=examples,
-        quality=quality,
+        examples=images.get("examples"),
+        quality=images.get("quality"),
         command=command,
         estimator=type(model).__name__,
         parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},

@@ -1,11 +1,10 @@
 """The study's report.html: one page that needs no other file and no network."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -16,7 +15,7 @@ from .._models.design import between_sides, is_between, within_sides
 from .._models.study_model import peak_of
 from .._util.checks import counted
 from ..report._conditions import COLOURS, stacked
-from ..report._page import STYLE, WIDTH, answer_sections, png, template
+from ..report._page import WIDTH, answer_sections, drawn, png, template
 from ._findings import Findings
 from ._overview import Overview
 from ._part import by_subject, subjects_table
@@ -175,21 +174,22 @@ def _between_figure(words: Findings, k: int, term: Term) -> str:
     return png(figure)
 
 
-def _figures(words: Findings, k: int) -> dict[str, str]:
-    figures = {"the group's waveform, its map, and each subject's timing": _atom_figure(words, k)}
+def _figures(words: Findings, k: int) -> dict[str, Callable[[], str]]:
+    """Return what each of an atom's figures shows, and how to draw it."""
+    shown = "the group's waveform, its map, and each subject's timing"
+    figures: dict[str, Callable[[], str]] = {shown: partial(_atom_figure, words, k)}
+    averages = partial(_averages_figure, words, k)
     if not words.study.codings:
-        figures["plain and latency-corrected average"] = _averages_figure(words, k, "")
+        figures["plain and latency-corrected average"] = partial(averages, "")
     for coding in words.study.codings:
-        name = coding["name"]
-        figures[f"plain and latency-corrected averages by {name}"] = _averages_figure(
-            words, k, name
-        )
+        name, own = coding["name"], terms([coding])
+        figures[f"plain and latency-corrected averages by {name}"] = partial(averages, name)
         if is_between(coding):
-            figures[f"each subject by {name}"] = _between_figure(words, k, terms([coding])[0])
+            figures[f"each subject by {name}"] = partial(_between_figure, words, k, own[0])
             continue
-        for term in terms([coding]):
+        for term in own:
             draw = _between_figure if between_sides(term) else _within_figure
-            figures[f"each subject's effect of {name}, {term.name}"] = draw(words, k, term)
+            figures[f"each subject's effect of {name}, {term.name}"] = partial(draw, words, k, term)
     return figures
 
 
@@ -199,18 +199,21 @@ def render(
     cautions: Sequence[str],
     overview: Overview,
     command: str | None,
+    n_jobs: int | None,
 ) -> str:
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore")  # of glyphs missing for a name, and of a single subject
-        atoms = {words.title(k): _figures(words, k) for k in range(len(words.study.atoms))}
-        answers = list(answer_sections(words.comparison, differences))
+    each = [_figures(words, k) for k in range(len(words.study.atoms))]
+    figures: dict[Any, Any] = {
+        "answers": partial(list, answer_sections(words.comparison, differences))
+    }
+    figures |= {(k, shown): draw for k, own in enumerate(each) for shown, draw in own.items()}
+    images = drawn(figures, n_jobs)
     bad = words.recordings.query("problem != ''")
     return template("study/report.html.jinja").render(
         name=f"A study of {counted(words.n_subjects, 'subject')}",
-        answers=answers,
+        answers=images["answers"],
         findings=words.findings(),
         cautions=cautions,
-        atoms=atoms,
+        atoms={words.title(k): {s: images[k, s] for s in own} for k, own in enumerate(each)},
         bad=[(row.recording, words.title(row.atom), row.problem) for row in bad.itertuples()],
         overview=overview,
         link=lambda name: f"recordings/{quote(name, errors='replace')}/report.html",

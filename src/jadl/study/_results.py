@@ -77,7 +77,9 @@ class Results:
         return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
 
 
-def write_results(results: Results, overview: Overview, out: Path, command: str | None) -> None:
+def write_results(
+    results: Results, overview: Overview, out: Path, command: str | None, n_jobs: int | None
+) -> None:
     model = results.model
     axes = [range(len(model.atoms)), model.ch_names_, model.times_]
     index = pd.MultiIndex.from_product(axes, names=["atom", "channel", "time_s"])
@@ -96,5 +98,7 @@ def write_results(results: Results, overview: Overview, out: Path, command: str 
         atoms = pd.Series(model.components_.ravel(), index, name="value")
         write_csv(atoms.reset_index(), stage / "atoms.csv")
         model.save(stage / "model.npz")
-        page = render(results._words, results.differences, results.warnings, overview, command)
+        page = render(
+            results._words, results.differences, results.warnings, overview, command, n_jobs
+        )
         (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")

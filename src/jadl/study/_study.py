@@ -3,23 +3,22 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from joblib import Parallel, delayed, effective_n_jobs
-from tqdm.auto import tqdm
 
 from .._models.bayesian import BayesianJADL
 from .._models.loading import load
 from .._models.study_model import StudyModel, learned
 from .._util.checks import listing
+from .._util.forks import in_processes
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
-from .._util.progress import step
+from .._util.progress import counting, step
 from ..io import InputError
 from ..io._folder import check_folder, held
 from ..io._read import checked_options
@@ -29,7 +28,7 @@ from ._levels import study_codings
 from ._overview import as_text, cautions, overview
 from ._part import Part
 from ._results import Results, write_results
-from ._sources import sources_of
+from ._sources import Source, sources_of
 from ._survey import Survey, blank_model, misfits, survey
 
 # The group's atoms are learned from so many recordings at most.
@@ -200,18 +199,15 @@ class Study:
             folder.begin(plan)
             folder.tidy()
             waiting = [name for name in plan.names if not folder.is_fitted(name)]
-            list(
-                self._each(
-                    "Fitting", fit_source, waiting, (folder, out is not None), n_jobs, verbose
-                )
-            )
+            fit = partial(fit_source, folder=folder, with_report=out is not None)
+            self._each("Fitting", fit, waiting, n_jobs, verbose)
             with step("Comparing the subjects", verbose):
                 results = self._results(folder)
             if on_results:
                 on_results(results)
             if out is not None:
                 with step("Testing for clusters, and drawing", verbose):
-                    self._write(results, folder, command)
+                    self._write(results, folder, command, n_jobs)
             return results
 
     def learn(self, out: PathLike) -> list[str]:
@@ -279,43 +275,32 @@ class Study:
         80
         """
         with held(Path(out)):
-            self._write(results := self._results(folder := Folder(Path(out))), folder, command)
+            results = self._results(folder := Folder(Path(out)))
+            self._write(results, folder, command, None)
         return results
 
-    def _write(self, results: Results, folder: Folder, command: str | None) -> None:
+    def _write(
+        self, results: Results, folder: Folder, command: str | None, n_jobs: int | None
+    ) -> None:
         with workers(None):
-            write_results(results, self._plan(folder).overview, folder.out, command)
+            write_results(results, self._plan(folder).overview, folder.out, command, n_jobs)
         folder.finished.touch()
-
-    def _map(
-        self,
-        function: Callable[..., Any],
-        items: Iterable[Any],
-        *arguments: Any,
-        n_jobs: int | None,
-    ) -> Iterator[Any]:
-        n_processes = min(effective_n_jobs(n_jobs), len(self._sources)) or 1
-        pool = Parallel(n_processes, return_as="generator", max_nbytes=None)
-        return pool(delayed(function)(item, *arguments) for item in items)
 
     def _each(
         self,
         label: str,
-        function: Callable[..., Any],
+        function: Callable[[Source], Any],
         names: Sequence[str],
-        arguments: tuple[Any, ...],
         n_jobs: int | None,
         verbose: int,
-    ) -> Iterator[Any]:
-        sources = [self._sources[name] for name in names]
-        jobs = self._map(function, sources, *arguments, n_jobs=n_jobs)
-        yield from tqdm(jobs, label, len(names), unit="recording", disable=not verbose)
+    ) -> list[Any]:
+        with counting(label, len(names), "recordings", verbose) as on_progress:
+            return in_processes(function, [self._sources[n] for n in names], n_jobs, on_progress)
 
     def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan]:
         names, given = list(self._sources), (self._settings, self._options)
-        found = list(
-            zip(names, self._each("Checking", survey, names, given, n_jobs, verbose), strict=True)
-        )
+        check = partial(survey, settings=self._settings, options=self._options)
+        found = list(zip(names, self._each("Checking", check, names, n_jobs, verbose), strict=True))
         surveys = [own for _, own in found if isinstance(own, Survey)]
         problems = [(name, text) for name, own in found if isinstance(own, list) for text in own]
         problems = sorted([*problems, *misfits(surveys)], key=lambda pair: pair[0])
@@ -351,9 +336,9 @@ class Study:
             self._sources[n] for n in np.array(plan.names)[sample(len(plan.names), MOST_RECORDINGS)]
         ]
         recordings = (on_clock(source.read(self._options), model.layout) for source in chosen)
-        bar = tqdm(desc="Learning the shared atoms", unit=" sweeps", disable=not verbose)
-        with workers(None), bar:
-            model = learned(model, recordings, bar.update, partial(self._map, n_jobs=n_jobs))
+        with workers(None), counting("Learning the shared atoms", None, "steps", verbose) as tick:
+            each = partial(in_processes, n_jobs=n_jobs, on_progress=lambda _: tick())
+            model = learned(model, recordings, tick, each)
         folder.forget(kept=plan.names)
         model.save(folder.model)
         folder.begin(plan)

@@ -144,11 +144,7 @@ class Group:
         return group._placed(versions)._burnt_in([k])
 
     def with_own_atoms(self, each: Each) -> "Group":
-        chains = []
-        for chain in each(partial(_grown, question=self.question), self.chains):
-            chains.append(chain)
-            self.tick()
-        return self._with_chains(chains)
+        return self._with_chains(each(partial(_grown, question=self.question), self.chains))
 
     def _with_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> "Group":
         (shared, *own), k, chains = bumps, len(self.atoms), []

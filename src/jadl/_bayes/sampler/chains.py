@@ -137,7 +137,10 @@ def _states(state: State, data: Data, plan: Plan, rng: np.random.Generator) -> I
 
 
 def _round(
-    start: Chain, plan: Plan, job: tuple[State | None, np.random.SeedSequence]
+    start: Chain,
+    plan: Plan,
+    tick: Callable[[], object],
+    job: tuple[State | None, np.random.SeedSequence],
 ) -> tuple[State, list[tuple[Sweeps, Kept]]]:
     """Run one chain on from its last state, or from the start if it has none."""
     (last, seed), data = job, start.data
@@ -145,10 +148,12 @@ def _round(
     states = _states(last or dispersed(start, rng), data, plan, rng)
     for _ in range(0 if last else plan.warm_up):
         next(states)
+        tick()
     n_kept = max(2 * -(-DRAWS_PER_ROUND // (2 * plan.n_chains)), 10)
     probed = np.linspace(0, len(data.design) - 1, N_PROBES).astype(int)
     noted: list[tuple[list[Sweeps], list[Kept]]] = [([], []) for _ in start.atoms]
     for number, state in zip(range(n_kept * plan.thinning), states, strict=False):
+        tick()
         for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
             variation, latencies = atom.variation, atom.latencies
             times = latencies.sum() / len(latencies), latencies[probed]
@@ -173,8 +178,7 @@ def sample(
     traces: list[Trace] = []
     for _ in range(plan.most_rounds * bool(start.atoms)):
         jobs = [(state, own.spawn(1)[0]) for state, own in zip(states, streams, strict=True)]
-        states, noted = zip(*forked(partial(_round, start, plan), jobs, n_jobs), strict=True)
-        tick()
+        states, noted = zip(*forked(partial(_round, start, plan, tick), jobs, n_jobs), strict=True)
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
         each = (traces[k].diagnostics.T for k in plan.watched(start.atoms))
