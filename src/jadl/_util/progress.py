@@ -17,13 +17,23 @@ def ignore(objective: float | None = None) -> None:
     """Report nothing."""
 
 
+@contextmanager
+def unmonitored() -> Iterator[None]:
+    """Keep new bars, even hidden ones, from starting a thread that stays and rules out `forked`."""
+    from tqdm import tqdm
+
+    interval, tqdm.monitor_interval = tqdm.monitor_interval, 0
+    try:
+        yield
+    finally:
+        tqdm.monitor_interval = interval
+
+
 def _bar(label: str, total: int | None, unit: str = "it") -> Any:
     from tqdm.auto import tqdm
 
-    class Bar(tqdm):
-        monitor_interval = 0  # its thread would stay, and rule out `forked`
-
-    return Bar(desc=label, total=total, unit=unit, miniters=1)
+    with unmonitored():
+        return tqdm(desc=label, total=total, unit=unit, miniters=1)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from .._models.design import corners, trial_design
 from .._models.layout import Layout
 from .._models.recording import Recording, plain_trials, positions_of
 from .._util.gaps import interpolate_gaps
+from .._util.progress import unmonitored
 from .._util.types import Floats
 
 COLUMNS = ["by", "term", "start_s", "stop_s", "channels", "p", "sign"]
@@ -78,7 +79,7 @@ def cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[Any
     if len(given) == 2:
         test, statistic, given = mne.stats.permutation_cluster_test, t_of_scores, scores(given)
 
-    with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"):
+    with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"), unmonitored():
         t, clusters, p_values, _ = test(
             given[0] if len(given) == 1 else given,
             threshold=stats.t.isf(LEVEL / 2, len(everything) - len(given)),

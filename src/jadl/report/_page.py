@@ -180,11 +180,16 @@ def drawn(
 
 
 def render(
-    result: Result, comparison: Comparison, differences: pd.DataFrame | None, command: str | None
-) -> str:
+    result: Result, comparison: Comparison, test: Callable[[], pd.DataFrame], command: str | None
+) -> tuple[str, pd.DataFrame]:
+    """Return the page, and what the cluster test finds, which runs while other cores draw."""
+
+    def answers() -> tuple[pd.DataFrame, list[Any]]:
+        return (differences := test()), list(answer_sections(comparison, differences))
+
     model, used = result.model, result.used_atoms
-    figures: dict[Any, Callable[[], Any]] = {k: partial(_atom_figure, result, k) for k in used}
-    figures["answers"] = partial(list, answer_sections(comparison, differences))
+    figures: dict[Any, Callable[[], Any]] = {"answers": answers}
+    figures |= {k: partial(_atom_figure, result, k) for k in used}
     figures |= {("conditions", k): partial(list, _condition_figures(result, k)) for k in used}
     if used:
         figures["examples"] = partial(_examples_figure, model, result.recording, result.code)
@@ -192,10 +197,11 @@ def render(
     figures["locked"] = partial(_locked_figure, result)
     n_jobs = model.n_jobs if result.recording.data.size <= MOST_VALUES_TO_FORK else 1
     images = drawn(figures, n_jobs, model.verbose)
-    return template("report/report.html.jinja").render(
+    differences, sections = images["answers"]
+    page = template("report/report.html.jinja").render(
         name=result.recording.name,
         recording=result.recording,
-        answers=images["answers"],
+        answers=sections,
         findings=findings(result),
         cautions=cautions(result),
         atoms={result.title(k): (images[k], images["conditions", k]) for k in used},
@@ -207,3 +213,4 @@ def render(
         estimator=type(model).__name__,
         parameters={k: v for k, v in model.params_.items() if np.isscalar(v) and k != "verbose"},
     )
+    return page, differences

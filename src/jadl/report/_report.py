@@ -83,7 +83,7 @@ class Report:
         --------
         >>> jadl.report.Report(model, trials).write("report.html")
         """
-        page = render(self._result, self._comparison, self.differences, self._command)
+        page, _ = render(self._result, self._comparison, lambda: self.differences, self._command)
         with atomic(path) as temporary:
             temporary.write_text(page, encoding="utf-8", errors="replace")
 
@@ -104,9 +104,9 @@ class Report:
         1
         """
         with held(Path(out), overwrite):
-            differences = self.differences if self._comparison.codings else None
-            page = render(self._result, self._comparison, differences, self._command)
-            write_folder(Path(out), self._result, self._comparison, differences, page)
+            result, comparison = self._result, self._comparison
+            page, found = render(result, comparison, lambda: self.differences, self._command)
+            write_folder(Path(out), result, comparison, found if comparison.codings else None, page)
 
 
 def write_folder(
