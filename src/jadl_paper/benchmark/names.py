@@ -1,6 +1,7 @@
-"""The labels of the commands in the benchmark's table."""
+"""The labels of the works in the benchmark's table."""
 
 NOW, RELEASE = "now", "release"
+RIVAL_TUNING = "alphacsc tuning"
 WORKFLOW = "./run"
 STUDY = "jadl study, published"
 PLAIN_FIT = "jadl fit, ERP"

@@ -13,6 +13,7 @@ from jadl import JADL
 from jadl.metrics import relative_errors
 
 from ..common.files import read_arrays, write_arrays
+from . import names
 from .bench import Bench
 from .timing import Reading, seconds
 
@@ -34,7 +35,7 @@ def against_alphacsc(bench: Bench, python: str, script: Path) -> Iterator[Readin
     tuning = {reg: run_rival(reg) for reg in rival.regs}
     best = min(tuning, key=tuning.__getitem__)
     for reg, (error, _) in tuning.items():
-        yield Reading("alphacsc tuning", f"reg={reg:g}", "epsilon", error)
+        yield Reading(names.RIVAL_TUNING, f"reg={reg:g}", "epsilon", error)
     for i in range(rival.repeats):
         error, duration = run_rival(best) if i else tuning[best]
         yield Reading("alphacsc", "alphacsc", "seconds", duration)

@@ -149,7 +149,7 @@ def _study_size(results: Path) -> str:
 def _benchmark(results: Path) -> str:
     """Give each work a row. An earlier release is no peer, so only the CSV file has it."""
     table = pd.read_csv(results / "benchmark.csv")
-    shown = (table["contender"] != timed.RELEASE) & (table["work"] != "alphacsc tuning")
+    shown = (table["contender"] != timed.RELEASE) & (table["work"] != timed.RIVAL_TUNING)
     rows = [["Work", "Median, and range"]]
     for work, own in table[shown].groupby("work", sort=False):
         cells = []

@@ -58,7 +58,7 @@ def draw_trials(atom: Atom, rest: Rest, average: Floats, rng: np.random.Generato
     data, prior, patterns = rest.data, atom.prior, rest.data.whitened(atom.patterns)
     pulls = rest.residual.along(patterns) - np.vecdot(patterns, average)[..., None]
     matches, norms = match(pulls, data.weights, atom.spectra, patterns)
-    only = np.full(len(matches), -1) if prior.known is None else prior.known_places
+    only = np.full(len(matches), -1) if prior.known_places is None else prior.known_places
     integral = atom.variation.integrate(matches, norms, data.design, only)
     coefficients, places, present = draw_latencies(atom, integral, data.trials, rng)
 
