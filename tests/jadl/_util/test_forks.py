@@ -8,8 +8,8 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux makes copies.")
 
 PRELUDE = """
-import multiprocessing, os, threading
-from jadl._util.forks import forked
+import multiprocessing, os, threading, time
+from jadl._util.forks import forked, in_processes
 
 original, both = os.getpid(), multiprocessing.Barrier(2, timeout=60)
 
@@ -67,6 +67,50 @@ except KeyboardInterrupt:
     print(no_copy_is_left())
 """
     assert printed(program) == ["True"]
+
+
+def test_an_error_in_a_copy_ends_the_map_at_once():
+    program = """
+seen, failing = [], multiprocessing.Value("i", -1)
+def work(i):
+    seen.append(i)
+    if len(seen) == 1 and in_copy():
+        failing.value = i
+    elif len(seen) == 1:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+    return 1 / (i - failing.value)
+try:
+    forked(work, range(100), 2)
+except ZeroDivisionError:
+    print(len(seen))
+"""
+    assert printed(program) == ["2"]
+
+
+def test_a_copy_takes_nothing_more_once_the_original_is_killed():
+    program = """
+def work(i):
+    if not in_copy():
+        os.kill(original, 9)
+    while os.getppid() == original:
+        time.sleep(0.01)
+    print("finished", flush=True)
+    both.wait = lambda: None
+forked(work, range(100), 2)
+"""
+    assert printed(program) == ["finished"]
+
+
+@pytest.mark.parametrize("has_threads", [False, True])
+def test_progress_rises_to_the_end_in_copies_and_in_new_processes(has_threads):
+    program = f"""
+if {has_threads}:
+    threading.Thread(target=threading.Event().wait, daemon=True).start()
+counts = []
+print(in_processes(abs, range(-300, 0), 2, counts.append) == [*range(300, 0, -1)])
+print(counts == sorted(counts), counts[-1])
+"""
+    assert printed(program) == ["True", "True", "300"]
 
 
 def test_a_process_with_threads_is_not_copied():

@@ -10,6 +10,7 @@ from scipy import stats
 from subjects import subject
 
 import jadl
+from jadl.report._clusters import scores, t_of_scores
 from jadl.report._measures import MEASURES, SubjectTrials, Window
 from jadl.report._usual_effects import UsualEffects
 from jadl.study._levels import study_codings
@@ -56,6 +57,14 @@ def test_the_clusters_are_those_of_mne(fitted):
     )
     assert first["channels"].split(", ") == [epochs.ch_names[c] for c in np.unique(channels)]
     assert (first["term"], first["sign"]) == ("b - a", 1) and first["p"] < 0.01
+
+
+@pytest.mark.parametrize("n_first", [7, 33])
+def test_the_statistic_of_two_samples_is_students_at_any_offset_and_unit(n_first):
+    values = 1e-15 * (1e5 + np.random.default_rng(0).normal(size=(40, 50)))
+    samples, values[:, -1] = np.split(values, [n_first]), 0
+    found, expected = t_of_scores(*scores(samples)), stats.ttest_ind(*samples).statistic
+    assert found == pytest.approx([*expected[:-1], 0], abs=1e-4)
 
 
 def test_the_latencies_of_a_triangle_are_known():
