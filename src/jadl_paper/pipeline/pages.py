@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..benchmark import names as timed
-from ..common.claim import as_markdown
+from ..common.claim import Claim, as_markdown
 from ..common.files import markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
@@ -122,6 +122,11 @@ def _claims(results: Path) -> str:
     return f"Of {len(holds)} claims measured from the paper's text, {holds.sum()} hold.\n"
 
 
+def _failed_claims(results: Path) -> str:
+    failed = pd.read_csv(results / "claims.csv").query("not holds")[list(Claim._fields)]
+    return as_markdown([Claim(*row) for row in failed.itertuples(index=False)])
+
+
 def _false_alarms(results: Path) -> str:
     cells = _real_cells(results)
     shares = {
@@ -168,6 +173,7 @@ BLOCKS: dict[str, Callable[[Path], str]] = {
     "headline": _headlines,
     "short-tables": _short_tables,
     "claim-count": _claims,
+    "failed-claims": _failed_claims,
     "false-alarms": _false_alarms,
     "study-size": _study_size,
     "benchmark": _benchmark,
