@@ -114,9 +114,7 @@ def _condition_figures(result: Result, k: int) -> Iterator[str]:
         return
     for coding in (coding for coding in model.codings_ if has_columns(coding, metadata)):
         ticks = _conditions.stacked(coding, groups_of(coding, metadata))
-        figure, (plain, corrected, single) = _strip(
-            3, 1 + max((t.count("\n") for t in ticks), default=0)
-        )
+        figure, (plain, corrected, single) = _strip(3, 1 + max(t.count("\n") for t in ticks))
         _conditions.condition_averages(result, k, coding, plain, corrected)
         _conditions.latency_by(result, k, coding, single)
         yield png(figure)

@@ -3,9 +3,11 @@
 import ast
 import hashlib
 import json
+from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from importlib.util import resolve_name
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic_core import to_jsonable_python
@@ -38,9 +40,17 @@ def _file(module: str) -> Path | None:
     return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
+def _programs(node: ast.AST) -> Iterator[str]:
+    """Yield the modules that a list or a call runs in a new process, as in ``"-m", "jadl"``."""
+    words = (getattr(child, "value", None) for child in ast.iter_child_nodes(node))
+    for flag, module in pairwise(words):
+        if flag == "-m" and isinstance(module, str):
+            yield f"{module}.__main__"
+
+
 @cache
 def _imports(module: str, file: Path) -> list[tuple[str, str]]:
-    """Return each name that a module imports, with the dotted name that it stands for."""
+    """Return each name that a module imports or runs, with the dotted name that it stands for."""
     package = module if file.stem == "__init__" else module.rpartition(".")[0]
     found = []
     for node in ast.walk(ast.parse(file.read_bytes())):
@@ -49,6 +59,7 @@ def _imports(module: str, file: Path) -> list[tuple[str, str]]:
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
             found += [(alias.name, f"{base}.{alias.name}") for alias in node.names]
+        found += [(name, name) for name in _programs(node)]
     return found
 
 
