@@ -87,7 +87,7 @@ def test_a_crossover_gives_both_effects():
 
 def test_an_interaction_of_group_and_condition_reaches_every_file(tmp_path):
     study, truth = study_of(designs.mixed, slice(3, 13))
-    write_results(study.run(n_jobs=1), study._check(1, 0)[1].overview, tmp_path, None)
+    write_results(study.run(n_jobs=1), study._check(1, 0)[1].overview, tmp_path, None, 1)
     assert_near(pd.read_csv(tmp_path / "effects.csv"), "latency_s", truth)
     for name in "effects", "measure_effects", "parts", "differences":
         assert "group:load" in set(pd.read_csv(tmp_path / f"{name}.csv")["by"])
