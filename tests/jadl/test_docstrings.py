@@ -30,7 +30,7 @@ PUBLIC = dict(public(jadl))
 
 @pytest.fixture(scope="module")
 def names():
-    """What the examples take for granted, as docs/python.md says."""
+    """What the examples take for granted, as docs/lookup.md says."""
     wave = jadl.simulate.Wave(0.5, 0.03, jitter=0.03)
     trials = jadl.io.prepare(
         jadl.simulate.make_trials([wave], noise=0.1, n_trials=60).trials, sfreq=100

@@ -1,1 +1,1 @@
-"""Variational EM for BayesianJADL. The updates are derived in docs/bayesian.md."""
+"""BayesianJADL's model, search and sampler. See docs/joint.md, and docs/bayesian.md for EM."""
