@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from ._models.bayesian import BayesianJADL
     from ._models.bayesian_code import BayesianCode
     from ._models.code import Code
-    from ._models.loading import load
     from ._models.sparse import JADL, AlphaTooLargeError
+    from ._models.storage import load
     from ._operators.matrices import OperatorFamily, shifts_and_dilations
     from ._operators.realign import realign
 
@@ -40,7 +40,7 @@ _HOMES = {
     "BayesianJADL": "._models.bayesian",
     "Code": "._models.code",
     "OperatorFamily": "._operators.matrices",
-    "load": "._models.loading",
+    "load": "._models.storage",
     "realign": "._operators.realign",
     "shifts_and_dilations": "._operators.matrices",
 }

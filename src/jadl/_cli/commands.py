@@ -11,8 +11,8 @@ import click
 
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
-from .._models.loading import load
 from .._models.sparse import JADL
+from .._models.storage import load
 from .._models.study_model import StudyModel
 from .._util.progress import step
 from ..io import InputError, Recording, read

@@ -28,7 +28,6 @@ from .._util.parameters import (
 from .._util.types import Floats
 from .code import Code
 from .recording import Recording
-from .storage import save_model
 
 DEFAULT_SHIFT_SHARE = 0.1
 
@@ -140,8 +139,10 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         --------
         >>> model.save("model.npz")
         """
+        from .storage import save  # its schema imports the estimators
+
         check_is_fitted(self)
-        save_model(self, path)
+        save(self, path)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "components_")

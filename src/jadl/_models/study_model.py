@@ -27,7 +27,6 @@ from .conditions import Coding, factors, fit_codings, varies
 from .layout import Layout
 from .named_atoms import Event, read_event
 from .recording import Recording
-from .storage import save_model
 from .summary import with_channels
 
 
@@ -117,7 +116,9 @@ class StudyModel:
         --------
         >>> results.model.save("study.npz")
         """
-        save_model(self, path)
+        from .storage import save  # its schema imports this class
+
+        save(self, path)
 
     def fit_recording(self, recording: Recording) -> BayesianJADL:
         """Fit a recording's own version of the atoms, drawn towards the group's.

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._models.conditions import plain_codings, varies
 from .._models.layout import Layout
-from .._models.loading import load
 from .._models.recording import Recording, with_note
+from .._models.storage import load
 from .._models.study_model import StudyModel, own_by
 from .._util.checks import are_counts, listing
 from .._util.parallel import sample, workers

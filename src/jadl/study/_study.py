@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._models.bayesian import BayesianJADL
-from .._models.loading import load
+from .._models.storage import load
 from .._models.study_model import StudyModel, learned
 from .._util.checks import listing
 from .._util.forks import in_processes

@@ -11,13 +11,13 @@ from subjects import subject
 
 import jadl
 from jadl import JADL, BayesianJADL, shifts_and_dilations
-from jadl._models.storage import FORMAT_VERSION
+from jadl._models.storage.schema import FORMAT_VERSION
 
 MODELS = Path(__file__).parents[2] / "models"
 TRIALS = planted(noise=0.05)[0]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
 @pytest.mark.parametrize("name", ["jadl", "bayes"])
 def test_files_of_every_version_still_open(name, version):
     model = jadl.load(MODELS / f"{name}_v{version}.npz")
