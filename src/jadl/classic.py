@@ -7,6 +7,7 @@ average is one trial: pass ``trials.mean(axis=0)[None]``.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._operators.areas import fractional_area_times
 from ._operators.realign import realign
 from ._util.types import Bools, Floats
 
@@ -110,13 +111,8 @@ def fractional_area_latency(
     if not 0 < fraction < 1:
         raise ValueError(f"fraction must lie between 0 and 1; got {fraction}.")
     data, axis, inside = _checked(trials, times, window)
-    heights = _upright(data[:, inside], polarity).clip(0)
-    areas = np.cumsum(heights, axis=1)
-    wanted, rows = fraction * areas[:, -1], np.arange(len(data))
-    sample = np.argmax(areas >= wanted[:, None], axis=1)
-    with np.errstate(invalid="ignore"):
-        beyond = (areas[rows, sample] - wanted) / heights[rows, sample]
-    return axis[inside][sample] + (0.5 - beyond) * (axis[1] - axis[0])
+    upright = _upright(data[:, inside], polarity)
+    return fractional_area_times(upright, axis[inside], axis[1] - axis[0], fraction)
 
 
 def woody(

@@ -1,17 +1,45 @@
-"""The way through a fit of standardised trials: search, sample, summarise."""
+"""The way through a fit of standardised trials: search, test, sample, summarise."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from .._util.forks import forked
 from .._util.parallel import workers
 from .._util.types import Floats
+from .jitter_test import JitterGain, held_out_gains
 from .model.state import Chain
 from .question import Question
 from .sampler.chains import Plan, sample
 from .search.by_em import Settings
 from .search.growth import fillers
 from .search.models import search
+from .search.steady import held_to_the_average
 from .summary import Fit, summarise
+
+
+def sampled(
+    start: Chain,
+    trials: Floats,
+    question: Question,
+    plan: Plan,
+    tested: Sequence[int],
+    seed: Sequence[int],
+    n_jobs: int | None = None,
+    tick: Callable[[], object] = lambda: None,
+) -> Fit:
+    """Test the jitter of these atoms, which no seed changes, and then sample the posterior."""
+    tested = [k for k in tested if start.atoms[k].prior.known is None]
+    gains = dict(zip(tested, forked(partial(held_out_gains, start), tested, n_jobs), strict=True))
+    for k in range(len(question.components)):
+        # In a study, the group's atom already holds a recording's to the wave.
+        if start.atoms[k].prior.group is None and not JitterGain.of(gains[k]).is_real:
+            start = held_to_the_average(start, k, question)
+    traces = sample(start, plan, seed, n_jobs, tick)
+    fit = summarise(start, traces, trials, question, plan.n_chains, gains)
+    assert fit.draws
+    converged = all(fit.draws.atoms[k].chains_agree for k in plan.watched(start.atoms))
+    return replace(fit, converged=converged)
 
 
 def fit(
@@ -27,8 +55,8 @@ def fit(
         found, history = search(trials, question, settings, run)
     if isinstance(found, Chain):
         with workers(None):
-            plan = replace(plan, fillers=fillers(found, question))
-            traces = sample(found, plan, [seed], n_jobs, partial(settings.report, None))
-            found = summarise(found, traces, trials, question, plan.n_chains)
+            plan, every = replace(plan, fillers=fillers(found, question)), range(len(found.atoms))
+            tick = partial(settings.report, None)
+            found = sampled(found, trials, question, plan, every, [seed], n_jobs, tick)
         found = replace(found, history=history, n_iter=len(history))
     return found

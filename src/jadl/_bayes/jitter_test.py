@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from .._util.types import Floats
 from .model.atom import Atom
@@ -40,8 +41,17 @@ class JitterGain:
         return cls(float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains))))
 
     @property
+    def _excess(self) -> float:
+        return self.gain - max(REAL_JITTER * self.standard_error, SMALLEST_GAIN)
+
+    @property
     def is_real(self) -> bool:
-        return self.gain > max(REAL_JITTER * self.standard_error, SMALLEST_GAIN)
+        return self._excess > 0
+
+    @property
+    def confidence(self) -> float:
+        """The chance that other such trials would confirm the jitter too."""
+        return float(special.ndtr(self._excess / (self.standard_error + 1e-300)))
 
 
 def _resumed(drawn: AtomDraws, trials: Trials, code: AtomCode, known: Floats | None) -> Atom:
@@ -64,12 +74,11 @@ def _resumed(drawn: AtomDraws, trials: Trials, code: AtomCode, known: Floats | N
 def chain_of_draws(
     draws: Draws,
     trials: Floats,
-    design: Floats,
     known: Sequence[Floats | None],
     to_channels: Floats,
 ) -> Chain:
-    given, rng = Trials.of(draws.space, trials, draws.average, design, to_channels), search_stream()
-    each = zip(draws.atoms, encode(draws, trials, design, known, n_draws=1), known, strict=True)
+    given, rng = Trials.of(draws.space, trials, draws.average, to_channels), search_stream()
+    each = zip(draws.atoms, encode(draws, trials, known, n_draws=1), known, strict=True)
     atoms = [_resumed(drawn, given, code, times) for drawn, code, times in each]
     chain = background.with_atoms(background.empty_chain(given), atoms)
     chain = background.refit_noise(chain)
@@ -85,7 +94,7 @@ def chain_of_draws(
 def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Floats) -> Chain:
     state, reach, rng = dictionary.infer(trials), dictionary.shifts.limit, search_stream()
     guesses = [guess_of(state, k) for k in range(len(state.atoms))]
-    plain = Question(np.ones((len(trials), 1)), (), (), to_channels, None, reach, False)
+    plain = Question((), (), to_channels, None, reach, False)
     chain = first_chain(trials, plain, [guess.waves_needed(trials.shape[-1]) for guess in guesses])
     atoms = [starts.from_guess(chain.data.trials, g, reach, dictionary.rank_one) for g in guesses]
     chain = background.refit_noise(background.with_atoms(chain, atoms))
@@ -98,7 +107,7 @@ def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Flo
 def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
     """Return what each trial gains if the noise is refitted to the atom without its shifts."""
     atom, data, densities = chain.atoms[k], chain.data, []
-    rigid = chain.with_atom(k, replace(atom, places=rigid_places(atom, data.design)))
+    rigid = chain.with_atom(k, replace(atom, places=rigid_places(atom)))
     left = background.unexplained(
         Chain(data, replace(chain.state, residual=chain.rest_for(k).residual))
     )

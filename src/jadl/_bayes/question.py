@@ -12,7 +12,6 @@ MIN_TRIALS, MIN_TIMES = 10, 16
 
 @dataclass(frozen=True)
 class Question:
-    design: Floats  # (n_trials, n_columns): a constant, then columns with a mean of 0
     components: tuple[Component, ...]
     events: tuple[Floats, ...]  # for each atom at known times, those times or NaN
     to_channels: Floats  # undoes the whitening of the channels
@@ -24,7 +23,3 @@ class Question:
     @property
     def n_named(self) -> int:
         return len(self.components) + len(self.events)
-
-    @property
-    def is_plain(self) -> bool:
-        return self.n_named == 0 and self.design.shape[1] == 1

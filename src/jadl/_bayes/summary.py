@@ -1,6 +1,6 @@
 """What a fit leaves, and how the chains' draws become one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from .._util.types import Floats
 from .model.state import Chain
 from .question import Question
 from .sampler.chains import Trace
-from .sampler.draws import Draws
+from .sampler.draws import AtomDraws, Draws
 from .search.em.atom import Atom
 from .search.em.dictionary import Dictionary
 from .search.em.locked_part import fit_locked_part
@@ -26,7 +26,8 @@ class Fit:
     converged: bool = True
     spare: Sequence[Atom] = ()  # asked for, but in no trial
     draws: Draws | None = None
-    locked: Floats | None = None  # (n_columns, n_channels, n_times)
+    locked: Floats | None = None  # (n_channels, n_times)
+    traces: Sequence[Floats] = ()  # each atom's `Trace.quantities`
 
 
 def _mean_amplitudes(trace: Trace) -> Floats:
@@ -38,9 +39,15 @@ def _mean_amplitudes(trace: Trace) -> Floats:
 
 
 def summarise(
-    start: Chain, traces: Sequence[Trace], trials: Floats, question: Question, n_chains: int
+    start: Chain,
+    traces: Sequence[Trace],
+    trials: Floats,
+    question: Question,
+    n_chains: int,
+    held_out_gains: Mapping[int, Floats],
 ) -> Fit:
-    draws = Draws.of(start, traces, average_of(trials), n_chains)
+    drawn_atoms = [AtomDraws.of(trace, held_out_gains.get(k)) for k, trace in enumerate(traces)]
+    draws = Draws.of(start, drawn_atoms, average_of(trials), n_chains)
     reach = max([question.reach or 0, *(np.abs(atom.grid).max() for atom in draws.atoms)])
     shifts = SoftShifts(trials.shape[-1], int(np.ceil(reach)))
     times = np.arange(shifts.n_support, dtype=float) - shifts.reach
@@ -49,7 +56,7 @@ def summarise(
     residual = filled_around(trials, draws.average)[0].copy()
     for waveform, trace in zip(waveforms, traces, strict=True):
         residual -= shifts.place(waveform, trace.prior.grid, _mean_amplitudes(trace))
-    locked, noise = fit_locked_part(residual, question.design, waveforms)
+    locked, noise = fit_locked_part(residual, waveforms)
     if locked.any():
         draws = replace(draws, local_noise=question.signal.local_noise)
 
@@ -63,4 +70,9 @@ def summarise(
         prior = Prior(min(drawn.presence, 0.999), size, spread, latency / latency.sum())
         atoms.append(Atom(whitened / size, prior, support=drawn.support))
     dictionary = Dictionary(shifts, noise, tuple(atoms), question.rank_one, frozenset())
-    return Fit(dictionary, draws=draws, locked=locked if locked.any() else None)
+    return Fit(
+        dictionary,
+        draws=draws,
+        locked=locked if locked.any() else None,
+        traces=[trace.quantities for trace in traces],
+    )

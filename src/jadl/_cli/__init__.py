@@ -147,7 +147,13 @@ _asking = _stack(
         "--by",
         multiple=True,
         metavar="COLUMN",
-        help="A column on which latency, jitter and amplitude may depend. A*B adds an interaction.",
+        help="A column that may affect latency, jitter and amplitude. A*B adds an interaction.",
+    ),
+    _choice(
+        "--estimator",
+        ["auto", "averages", "trials"],
+        "Where a component's effects come from. averages fits no single trials, so it is fast. "
+        "Default: auto, which takes the single trials if held-out ones confirm them.",
     ),
 )
 

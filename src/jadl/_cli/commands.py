@@ -49,14 +49,18 @@ class Method:
     component: tuple[tuple[str, float, float], ...] = ()
     locked: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
+    estimator: str | None = None
 
     def __post_init__(self) -> None:
         if self.method == "paper" and self.atoms == "auto":
             raise ValueError("--atoms auto needs --method bayes; --method paper takes a number.")
         if self.method == "bayes" and (self.alpha is not None or self.signed):
             raise ValueError("--alpha and --signed need --method paper.")
-        if self.method == "paper" and (self.component or self.locked or self.by or self.chains):
-            raise ValueError("--component, --locked, --chains and --by need --method bayes.")
+        asked = self.component, self.locked, self.by, self.chains, self.estimator
+        if self.method == "paper" and any(asked):
+            raise ValueError(
+                "--estimator, --component, --locked, --chains and --by need --method bayes."
+            )
 
     def settings(self) -> dict[str, Any]:
         """Return what a study and a single Bayesian fit both take."""
@@ -68,9 +72,10 @@ class Method:
             "rank_one": bool(self.rank_one),
             "whiten": self.whiten and "auto",
             "random_state": self.seed,
+            "estimator": self.estimator or "auto",
         } | ({"n_chains": self.chains} if self.chains else {})
 
-    def estimator(self, recording: Recording) -> Model:
+    def model(self, recording: Recording) -> Model:
         shared: dict[str, Any] = {
             "sfreq": recording.sfreq,
             "n_jobs": self.jobs or -1,
@@ -156,7 +161,7 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report tells of them
-        model = method.estimator(recording).fit(recording)
+        model = method.model(recording).fit(recording)
     with step("Encoding the trials", sys.stderr.isatty()):
         return Report(model, recording, command=command)
 

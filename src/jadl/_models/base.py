@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._effects.layout import Layout
 from .._operators.base import Operators
 from .._operators.whitening import Whitener
 from .._util.checks import check_finite, data_channels, is_epochs, listing
@@ -197,6 +198,14 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
             )
         check_finite(trials, allow_nan)
         return trials
+
+    def _layout(self) -> Layout:
+        """Return the fitted channels and times. The channels' positions are not stored."""
+        n_channels = [1, *self.trial_shape_][-2]
+        channels = self.ch_names_ or list(map(str, range(n_channels)))
+        kinds = [self.ch_types_.get(name, "") for name in channels]
+        known = np.full((n_channels, 3), np.nan), np.ones(n_channels)
+        return Layout(channels, kinds, *known, self._rate, self.start_, self.n_features_in_)
 
     def _check_rate(self, rate: float) -> None:
         if self.sfreq_ is not None and not np.isclose(rate, self.sfreq_, rtol=1e-4):

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
 
 from .._bayes.fit import fit
@@ -17,12 +18,13 @@ from .._bayes.sampler.draws import Draws
 from .._bayes.search.by_em import MAX_AUTO_ATOMS, Settings, most_searched
 from .._bayes.search.em.atom import FEATURES
 from .._bayes.standardise import Standardiser
+from .._effects.choice import AUTO, AVERAGES, ESTIMATORS
+from .._effects.design.coding import Coding, design_matrix, fit_codings
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._sparse.learn import learn_one_atom
 from .._util.checks import are_counts, root_mean_square
 from .._util.memory import check_memory
-from .._util.parallel import workers
 from .._util.parameters import Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless
 from .._util.types import Floats
@@ -30,11 +32,21 @@ from .base import Model
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes, store_fit
 from .code import Code
-from .components import fit_contrasts
-from .conditions import Coding, design_matrix, fit_codings
-from .contrast import Contrast
-from .named_atoms import COMPONENT, Event, known_latencies, read_component, read_event
-from .subset import subset
+from .comparison import compare_conditions, tables_of
+from .named_atoms import (
+    COMPONENT,
+    Event,
+    check_names,
+    in_samples,
+    known_latencies,
+    read_component,
+    read_event,
+)
+from .ordering import fingerprints, learned_trials, with_sorted_outputs
+from .recording import Recording
+
+# How the numerical work of a fit can fail. LinAlgError is a ValueError.
+FIT_FAILURES = ValueError, ArithmeticError, MemoryError
 
 
 def _as_list(names: str | Sequence[str]) -> Sequence[str]:
@@ -62,9 +74,12 @@ class BayesianJADL(Model):
         Columns of the metadata with the time of an event in each trial, such as the response.
         Each gets an atom. Seconds and milliseconds are told apart; "rt@ms" says which.
     by : list of str
-        Columns of the metadata, of levels or of numbers, on which the atoms' latency, jitter
-        and amplitude may depend. "a*b" is both columns and their interaction. See
-        `jadl.io.effects_table`.
+        Columns of the metadata, of levels or of numbers, whose effects on latency, jitter and
+        amplitude are estimated. "a*b" is both columns and their interaction. The atoms and the
+        single trials are fitted without them. See `jadl.io.effects_table`.
+    estimator : {"auto", "averages", "trials"}
+        Where the effects on the components come from. "auto" takes the single trials if held-out
+        ones confirm them. "averages" fits no atoms, so the model has effects and cannot encode.
     max_shift : float, optional
         The largest latency either way, in seconds (samples without a rate). By default it
         starts at a tenth of the trial, and widens while latencies press against it.
@@ -108,6 +123,7 @@ class BayesianJADL(Model):
         The largest latency that a code can hold.
     n_iter_ : int
     converged_ : bool
+        EM has converged, or the sampler's chains agree on the named atoms, or without any, on all.
 
     Examples
     --------
@@ -123,6 +139,7 @@ class BayesianJADL(Model):
         "by": [list_of(instance(str)), instance(str)],
         "without": [list_of(one_of(*FEATURES))],
         "n_chains": [integer(1)],
+        "estimator": [one_of(*ESTIMATORS)],
     }
     n_components_: int
     names_: list[str]
@@ -131,7 +148,10 @@ class BayesianJADL(Model):
     mains_: Floats
     priors_: list[dict[str, Any]]
     reach_: int
-    contrasts_: list[Contrast | None]
+    effects_: Any  # the table of `jadl.io.effects_table`, or None
+    failure_: str  # why there are no atoms, if their fit failed
+    fingerprint_: float  # of the fitted trials
+    _traces_: Sequence[Floats]  # as in a `Fit`; they are not saved
     codings_: list[Coding]
     events_: list[Event]
     draws_: Draws | None
@@ -162,6 +182,7 @@ class BayesianJADL(Model):
         by: Sequence[str] = (),
         without: Sequence[str] = (),
         n_chains: int = 4,
+        estimator: str = AUTO,
     ) -> None:
         self.n_components = n_components
         self.max_shift = max_shift
@@ -179,6 +200,7 @@ class BayesianJADL(Model):
         self.by = by
         self.without = without
         self.n_chains = n_chains
+        self.estimator = estimator
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -192,8 +214,8 @@ class BayesianJADL(Model):
         ----------
         X : array of shape (n_trials, [n_channels,] n_times), mne.Epochs or Recording
             The trials, in any units. ``locked`` and ``by`` need their metadata. Of more than
-            2,000, which may be memory-mapped, a random 2,000 are learned from, with the rare
-            levels of ``by`` kept whole.
+            2,000, which may be memory-mapped, a random 2,000 are learned from. Effects come
+            from all.
         y : ignored
 
         Returns
@@ -205,26 +227,20 @@ class BayesianJADL(Model):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        trials, question = self._begin(X)
-        seed = int(check_random_state(self.random_state).randint(2**31))
-        with progress("Atoms", None, self.verbose) as report:
-            settings = Settings(
-                self._reach(),
-                self.n_init,
-                learn_one_atom,
-                self.max_iter,
-                self.tol,
-                frozenset(self.without),
-                report,
-            )
-            store_fit(self, fit(trials, question, settings, Plan(self.n_chains), seed, self.n_jobs))
-        with workers(None):
-            self.contrasts_ = fit_contrasts(self, X)
-
-        warn_unless(self.converged_, self.max_iter, self.tol)
-        if self.n_components_ == 0:
-            what = "waveform that moves" if self.locked_.any() else "waveform"
-            warnings.warn(f"The trials hold no repeated {what}: no atom was found.", stacklevel=2)
+        trials, metadata = self._read_question(X)
+        if self.estimator != AVERAGES:
+            try:
+                self._fit_atoms(trials, metadata)
+            except FIT_FAILURES as error:
+                if not (self.estimator == AUTO and self.components and self.codings_):
+                    raise
+                self._without_atoms(str(error))
+                warnings.warn(f"The single-trial fit failed ({error}).", stacklevel=2)
+        if self.codings_:
+            recording = X if isinstance(X, Recording) else self._as_recording(trials, metadata)
+            self.effects_ = tables_of(self, compare_conditions(self, recording)).effects
+        if self._has_single_trial_fit:
+            self._warn_about_the_fit()
         return self
 
     def encode(self, X: Any) -> BayesianCode:
@@ -267,6 +283,7 @@ class BayesianJADL(Model):
         (60, 100)
         """
         amplitudes, delays = self._read_code(code)
+        self._check_has_atoms()
         return self._as_input(FittedBayes(self).reconstruct(code, amplitudes, delays))
 
     def score_samples(self, X: Any) -> Floats:
@@ -314,7 +331,7 @@ class BayesianJADL(Model):
         """Test whether the jitter is real.
 
         The atom is learned again from four fifths of the trials. The rest is then predicted with
-        and without shifts, beyond those that ``by`` accounts for; and so on for each fifth.
+        and without shifts; and so on for each fifth.
 
         Parameters
         ----------
@@ -334,7 +351,7 @@ class BayesianJADL(Model):
         True
         """
         atoms = range(self.n_components_) if atom is None else [range(self.n_components_)[atom]]
-        return JitterGain.of(self._jitter_gains(*self._given(X), atoms).sum(axis=0))
+        return JitterGain.of(FittedBayes(self).jitter_gains(*self._given(X), atoms).sum(axis=0))
 
     @property
     def max_shift_(self) -> float:
@@ -343,35 +360,104 @@ class BayesianJADL(Model):
     def _operators(self) -> SoftShifts:
         return SoftShifts(self.n_features_in_, self.reach_)
 
+    @property
+    def _has_single_trial_fit(self) -> bool:
+        return self.params_["estimator"] != AVERAGES and not self.failure_
+
+    def _check_has_atoms(self) -> None:
+        if not self._has_single_trial_fit:
+            cause = f"its fit failed ({self.failure_})" if self.failure_ else "estimator='averages'"
+            raise ValueError(f"The model has effects but no atoms, since {cause}.")
+
     def _given(self, X: Any) -> tuple[NDArray[Any], Any]:
-        return self._read(X, reset=False, allow_nan=True), getattr(X, "metadata", None)
+        trials = self._read(X, reset=False, allow_nan=True)
+        self._check_has_atoms()
+        return trials, getattr(X, "metadata", None)
 
-    def _jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
-        return FittedBayes(self).jitter_gains(*subset(trials, metadata, _as_list(self.by)), atoms)
+    def _as_recording(self, trials: NDArray[Any], metadata: Any) -> Recording:
+        return Recording(trials, self._rate, self.start_, self._layout().channels, metadata)
 
-    def _begin(self, X: Any, events: list[Event] | None = None) -> tuple[Floats, Question]:
-        """Return the trials to learn from, and what is asked. A study gives its own ``events``."""
-        trials, metadata, signal = self._standardise(X)
-        self._name_atoms(trials, metadata, events)
-        return trials, self._question(trials, metadata, signal)
-
-    def _standardise(self, X: Any) -> tuple[Floats, Any, Signal]:
-        trials = self._read(X, reset=True, allow_nan=True)
-        trials, metadata = subset(trials, getattr(X, "metadata", None), _as_list(self.by))
-        self._check_trials(trials)
-        signal = SPIKES if are_counts(trials) else FIELDS
-        whitener = self._fit_whitener(trials, by_default=signal == FIELDS)
-        standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
-        self.mains_, self.scale_ = standardiser.mains, standardiser.scale
-        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
-        used = np.nan_to_num(standard).any(axis=(1, 2))
-        if used.all():
-            return standard, metadata, signal
-        return standard[used], None if metadata is None else metadata[used], signal
-
-    def _check_trials(self, trials: NDArray[Any]) -> None:
+    def _read_question(self, X: Any, events: list[Event] | None = None) -> tuple[NDArray[Any], Any]:
+        """Check the trials and all that is asked of them. A study gives its own ``events``."""
+        trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
         if len(trials) < 2:
             raise ValueError("X has one sample, that is one trial; a repeated waveform needs more.")
+        locked, by, layout = _as_list(self.locked), _as_list(self.by), self._layout()
+        if self.estimator == AVERAGES and not self.components:
+            raise ValueError("The averages are measured in a window, so they need a component.")
+        is_fixed = self._reach() == 0 and self.max_shift is not None
+        is_too_small = len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES or is_fixed
+        if (self.components or locked or by) and is_too_small and self.estimator != AVERAGES:
+            raise ValueError(
+                f"Components, known times and conditions need at least {MIN_TRIALS} trials of "
+                f"{MIN_TIMES} samples, and a max_shift above 0. The estimator 'averages' "
+                f"needs less."
+            )
+        self.events_ = events or [read_event(given, metadata, layout.times) for given in locked]
+        self.codings_ = fit_codings(metadata, by)
+        check_names(
+            [c[0] for c in self.components] + [e["name"] for e in self.events_], self.n_components
+        )
+        for given in self.components:
+            read_component(given, layout.times, layout.channels)
+        self.effects_, self.fingerprint_ = None, float(fingerprints(trials).sum())
+        self._without_atoms("")
+        return trials, metadata
+
+    def _without_atoms(self, failure: str) -> None:
+        self.failure_, self.n_components_, self.names_, self.priors_ = failure, 0, [], []
+        self.components_, self.locked_ = (
+            np.empty((0, *self.trial_shape_)),
+            np.zeros(self.trial_shape_),
+        )
+        self.support_, self.presence_, self.whitener_ = np.empty(0), np.empty(0), None
+        self.draws_, self.reach_, self.converged_ = None, 0, not failure
+
+    def _fit_atoms(self, trials: NDArray[Any], metadata: Any) -> None:
+        standard, question, contrasts = self._standardise(trials, metadata)
+        seed = int(check_random_state(self.random_state).randint(2**31))
+        with progress("Atoms", None, self.verbose) as report:
+            settings = Settings(
+                self._reach(),
+                self.n_init,
+                learn_one_atom,
+                self.max_iter,
+                self.tol,
+                frozenset(self.without),
+                report,
+            )
+            plan = Plan(self.n_chains, contrasts=contrasts)
+            store_fit(self, fit(standard, question, settings, plan, seed, self.n_jobs))
+
+    def _warn_about_the_fit(self) -> None:
+        if self.draws_ is None:
+            warn_unless(self.converged_, self.max_iter, self.tol)
+        elif not self.converged_:
+            message = "The sampler's chains disagree. See jadl.io.diagnostics_table."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        if self.n_components_ == 0:
+            what = "waveform that moves" if self.locked_.any() else "waveform"
+            warnings.warn(f"The trials hold no repeated {what}: no atom was found.", stacklevel=3)
+
+    def _standardise(self, trials: NDArray[Any], metadata: Any) -> tuple[Floats, Question, Floats]:
+        """Return the trials to learn from, what is asked, and the contrasts of `Plan`."""
+        rows = learned_trials(trials)
+        self._check_trials(trials := trials[rows])
+        signal = SPIKES if are_counts(trials) else FIELDS
+        whitener = with_sorted_outputs(self._fit_whitener(trials, signal == FIELDS), trials)
+        standardiser, standard = Standardiser.fitted(trials, whitener, self.sfreq_)
+        self.whitener_, self.mains_ = whitener.matrix, standardiser.mains
+        self.scale_ = standardiser.scale
+        # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
+        if not (used := np.nan_to_num(standard).any(axis=(1, 2))).all():
+            standard, rows = standard[used], rows[used]
+        metadata = None if metadata is None else metadata.iloc[rows]
+        matrix = (
+            design_matrix(self.codings_, metadata) if self.codings_ else np.ones((len(rows), 1))
+        )
+        return standard, self._question(metadata, len(rows), signal), np.linalg.pinv(matrix)[1:]
+
+    def _check_trials(self, trials: NDArray[Any]) -> None:
         if np.isnan(trials).all():
             raise ValueError("X is all NaN: there is no waveform to learn.")
         shifts = SoftShifts(self.n_features_in_, self._reach())
@@ -387,34 +473,12 @@ class BayesianJADL(Model):
         )
         root_mean_square(Whitener().apply(trials))
 
-    def _name_atoms(self, trials: Floats, metadata: Any, events: list[Event] | None) -> None:
-        """Read ``locked`` and ``by``, and store what other trials will need."""
-        locked, by = map(_as_list, (self.locked, self.by))
-        fixed = self.max_shift is not None and self._reach() == 0
-        if (self.components or locked or by) and (
-            len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES or fixed
-        ):
-            raise ValueError(
-                f"Components, known times and conditions need at least {MIN_TRIALS} trials of "
-                f"{MIN_TIMES} samples, and a max_shift above 0."
-            )
-        self.events_ = events or [read_event(given, metadata, self._times()) for given in locked]
-        self.codings_ = fit_codings(metadata, by)
-        self.names_ = [given[0] for given in self.components] + [e["name"] for e in self.events_]
-        if len(set(self.names_) - {""}) < len(self.names_):
-            raise ValueError(f"Each atom needs a name of its own; got {self.names_}.")
-        if not isinstance(self.n_components, str) and self.n_components < len(self.names_):
-            raise ValueError(
-                f"{self.n_components} atom(s) are too few for {len(self.names_)} that are named."
-            )
-
-    def _times(self) -> Floats:
-        return self.start_ + np.arange(self.n_features_in_) / self._rate
-
-    def _question(self, trials: Floats, metadata: Any, signal: Signal) -> Question:
-        n_trials, n_channels, _ = trials.shape
-        channels = self.ch_names_ or list(map(str, range(n_channels)))
-        components = tuple(read_component(c, self._times(), channels) for c in self.components)
+    def _question(self, metadata: Any, n_trials: int, signal: Signal) -> Question:
+        layout = self._layout()
+        to_channels = Whitener(self.whitener_).undo(np.eye(len(layout.channels)))
+        sizes = np.linalg.norm(to_channels, axis=1)
+        named = (read_component(given, layout.times, layout.channels) for given in self.components)
+        components = tuple(in_samples(given, layout, sizes) for given in named)
         n_atoms = None if isinstance(self.n_components, str) else self.n_components
         reach = None if self.max_shift is None else self._reach()
         events = tuple(
@@ -422,8 +486,4 @@ class BayesianJADL(Model):
             * self._rate
             for event in self.events_
         )
-        design = design_matrix(self.codings_, metadata, n_trials)
-        to_channels = Whitener(self.whitener_).undo(np.eye(n_channels))
-        return Question(
-            design, components, events, to_channels, n_atoms, reach, self.rank_one, signal
-        )
+        return Question(components, events, to_channels, n_atoms, reach, self.rank_one, signal)

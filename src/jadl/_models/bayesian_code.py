@@ -41,18 +41,28 @@ class LatencyPosterior:
     probabilities: Chunks
     shares: Chunks  # of the amplitude, at each latency
     known: Floats  # (n_trials,): NaN unless the latency was given
+    # Where the atom's jitter is in doubt, so is this posterior. Its quantiles are then those of a
+    # mixture in which it has this weight, and a prior on the grid the remainder.
+    weight: float = 1.0
+    prior: Floats | None = None
     _quantiles: dict[float, Floats] = field(default_factory=dict)
 
     def of(self, rows: slice | list[int]) -> "LatencyPosterior":
         probabilities, shares = (
             sparse.vstack(c, "csr")[rows] for c in (self.probabilities, self.shares)
         )
-        return LatencyPosterior(self.latencies, (probabilities,), (shares,), self.known[rows])
+        own = (probabilities,), (shares,), self.known[rows]
+        return LatencyPosterior(self.latencies, *own, self.weight, self.prior)
+
+    def _mixed(self, rows: sparse.csr_array) -> sparse.csr_array:
+        if self.prior is None or self.weight == 1:
+            return rows
+        return compact(self.weight * rows.toarray() + (1 - self.weight) * self.prior)
 
     def quantile(self, level: float) -> Floats:
         if level not in self._quantiles:
             found = np.concatenate(
-                [_quantile(self.latencies, c, level) for c in self.probabilities]
+                [_quantile(self.latencies, self._mixed(c), level) for c in self.probabilities]
             )
             self._quantiles[level] = np.where(np.isnan(self.known), found, self.known)
         return self._quantiles[level]
@@ -78,7 +88,8 @@ class BayesianCode(Code):
     amplitudes : ndarray of shape (n_trials, n_components)
         The posterior mean; 0 where the atom is more probably absent.
     latencies : ndarray of shape (n_trials, n_components)
-        The posterior median; NaN where the atom is more probably absent.
+        The posterior median; NaN where the atom is more probably absent. Where held-out trials
+        do not confirm an atom's jitter, its latencies are shrunk towards their mean.
     presence : ndarray of shape (n_trials, n_components)
         The probability that the atom occurs in the trial.
     reliability : ndarray of shape (n_components,)
@@ -94,6 +105,9 @@ class BayesianCode(Code):
     presence: Floats
     _posteriors: tuple[LatencyPosterior, ...] = field(repr=False)
     _design: Floats | None = field(default=None, repr=False, kw_only=True)
+    # `AtomCode.deviations` in seconds and its resolution, with the atoms on the second axis.
+    _deviations: Floats | None = field(default=None, repr=False, kw_only=True)
+    _resolution: Floats | None = field(default=None, repr=False, kw_only=True)
 
     def _of(self, rows: slice | list[int]) -> Self:
         return replace(super()._of(rows), _posteriors=tuple(p.of(rows) for p in self._posteriors))

@@ -3,22 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from .._bayes.jitter_test import chain_of_dictionary, chain_of_draws, held_out_gains
+from .._bayes.jitter_test import JitterGain, chain_of_dictionary, chain_of_draws, held_out_gains
 from .._bayes.model.code import AtomCode
 from .._bayes.question import MIN_TIMES, MIN_TRIALS
 from .._bayes.sampler.draws import AtomDraws
 from .._bayes.sampler.encoding import encode
+from .._bayes.sampler.support import LEAST_SUPPORT
 from .._bayes.search.em.atom import Atom
+from .._bayes.search.em.choice import support_to_be_found
 from .._bayes.search.em.dictionary import Dictionary
 from .._bayes.search.em.noise import Noise
 from .._bayes.search.em.posterior import Prior
 from .._bayes.standardise import Standardiser
 from .._bayes.summary import Fit
+from .._effects.design.coding import centred_terms
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._util.forks import can_fork, forked
@@ -27,11 +31,14 @@ from .._util.progress import counting
 from .._util.types import Floats
 from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
-from .conditions import Effect, design_matrix, effects_of
 from .named_atoms import known_latencies
+from .ordering import fingerprints, learned_trials
 
 if TYPE_CHECKING:
     from .bayesian import BayesianJADL
+
+# The least weight of a trial's own evidence, so that doubtful latencies still keep their order.
+LEAST_WEIGHT = 0.05
 
 
 def store_fit(model: "BayesianJADL", fit: Fit) -> None:
@@ -45,27 +52,38 @@ def store_fit(model: "BayesianJADL", fit: Fit) -> None:
     model.components_ = undo(shifts.at_origin(model.atoms_)).reshape(
         len(every), *model.trial_shape_
     )
-    model.names_ += [""] * (len(every) - len(model.names_))
+    named = [given[0] for given in model.components] + [event["name"] for event in model.events_]
+    model.names_ = named + [""] * (len(every) - len(named))
     model.priors_ = [
         asdict(atom.prior) | {"fineness": atom.fineness, "norm": float(norm)}
         for atom, norm in zip(used, norms, strict=False)
     ]
     model.support_ = np.array([atom.support for atom in every])
     model.presence_ = np.array([atom.prior.presence for atom in used] + [0.0] * len(fit.spare))
-    model.reach_, model.draws_, model.locked_terms_ = shifts.limit, fit.draws, fit.locked
+    model.reach_, model.draws_, model._traces_ = shifts.limit, fit.draws, fit.traces
+    model.locked_terms_ = None if fit.locked is None else fit.locked[None]
     model.unmixing_, model.noise_spectrum_ = noise.unmixing, noise.spectrum
     model.noise_level_ = noise.level
-    locked = np.zeros(noise.spectrum.shape) if fit.locked is None else fit.locked[0]
+    locked = np.zeros(noise.spectrum.shape) if fit.locked is None else fit.locked
     model.locked_ = model.scale_ * undo(locked).reshape(model.trial_shape_)
     model.objective_history_ = np.array(fit.history)
     model.n_iter_, model.converged_ = fit.n_iter, fit.converged
 
 
-def _compacted(code: AtomCode) -> tuple[Any, ...]:
-    """Return the grid, presence and mean amplitude, and both as they lie over the grid."""
-    mean = code.first.sum(axis=1, keepdims=True)
-    shares = np.divide(code.first, mean, out=code.probabilities.copy(), where=mean != 0)
-    return code.grid, code.presence, mean[:, 0], compact(code.probabilities), compact(shares)
+class _Compact(NamedTuple):
+    """An `AtomCode` with its mean amplitudes, and both posteriors as sparse rows."""
+
+    code: AtomCode  # without those two
+    amplitudes: Floats
+    probabilities: sparse.csr_array
+    shares: sparse.csr_array
+
+    @classmethod
+    def of(cls, code: AtomCode) -> "_Compact":
+        mean, none = code.first.sum(axis=1, keepdims=True), np.empty(0)
+        shares = np.divide(code.first, mean, out=code.probabilities.copy(), where=mean != 0)
+        light = code._replace(probabilities=none, first=none)
+        return cls(light, mean[:, 0], compact(code.probabilities), compact(shares))
 
 
 @dataclass(frozen=True)
@@ -110,36 +128,61 @@ class FittedBayes:
         m, prior = self.model, self.model.priors_[k]
         return m.scale_ * prior["norm"] * (1.0 if m.draws_ is None else prior["mean"])
 
-    def encode(self, trials: NDArray[Any], metadata: Any) -> BayesianCode:
-        m, dictionary = self.model, self.dictionary()
-        design, known = (
-            design_matrix(m.codings_, metadata, len(trials)),
-            self.known(metadata, len(trials)),
-        )
+    @property
+    def has_seen_conditions(self) -> bool:
+        """Only formats before 8 hold such a model."""
+        return self.model.draws_ is not None and self.model.draws_.locked.shape[1] > 1
 
-        def encode_chunk(rows: slice) -> list[tuple[Any, ...]]:
+    def design(self, metadata: Any, n_trials: int) -> Floats:
+        """Return a constant, and any terms that the model was fitted with."""
+        codings = self.model.codings_ if self.has_seen_conditions else []
+        return np.c_[np.ones(n_trials), np.nan_to_num(centred_terms(codings, metadata, n_trials))]
+
+    def _posterior(self, k: int, pieces: Sequence[_Compact], known: Floats) -> LatencyPosterior:
+        grid, prior, weight = pieces[0].code.grid, pieces[0].code.prior, 1.0
+        if test := self.jitter_test(k):
+            weight, drawn = max(test.confidence, LEAST_WEIGHT), self.drawn(k)
+            # An atom that is held to a wave has less jitter than the part of it that moves.
+            if drawn.group and drawn.group.timing.log_jitter > drawn.parameters[:, 1, 0].mean():
+                prior = drawn.latency_prior(float(grid @ prior), drawn.group.timing.log_jitter)
+        rows = tuple(p.probabilities for p in pieces), tuple(p.shares for p in pieces)
+        return LatencyPosterior(grid / self.rate, *rows, known / self.rate, weight, prior)
+
+    def encode(self, trials: NDArray[Any], metadata: Any) -> BayesianCode:
+        m, dictionary, n_trials = self.model, self.dictionary(), len(trials)
+        design, known = self.design(metadata, n_trials), self.known(metadata, n_trials)
+
+        def encode_chunk(rows: slice) -> list[_Compact]:
             standard = self.standardised(trials[rows])
             if m.draws_ is None:
-                return list(map(_compacted, dictionary.encode(standard)))
+                return list(map(_Compact.of, dictionary.encode(standard)))
             given = [None if times is None else times[rows] for times in known]
-            return list(map(_compacted, encode(m.draws_, standard, design[rows], given)))
+            return list(map(_Compact.of, encode(m.draws_, standard, given, design[rows, 1:])))
 
         with workers(m.n_jobs) as run:
-            chunks = run(encode_chunk, split(len(trials)))
-        amplitudes, presence, latencies = np.zeros((3, len(trials), m.n_components_))
-        posteriors = []
+            chunks = run(encode_chunk, split(n_trials))
+        amplitudes, presence, latencies = np.zeros((3, n_trials, m.n_components_))
+        deviations, resolution = np.zeros((*presence.shape, 3)), np.zeros((*presence.shape, 3, 3))
+        posteriors, in_seconds = [], self.rate ** -np.array([1.0, 2.0, 0.0])
         for k, pieces in enumerate(zip(*chunks, strict=True)):
-            grids, presences, means, probabilities, shares = zip(*pieces, strict=True)
-            times = np.full(len(trials), np.nan) if (given := known[k]) is None else given
-            posteriors.append(
-                LatencyPosterior(grids[0] / self.rate, probabilities, shares, times / self.rate)
-            )
-            presence[:, k] = np.concatenate(presences)
-            amplitudes[:, k] = self._unit(k) * presence[:, k] * np.concatenate(means)
+            times = np.full(n_trials, np.nan) if (given := known[k]) is None else given
+            posteriors.append(self._posterior(k, pieces, times))
+            presence[:, k] = np.concatenate([piece.code.presence for piece in pieces])
+            means = np.concatenate([piece.amplitudes for piece in pieces])
+            amplitudes[:, k] = self._unit(k) * presence[:, k] * means
             latencies[:, k] = posteriors[k].quantile(0.5)
+            deviations[:, k] = np.concatenate([piece.code.deviations for piece in pieces])
+            resolution[:, k] = np.concatenate([piece.code.resolution for piece in pieces])
         used = presence >= 0.5
-        amplitudes, latencies = np.where(used, amplitudes, 0.0), np.where(used, latencies, np.nan)
-        return BayesianCode(amplitudes, latencies, presence, tuple(posteriors), _design=design)
+        return BayesianCode(
+            np.where(used, amplitudes, 0.0),
+            np.where(used, latencies, np.nan),
+            presence,
+            tuple(posteriors),
+            _design=design,
+            _deviations=in_seconds * deviations,
+            _resolution=in_seconds[:, None] * resolution / in_seconds,
+        )
 
     def locked(self, design: Floats | None, n_trials: int) -> Floats:
         """Return the locked part of each standardised trial."""
@@ -173,7 +216,7 @@ class FittedBayes:
 
     def log_densities(self, trials: NDArray[Any], metadata: Any) -> Floats:
         m, dictionary, densities = self.model, self.dictionary(), []
-        design = design_matrix(m.codings_, metadata, len(trials))
+        design = self.design(metadata, len(trials))
         per_sample = Whitener(m.whitener_).log_gain() - np.log(m.scale_)
         for rows in split(len(trials)):
             locked = self.locked(design[rows], len(design[rows]))
@@ -181,8 +224,24 @@ class FittedBayes:
             densities.append(state.evidence() + per_sample * state.gaps.counts)
         return np.concatenate(densities)
 
+    def was_tested_on(self, trials: NDArray[Any]) -> bool:
+        """Tell whether the fit has tested its atoms' jitter, and on these trials."""
+        is_same = np.isclose(fingerprints(trials).sum(), self.model.fingerprint_, 1e-9, 0)
+        return self.model.draws_ is not None and bool(is_same)
+
+    def jitter_test(self, k: int) -> JitterGain | None:
+        """Return the fit's own, if it has one."""
+        gains = self.drawn(k).held_out_gains if self.model.draws_ else None
+        return None if gains is None else JitterGain.of(gains)
+
     def jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
         """Return each of these atoms' held-out gain in each trial; 0 for one that cannot move."""
+        if self.was_tested_on(trials) and all(map(self.jitter_test, atoms)):
+            return np.array([self.drawn(k).held_out_gains for k in atoms], ndmin=2)
+        rows = learned_trials(trials)
+        return self._tested(trials[rows], None if metadata is None else metadata.iloc[rows], atoms)
+
+    def _tested(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
         if len(trials) < MIN_TRIALS:
             raise ValueError(f"The test needs at least {MIN_TRIALS} trials.")
         m, standard = self.model, self.standardised(trials)
@@ -197,9 +256,8 @@ class FittedBayes:
             if m.draws_ is None:
                 chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
             else:
-                design = design_matrix(m.codings_, metadata, len(trials))
                 chain = chain_of_draws(
-                    m.draws_, standard, design, self.known(metadata, len(trials)), to_channels
+                    m.draws_, standard, self.known(metadata, len(trials)), to_channels
                 )
             if used:
                 gains[used] = run(lambda i: held_out_gains(chain, atoms[i]), used)
@@ -213,6 +271,12 @@ class FittedBayes:
     def chains_agree(self, k: int) -> bool:
         return self.model.draws_ is None or self.drawn(k).chains_agree
 
+    def supports_single_trials(self, k: int) -> bool:
+        """Tell whether an atom's rows in trials.csv mean something."""
+        m, test = self.model, self.jitter_test(k)
+        needed = LEAST_SUPPORT if m.draws_ else support_to_be_found(len(m.noise_spectrum_))
+        return self.chains_agree(k) and bool(test.is_real if test else m.support_[k] >= needed)
+
     def sizes(self, k: int) -> Floats:
         """Return an atom's mean amplitude in each sweep of the sampler."""
         m = self.model
@@ -224,12 +288,6 @@ class FittedBayes:
         mean = waveforms.mean(axis=0)
         sizes = self._unit(k) * np.tensordot(waveforms, mean, 2) / np.vdot(mean, mean)
         return sizes.repeat(len(drawn.parameters) // len(sizes))
-
-    def effects(self, k: int) -> list[Effect]:
-        m = self.model
-        if m.draws_ is None:
-            return []
-        return list(effects_of(m.codings_, self.drawn(k).parameters, self.sizes(k), self.rate))
 
     def jitter(self, k: int, code: BayesianCode) -> float:
         """Return the sd of an atom's latencies in seconds, which those of the code understate."""

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from .._bayes.model.binding import Component
+from .._effects.design.coding import column_of
+from .._effects.layout import Layout
+from .._effects.site import NamedWindow
 from .._util.checks import listing
 from .._util.parameters import Allowed
-from .._util.types import Floats
-from .conditions import column_of
+from .._util.types import Bools, Floats
 
 MIN_WINDOW = 5  # samples
 MIN_KNOWN = 10
+OTHER_UNIT = 100.0  # times a channel's size
 MOST_CODES, FAR = 4, 6.0  # placeholders up to 0; and for those above, in interquartile ranges
 PER_SECOND = {"s": 1.0, "ms": 1000.0}
 NO_VALUE = {"", "na", "n/a", "nan", "none", "null"}
@@ -35,7 +38,7 @@ COMPONENT = Allowed(
 )
 
 
-def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> Component:
+def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> NamedWindow:
     (name, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
     step = times[1] - times[0]
     if not times[0] - step <= first < last <= times[-1] + step:
@@ -49,10 +52,28 @@ def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> 
         raise ValueError(
             f"There is no channel {site!r} for {name}. Choose from {listing(channels, 400)}."
         )
-    window = float((first - times[0]) / step), float((last - times[0]) / step)
-    return Component(
-        window, None if site is None else channels.index(str(site)), POLARITIES[polarity]
-    )
+    channel = None if site is None else channels.index(str(site))
+    return NamedWindow(name, (first, last), channel, POLARITIES[polarity])
+
+
+def check_names(names: Sequence[str], n_atoms: int | str) -> None:
+    if len(set(names) - {""}) < len(names):
+        raise ValueError(f"Each atom needs a name of its own; got {list(names)}.")
+    if not isinstance(n_atoms, str) and n_atoms < len(names):
+        raise ValueError(f"{n_atoms} atom(s) are too few for {len(names)} that are named.")
+
+
+def comparable_to(channel: int, layout: Layout, sizes: Floats) -> Bools:
+    """Mark the channels of this one's type. Where none is known, far larger ones have another."""
+    same_type = np.array(layout.kinds) == layout.kinds[channel]
+    return same_type & (sizes < OTHER_UNIT * sizes[channel]) | (np.arange(len(sizes)) == channel)
+
+
+def in_samples(given: NamedWindow, layout: Layout, sizes: Floats) -> Component:
+    """``sizes`` are those of the channels' noise."""
+    first, last = (float((edge - layout.start) * layout.sfreq) for edge in given.window)
+    comparable = None if given.channel is None else comparable_to(given.channel, layout, sizes)
+    return Component((first, last), given.channel, given.polarity, comparable)
 
 
 def _numbers(values: Any) -> Floats:

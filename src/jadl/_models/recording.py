@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._util.checks import listing
+from .._util.gaps import average_of
 from .._util.types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -91,6 +92,13 @@ def plain_trials(recording: Recording, channels: slice = slice(None)) -> Floats:
 
 def plain_channel(recording: Recording, channel: int) -> Floats:
     return plain_trials(recording, slice(channel, channel + 1))[:, 0]
+
+
+def plain_average(recording: Recording) -> Floats:
+    """Return ``(n_channels, n_times)``. Missing samples are left out."""
+    return np.array(
+        [average_of(plain_channel(recording, c)) for c in range(recording.data.shape[1])]
+    )
 
 
 def positions_of(recording: Recording) -> Floats:

@@ -17,15 +17,16 @@ from .._bayes.group.shared_atom import SharedAtom
 from .._bayes.model.state import Chain
 from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
 from .._bayes.search.growth import first_chain, search_stream
+from .._effects.design.coding import Coding, estimable_within
+from .._effects.layout import Layout
+from .._effects.site import NamedWindow, Site
 from .._util.checks import listing
 from .._util.parallel import workers
 from .._util.types import Floats
 from .bayesian import BayesianJADL
 from .bayesian_fit import store_fit
-from .components import fit_contrasts
-from .conditions import Coding, factors, fit_codings, varies
-from .layout import Layout
-from .named_atoms import Event, read_event
+from .comparison import compare_conditions, sites_of, tables_of
+from .named_atoms import POLARITIES, Event, in_samples, read_event
 from .recording import Recording
 from .summary import with_channels
 
@@ -45,6 +46,7 @@ class _Begun:
     model: BayesianJADL
     trials: Floats
     question: Question
+    contrasts: Floats  # as in a `Plan`
     chain: Chain
     montage: Montage
 
@@ -85,7 +87,7 @@ class StudyModel:
     @property
     def names_(self) -> list[str]:
         named = [c[0] for c in self.settings["components"]] + [e["name"] for e in self.events]
-        return named + [""] * (len(self.atoms) - len(named))
+        return (named + [""] * len(self.atoms))[: len(self.atoms)]
 
     @property
     def ch_names_(self) -> list[str]:
@@ -141,8 +143,12 @@ class StudyModel:
         >>> own.encode(recordings[0]).latencies.shape
         (40, 1)
         """
-        with workers(None):
-            return _fit_recording(self, recording)
+        if self.sensors is None:
+            raise ValueError("The study has no atoms: its effects came from the averages alone.")
+        model = fit_atoms(self, recording)
+        if model.codings_:
+            model.effects_ = tables_of(model, compare_conditions(model, recording)).effects
+        return model
 
 
 def _peak(study: StudyModel, k: int) -> Peak:
@@ -169,6 +175,21 @@ def waveform(study: StudyModel, k: int, times: Floats) -> Floats:
     return study.atoms[k].waveform(study.sensors.basis, samples) / peak_of(study, k).height
 
 
+def named_windows(study: StudyModel) -> list[NamedWindow]:
+    return [
+        NamedWindow(
+            name, (first, last), site and int(study.layout.rows([site])[0]), POLARITIES[sign]
+        )
+        for name, first, last, site, sign in study.settings["components"]
+    ]
+
+
+def study_sites(study: StudyModel, average: Floats | None) -> list[Site]:
+    """``average`` is that of all recordings, which is needed only without atoms."""
+    atoms = [(atom, peak_of(study, k).channel) for k, atom in enumerate(study.components_)]
+    return sites_of(named_windows(study), study.layout, atoms, average)
+
+
 def _components(study: StudyModel, recording: Recording) -> list[tuple[Any, ...]]:
     """Return the study's components, each with its site only if this recording has it."""
     own = {name.casefold(): name for name in recording.channels}
@@ -193,13 +214,15 @@ def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int)
         raise ValueError(f"It has none of the study's channels, {listing(study.ch_names_)}.")
     own: dict[str, Any] = {"components": _components(study, recording), "by": by}
     model = BayesianJADL(**study.settings | own)
-    trials, question = model._begin(recording, _events(study, recording))
+    trials, question, contrasts = model._standardise(
+        *model._read_question(recording, _events(study, recording))
+    )
     if len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES:
         raise ValueError(f"It needs at least {MIN_TRIALS} trials of {MIN_TIMES} samples.")
     chain = first_chain(trials, question, [n_waves])
     patterns = model.scale_ * question.to_channels @ chain.data.space.mixing
     known = (rows >= 0) & patterns.any(axis=1)  # a stuck channel says nothing
-    return _Begun(model, trials, question, chain, Montage(rows[known], patterns[known]))
+    return _Begun(model, trials, question, contrasts, chain, Montage(rows[known], patterns[known]))
 
 
 def learned(
@@ -209,7 +232,7 @@ def learned(
 
     Their conditions are not looked at, so the atoms cannot adapt to a chance difference.
     """
-    settings, layout, begun = study.settings, study.layout, []
+    layout, begun = study.layout, []
     for recording in recordings:
         own = _begin(study, recording, [], 0)
         begun.append((own.chain, own.montage, own.question.events))
@@ -222,9 +245,8 @@ def learned(
     for i, event in enumerate(study.events):
         group = group.with_event(i, (event["median"] - layout.start) * layout.sfreq)
     group = group.with_own_atoms(each)
-    for given, wanted in zip(settings["components"], own.question.components, strict=True):
-        site = None if given[3] is None else int(layout.rows(given[3:4])[0])
-        group = group.with_component(replace(wanted, site=site))
+    for given in named_windows(study):
+        group = group.with_component(in_samples(given, layout, sensors.sizes))
     n_events, n_named, asked = len(study.events), len(group.atoms), own.question.n_atoms
     while len(group.atoms) < (asked or n_named + MAX_FREE_ATOMS):
         larger = group.with_free_atom()
@@ -237,28 +259,21 @@ def learned(
     return replace(study, n_waves=n_waves, sensors=sensors, atoms=ordered)
 
 
-def own_by(codings: Sequence[Coding], metadata: Any) -> list[str]:
-    """Return what a recording can estimate alone. The design knows what else that holds."""
-    by: list[str] = []
-    for coding in codings:
-        names = [own["name"] for own in factors(coding)]
-        entry = "*".join(name for name in names if name in metadata and varies(metadata[name]))
-        if entry and entry not in by:
-            with suppress(ValueError):
-                fit_codings(metadata, [*by, entry])
-                by.append(entry)
-    return by
+def fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
+    """Return the recording's model, as yet without its effects."""
+    with workers(None):
+        return _fit_atoms(study, recording)
 
 
-def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
+def _fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
     assert study.sensors
-    layout, by = study.layout, own_by(study.codings, recording.metadata)
+    layout, by = study.layout, estimable_within(study.codings, recording.metadata)
     factor, start = recording.sfreq / layout.sfreq, layout.start - recording.start
     n_waves = round(study.n_waves * len(recording.times) / (factor * layout.n_times))
     own = _begin(study, recording, by, n_waves)
     model, seen = own.model, study.sensors.seen_by(own.montage)
     atoms = [atom.on_clock(factor, start * recording.sfreq) for atom in study.atoms]
-    chains = model.n_chains, study.settings["random_state"]
+    chains = model.n_chains, study.settings["random_state"], own.contrasts
     store_fit(model, fit_in_group(own.trials, own.question, own.chain, atoms, seen, *chains))
 
     # Amplitudes compare between recordings once each atom is as large as the group's.
@@ -271,5 +286,4 @@ def _fit_recording(study: StudyModel, recording: Recording) -> BayesianJADL:
         ratios[k] = ratio
     model.atoms_ = model.atoms_ / ratios[:, None, None]
     model.components_ = (model.components_.T / ratios).T
-    model.contrasts_ = fit_contrasts(model, recording)
     return model

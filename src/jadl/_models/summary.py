@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._effects.layout import UNITS
 from .._operators.whitening import Whitener
 from .._util.parallel import CHUNK_TRIALS, split
 from .._util.types import Floats
@@ -13,8 +14,6 @@ from .base import Model
 from .code import Code
 
 MOST_PIECES = 16
-UNITS = dict.fromkeys(["eeg", "eog", "ecog", "seeg", "dbs", "emg", "ecg"], (1e6, "µV"))
-UNITS |= {"mag": (1e15, "fT"), "grad": (1e13, "fT/cm")}
 
 
 def with_channels(signals: Floats) -> Floats:

@@ -15,13 +15,14 @@ from .._models.code import Code
 from .._models.recording import Recording
 from .._models.summary import with_channels
 from .._util.types import Floats
-from ._results import atoms_table, diagnostics_table, effects_table, trials_table
+from ._results import atoms_table, diagnostics_table, trials_table
 
 LOCK = ".lock"
 NAMES = (
     "trials.csv",
     "atoms.csv",
     "effects.csv",
+    "estimates.csv",
     "diagnostics.csv",
     "parts.csv",
     "measures.csv",
@@ -116,13 +117,13 @@ def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> Non
 
 
 @contextmanager
-def staged(out: Path) -> Iterator[Path]:
+def staged(out: Path, names: Sequence[str] = NAMES) -> Iterator[Path]:
     """Yield a folder whose files replace the results in ``out``, once all have been written."""
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
         yield (stage := Path(temporary))
         written = {path.replace(out / path.name).name for path in list(stage.iterdir())}
-    for leftover in set(NAMES) - written:
+    for leftover in set(names) - written:
         (out / leftover).unlink(missing_ok=True)
 
 
@@ -133,7 +134,5 @@ def write_results(
     write_csv(atoms_table(model, recording), folder / "atoms.csv")
     if isinstance(model, BayesianJADL) and not applied:
         write_csv(diagnostics_table(model), folder / "diagnostics.csv")
-        if model.codings_:
-            write_csv(effects_table(model), folder / "effects.csv")
     _write_denoised(model.reconstruct(code), recording, folder)
     model.save(folder / "model.npz")

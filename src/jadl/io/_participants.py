@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._models.conditions import BLANKS
+from .._effects.design.coding import BLANKS
 from .._util.paths import absolute
 from ._cells import MISSING, decode, text_rows
 from ._collection import BIDS_FOLDER

@@ -8,9 +8,9 @@ import pandas as pd
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
+from .._models.bayesian_fit import FittedBayes
 from .._models.code import Code
-from .._models.components import effects_at, is_supported, site_of
-from .._models.diagnostics import COLUMNS, diagnostic_rows
+from .._models.diagnostics import diagnostics_of_fit
 from .._models.recording import Recording
 from .._models.summary import peak
 from ._read import as_recording
@@ -36,7 +36,8 @@ def trials_table(model: Model, X: Any, code: Code | None = None) -> pd.DataFrame
         A row for each trial and atom: ``trial``, ``atom``, ``amplitude``, ``latency_s`` and
         ``peak_time_s``; from `BayesianJADL` also the 90% interval and ``presence``; then the
         trials' metadata, and the atom's name as ``component``. An atom at known times also has
-        ``event_time_s``, given or estimated, with its interval. Times are in seconds.
+        ``event_time_s``, given or estimated, with its interval. Where ``supported`` is false,
+        the trials say little of that atom, and its latencies are shrunk. Times are in seconds.
 
     Examples
     --------
@@ -90,7 +91,8 @@ def _named_columns(model: Model, code: Code) -> dict[str, Any]:
         low, high = code.latency_interval(INTERVAL_LEVEL)
         times = {"event_time_s": code.latencies, "event_time_low_s": low, "event_time_high_s": high}
         columns |= {name: offsets + values for name, values in times.items()}
-    return columns
+    supported = map(FittedBayes(model).supports_single_trials, range(model.n_components_))
+    return columns | {"supported": np.fromiter(supported, bool)}
 
 
 def effects_table(model: BayesianJADL) -> pd.DataFrame:
@@ -106,11 +108,11 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
     pandas.DataFrame
         A row for each ``atom`` (with its name as ``component``), ``measure`` and ``term``, and
         the term's column as ``by``. ``estimate`` has a 95% interval from ``low`` to ``high``.
-        Measures are ``latency_s`` and ``jitter_s`` in seconds, and ``amplitude`` in the units of
-        `trials_table`. A term ``b - a`` is a difference of levels; a slope is per unit.
-        ``scale`` turns an amplitude into the unit of the data at the atom's site, and a positive
-        one means larger. Where ``supported`` is false, the trials do not show the atom, or the
-        chains disagree on it.
+        It also has ``t``, ``df``, ``p``, Holm's ``p_corrected``, and its ``estimator``.
+        Measures are ``latency_s`` and ``jitter_s`` in seconds, ``amplitude``, and for a component
+        its ``gain`` as a share. A term ``b - a`` is a difference of levels; a slope is per unit.
+        An amplitude times ``scale`` has the unit of the data, and a positive one means larger.
+        Where ``supported`` is false, the atom was not found.
 
     Examples
     --------
@@ -123,15 +125,9 @@ def effects_table(model: BayesianJADL) -> pd.DataFrame:
     >>> print(effect["measure"], effect["term"], round(effect["estimate"], 2))
     latency_s hard - easy 0.05
     """
-    if not getattr(model, "codings_", None):
+    if getattr(model, "effects_", None) is None:
         raise ValueError("The model has no effects. Fit a BayesianJADL with by=[...].")
-    rows = []
-    for k, name in enumerate(model.names_):
-        of_atom = {"atom": k, "component": name, "supported": is_supported(model, k)}
-        of_atom |= {"scale": site_of(model, k).height}
-        rows += [of_atom | effect._asdict() for effect in effects_at(model, k)]
-    names = ["atom", "component", "measure", "term", "estimate", "low", "high", "by"]
-    return pd.DataFrame(rows, columns=[*names, "supported", "scale"])
+    return model.effects_.copy()
 
 
 def diagnostics_table(model: BayesianJADL) -> pd.DataFrame:
@@ -146,8 +142,9 @@ def diagnostics_table(model: BayesianJADL) -> pd.DataFrame:
     -------
     pandas.DataFrame
         A row for each ``atom`` (with its name as ``component``) and ``quantity``, with its
-        rank-normalised ``r_hat`` and its effective sample size ``ess``. The chains disagree on an
-        atom if any ``r_hat`` of it exceeds 1.1. There are no rows if the fit ended with EM.
+        rank-normalised ``r_hat`` and its effective sample size ``ess``, and its Monte Carlo error
+        ``mcse`` beside its standard error ``se``. The chains disagree where ``r_hat`` exceeds 1.1.
+        There are no rows if the fit ended with EM.
 
     Examples
     --------
@@ -156,9 +153,7 @@ def diagnostics_table(model: BayesianJADL) -> pd.DataFrame:
     >>> print(table["quantity"][1], table["r_hat"].max() < 1.1)
     jitter_s True
     """
-    atoms = model.draws_.atoms if model.draws_ else ()
-    each = [atom.diagnostics for atom in atoms if atom.diagnostics is not None]
-    return pd.DataFrame(diagnostic_rows(each, model.names_, model.codings_), columns=COLUMNS)
+    return diagnostics_of_fit(model)
 
 
 def atoms_table(model: Model, recording: Recording) -> pd.DataFrame:

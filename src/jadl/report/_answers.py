@@ -1,149 +1,261 @@
-"""Each component's answer in one sentence, and where the usual measures say otherwise."""
+"""Each component's answer in one sentence, and what qualifies it."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._models.contrast import SHOWN_BY_A_DIFFERENCE
-from ._comparison import PARTS, Answer, AtSite, Comparison
+from .._effects.changes import DelayBasis
+from .._effects.choice import AUTO, AVERAGES, SHOWN_BY_AN_EFFECT, TRIALS
+from .._effects.design.inference import ALPHA
+from .._effects.estimates import AMPLITUDE, GAIN, JITTER, LATENCY, AtomEffects, Effect, TermEffects
+from .._effects.site import Site
+from ._result import Result
+from ._wording import NOUNS, Unit, at_channel, joined, number, signed, unit_of_measure, with_unit
 
 DIRECTIONS = {
-    "delay": ("earlier", "later"),
-    "size": ("smaller", "larger"),
-    "jitter": ("less jitter", "more jitter"),
+    LATENCY: ("earlier", "later"),
+    AMPLITUDE: ("smaller", "larger"),
+    JITTER: ("less jitter", "more jitter"),
 }
-NOUNS = {"delay": "latency", "size": "size", "jitter": "jitter", "rest": "shape"}
-USUAL = {
-    "delay": {"area_latency_s": "half-area latency", "peak_latency_s": "peak latency"},
-    "size": {"mean_amplitude": "mean amplitude", "peak_amplitude": "peak amplitude"},
+CONVENTIONAL = {
+    LATENCY: {"area_latency_s": "half-area latency", "peak_latency_s": "peak latency"},
+    AMPLITUDE: {"mean_amplitude": "mean amplitude", "peak_amplitude": "peak amplitude"},
 }
+SOURCES = {AVERAGES: "the averages", TRIALS: "the single trials"}
 
 
-def _listed(words: list[str], last: str) -> str:
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+@dataclass(frozen=True)
+class Answer:
+    """What one term does to one component."""
+
+    result: Result
+    component: AtomEffects
+    site: Site
+    p: int  # the term's number
+
+    @property
+    def reported(self) -> TermEffects:
+        return self.component.reported[self.p]
+
+    def _unit(self, measure: str) -> Unit:
+        return unit_of_measure(measure, self.result.layout, self.site.channel)
+
+    def _question(self) -> tuple[str, str]:
+        """Return what is compared, and for whom a difference is stated."""
+        term = self.reported.term
+        *firsts, last = (
+            f"each unit of {column.name}"
+            if level is None
+            else f"{level} against {column.levels[0]}"
+            for column, level in term.contrasts
+        )
+        if firsts:
+            return f"how the effect of {last} changes for {joined(firsts)}", ""
+        if term.is_slope:
+            return term.coding.name, " for each unit more"
+        among_others = len(self.result.tables.comparison.codings) > 1
+        return last + f" in {term.coding.name}" * among_others, f" for {term.contrasts[0].level}"
+
+    def _directed(self, effect: Effect, measure: str, bound: str = "") -> str:
+        """Return a significant effect, as in ``12 ms later (8 to 16)``."""
+        unit, direction = self._unit(measure), DIRECTIONS[measure][effect.estimate > 0]
+        low, estimate, high = map(number, sorted(unit[0] * np.abs(effect[:3])))
+        return f"{bound}{with_unit(estimate, unit)} {direction} ({low} to {high})"
+
+    def _about_the_delays(self) -> str:
+        delays, term = self.reported.delays, self.reported.term
+        if delays is None or delays.basis is DelayBasis.AGREED:
+            return ""
+        detail, slow = (signed(Effect.of(test, term), self._unit(LATENCY)) for test in delays[1:])
+        if delays.basis is DelayBasis.SLOW_WAVE:
+            return (
+                f" The slow wave moves, but the sharp detail disagrees, with {detail}, so the "
+                "averages give only a lower bound of the delay."
+            )
+        verdict = (
+            "The size of the delay"
+            if self.reported.effects[LATENCY].direction
+            else "The change of latency"
+        )
+        return (
+            f" {verdict} is undecided, since the sharp detail and the slow wave disagree: "
+            f"{detail} against {slow}."
+        )
+
+    def _not_found(self) -> str:
+        (first, last), kind = self.site.window, "positive" if self.site.polarity > 0 else "negative"
+        return (
+            f"{self.site.name} was not found: no {kind} wave"
+            f"{at_channel(self.result.layout, self.site.channel)} between {1000 * first:g} and "
+            f"{1000 * last:g} ms stands out from the noise. Its conventional measures are in "
+            "measures.csv."
+        )
+
+    @property
+    def sentence(self) -> str:
+        (what, whom), effects, delays = (
+            self._question(),
+            self.reported.effects,
+            self.reported.delays,
+        )
+        if np.isnan(effects[AMPLITUDE].p):
+            return f"{self.site.name}, {what}: this cannot be estimated; see the warning."
+        if not self.component.is_found:
+            return self._not_found()
+        basis = delays.basis if delays else DelayBasis.AGREED
+        bounds = {
+            LATENCY: "at least " * (basis is DelayBasis.SLOW_WAVE),
+            JITTER: "up to " * bool(delays),
+        }
+        found = [
+            self._directed(effects[m], m, bounds.get(m, ""))
+            for m in DIRECTIONS
+            if effects[m].direction
+        ]
+        clauses = [f"{joined(found)}{whom}"] if found else []
+        open_ = {LATENCY: basis is DelayBasis.DISPUTED, JITTER: np.isnan(effects[JITTER].p)}
+        if unclear := [NOUNS[m] for m in DIRECTIONS if not (effects[m].direction or open_.get(m))]:
+            clauses.append(f"no clear change of {joined(unclear, 'or')}")
+        if open_[JITTER]:
+            clauses.append("the averages cannot compare jitter between subjects")
+        if effects[GAIN].direction:
+            scaled = "the whole response" if delays else "the wave in single trials"
+            clauses.append(f"{scaled} has a gain of {signed(effects[GAIN], self._unit(GAIN))}")
+        if (parts := self.reported.parts) and parts.leaves_much:
+            unit = self._unit(AMPLITUDE)
+            size = number(unit[0] * parts.residual.estimate / self.reported.term.coding.step)
+            clauses.append(f"a difference of another shape remains, of {with_unit(size, unit)}")
+        evidence = self.component.evidence
+        doubt = self.component.estimator == TRIALS and evidence and not evidence.chains_agree
+        return (
+            f"{self.site.name}, {what}: {'; '.join(clauses)}.{self._about_the_delays()}"
+            + " The chains disagree on its atom; see the warning." * bool(doubt)
+        )
+
+    def _about_the_correction(self) -> Iterator[str]:
+        term, table = self.reported.term, self.result.tables.effects
+        labels = [self.component.number, term.coding.name, term.name]
+        rows = table[(table[["atom", "by", "term"]] == labels).all(axis=1)]
+        if len(lost := rows["measure"][(rows["p"] < ALPHA) & (rows["p_corrected"] >= ALPHA)]):
+            yield (
+                f"The change of {joined(list(lost.map(NOUNS)))} does not survive Holm's correction "
+                f"for {table['p_corrected'].count()} tests."
+            )
+
+    def _about_the_estimators(self) -> Iterator[str]:
+        """Say where they differ in their verdicts and estimates, or have incompatible sizes."""
+        if len(each := self.component.by_estimator) < 2:
+            return
+        delays = each[AVERAGES][self.p].delays
+        is_bound = {JITTER: True, LATENCY: delays and delays.basis is DelayBasis.SLOW_WAVE}
+        for measure in DIRECTIONS:
+            first, second = pair = [each[name][self.p].effects[measure] for name in SOURCES]
+            gap, halves = abs(first.estimate - second.estimate), [e.high - e.estimate for e in pair]
+            differ = first.direction != second.direction and gap > min(halves)
+            differ |= gap > math.hypot(*halves) and not is_bound.get(measure)
+            if differ and not np.isnan([first.p, second.p]).any():
+                yield (
+                    f"The two estimators disagree on {NOUNS[measure]}: the averages give "
+                    f"{signed(first, self._unit(measure))}, and the single trials "
+                    f"{signed(second, self._unit(measure))}."
+                )
+
+    def _conventional(self, measure: str) -> dict[str, Effect]:
+        """Return the measures of that kind that can be tested, the clearest first."""
+        assert self.component.conventional
+        tests, term = self.component.conventional.tests(self.p), self.reported.term
+        known = [(label, tests[m]) for m, label in CONVENTIONAL[measure].items() if tests[m].p >= 0]
+        return {label: Effect.of(test, term) for label, test in sorted(known, key=lambda k: k[1].p)}
+
+    def _about_the_conventional(self, measure: str) -> Iterator[str]:
+        effects, conventional = self.reported.effects, self._conventional(measure)
+        sign, ours = self.site.polarity if measure == AMPLITUDE else 1, effects[measure]
+        agree = ours.direction and sign * ours.direction in [
+            e.direction for e in conventional.values()
+        ]
+        if agree or not conventional:
+            return
+        label, theirs = next(iter(conventional.items()))
+        quoted = f"{label}, by {signed(theirs, self._unit(measure))}"
+        if theirs.direction:
+            causes = [
+                f"The change of {NOUNS[m]}" for m in NOUNS if m != measure and effects[m].direction
+            ]
+            causes += [f"Activity locked to {name}" for name in self.result.locked]
+            why = f"{causes[0]} moves that measure too." if causes else "Take the question as open."
+            verdict = "the opposite" if ours.direction else f"no clear change of {NOUNS[measure]}"
+            yield f"The plain averages differ in {quoted}, but jadl finds {verdict}. {why}"
+        elif ours.direction:
+            why = "Its interval holds jadl's estimate, so it is only less precise."
+            if not theirs.low <= sign * ours.estimate <= theirs.high:
+                why = "It also follows the other waves and changes in the window."
+            yield f"The plain averages do not differ clearly in {quoted}. {why}"
+
+    @property
+    def remarks(self) -> list[str]:
+        """What stands under the sentence."""
+        if np.isnan(self.reported.effects[AMPLITUDE].p):
+            return []
+        if self.component.is_found:
+            conventional = (text for m in CONVENTIONAL for text in self._about_the_conventional(m))
+            return [*self._about_the_correction(), *self._about_the_estimators(), *conventional]
+        mean = self._conventional(AMPLITUDE).get("mean amplitude")
+        if mean is None or not mean.direction:
+            return []
+        return [
+            f"The plain averages do differ in mean amplitude, by "
+            f"{signed(mean, self._unit(AMPLITUDE))} "
+            f"for {self.reported.term.name}. A component without a peak needs an effect with p < "
+            f"{SHOWN_BY_AN_EFFECT:g} to count as found."
+        ]
 
 
-def _number(value: float, sign: str = "") -> str:
-    return f"{float(f'{value:.{2 + (abs(value) >= 100)}g}'):{sign}g}"
+def answers_of(result: Result, component: AtomEffects) -> list[Answer]:
+    assert component.site
+    return [Answer(result, component, component.site, p) for p in range(len(component.reported))]
 
 
-def _unit(site: AtSite, part: str) -> tuple[float, str]:
-    return (1000.0, " ms") if part in PARTS[:2] else (site.unit[0], f" {site.unit[1]}".rstrip())
-
-
-def not_found(site: AtSite) -> str:
-    (first, last), kind = site.window.span, "positive" if site.window.polarity > 0 else "negative"
-    where = f" at {site.channel}" * bool(site.channel)
+def reason_for_the_estimator(result: Result, component: AtomEffects) -> str:
+    """Return the end of a sentence that says which estimator is reported."""
+    if result.tables.comparison.asked_estimator != AUTO:
+        return "as was fixed beforehand"
+    if (evidence := component.evidence) is None:
+        return "since the single-trial fit is incomplete"
+    if evidence.favours_trials:
+        return "since held-out trials confirm its single-trial latencies"
+    if not evidence.jitter_is_confirmed:
+        return "since held-out trials do not confirm its single-trial latencies"
+    if not evidence.matches_its_name:
+        return "since its atom lacks the window, site or polarity that was given"
+    if not evidence.chains_agree:
+        return "since the sampler's chains disagree on its atom"
+    if evidence.response_moves_too:
+        return "since the response around it moves with it from trial to trial"
     return (
-        f"{site.window.name} was not found: no {kind} wave{where} between {1000 * first:g} and "
-        f"{1000 * last:g} ms stands out from the noise. Its usual measures are in measures.csv."
+        f"since its single-trial latencies have a reliability of only {evidence.reliability:.2f}, "
+        f"below {evidence.needed_reliability:g}"
     )
 
 
-def _question(answer: Answer) -> tuple[str, str]:
-    """Return what is compared, and for whom a difference is stated."""
-    each = [
-        f"each unit of {own['name']}" if level is None else f"{level} against {own['levels'][0]}"
-        for own, level in answer.term.sides
-    ]
-    name, (level, *others) = answer.term.coding["name"], answer.term.levels
-    if others:
-        *firsts, last = each
-        return f"how the effect of {last} changes for {_listed(firsts, 'and')}", ""
-    if level is None:
-        return name, " for each unit more"
-    return each[0] + f" in {name}" * (len(answer.averages.codings) > 1), f" for {level}"
+def basis(result: Result, component: AtomEffects) -> str:
+    assert component.site
+    larger = "positive" if component.site.polarity > 0 else "negative"
+    return (
+        f"The effects on {component.name} come from {SOURCES[component.estimator]}, "
+        f"{reason_for_the_estimator(result, component)}. Larger means more {larger}"
+        f"{at_channel(result.layout, component.site.channel)}."
+    )
 
 
-def sentence(answer: Answer) -> str:
-    site, (what, whom), found = answer.site, _question(answer), []
-    if answer.parts["estimate"].isna().all():
-        return f"{site.window.name}, {what}: this cannot be estimated; see the warning."
-    for part in filter(answer.is_clear, DIRECTIONS):
-        (factor, unit), is_more = _unit(site, part), answer.parts.at[part, "estimate"] > 0
-        low, estimate, high = map(_number, sorted(factor * answer.parts.loc[part].abs()))
-        found.append(f"{estimate}{unit} {DIRECTIONS[part][int(is_more)]} ({low} to {high})")
-    clauses = [f"{_listed(found, 'and')}{whom}"] if found else []
-    if unclear := [NOUNS[part] for part in DIRECTIONS if not answer.is_clear(part)]:
-        clauses.append(f"no clear change of {_listed(unclear, 'or')}")
-    if answer.is_clear("rest"):
-        factor, unit = _unit(site, "rest")
-        size = _number(factor * answer.parts.at["rest", "estimate"])
-        clauses.append(f"a difference of another shape remains, of {size}{unit}")
-    doubt = " The chains disagree on its atom; see the warning." * (not site.chains_agree)
-    return f"{site.window.name}, {what}: {'; '.join(clauses)}.{doubt}"
-
-
-def _correction(answer: Answer) -> Iterator[str]:
-    if lost := [NOUNS[k] for k, p in answer.corrected.items() if answer.is_clear(k) and p >= 0.05]:
-        yield f"The change of {_listed(lost, 'and')} does not survive the correction for all tests."
-
-
-def _quoted(answer: Answer, part: str, measure: str) -> str:
-    factor, unit = _unit(answer.site, part)
-    estimate, low, high = (_number(factor * v, "+") for v in answer.usual.loc[measure].iloc[:3])
-    return f"{USUAL[part][measure]} ({estimate}{unit}, {low} to {high})"
-
-
-def _disagreement(answer: Answer, part: str) -> Iterator[str]:
-    usual = answer.usual.loc[list(USUAL[part])].dropna().sort_values("p")
-    if usual.empty:
-        return
-    sign = answer.site.window.polarity if part == "size" else 1
-    ours = sign * answer.parts.at[part, "estimate"]
-    clear = usual[usual["p"] < 0.05]
-    if answer.is_clear(part) and (clear["estimate"] * ours > 0).any():
-        return
-    if len(clear):
-        verdict = "the opposite" if answer.is_clear(part) else f"no clear change of {NOUNS[part]}"
-        why = "No other part is clear either, so take the question as open."
-        if others := [NOUNS[other] for other in PARTS if other != part and answer.is_clear(other)]:
-            why = f"The change of {_listed(others, 'and')} moves that measure too."
-        quoted = _quoted(answer, part, clear.index[0])
-        yield f"The averages differ in {quoted}, but the model finds {verdict}. {why}"
-    elif answer.is_clear(part):
-        why = "Its interval holds the model's estimate, so it is only less precise."
-        if not usual["low"].iloc[0] <= ours <= usual["high"].iloc[0]:
-            why = "It also follows the other waves and changes in the window."
-        yield f"The {_quoted(answer, part, usual.index[0])} does not show this clearly. {why}"
-
-
-def remarks(answer: Answer) -> list[str]:
-    """Return what stands under the sentence."""
-    if answer.site.is_found:
-        return [*_correction(answer), *(t for part in USUAL for t in _disagreement(answer, part))]
-    if not answer.usual.at["mean_amplitude", "p"] < 0.05:
-        return []
-    return [
-        f"The averages do differ in {_quoted(answer, 'size', 'mean_amplitude')} for "
-        f"{answer.term.name}. A component without a peak needs an effect with p < "
-        f"{SHOWN_BY_A_DIFFERENCE:g} to count as found."
-    ]
-
-
-def basis(site: AtSite) -> Iterator[str]:
-    """Say what the component's effects rest on."""
-    if (contrast := site.contrast) is None or not site.is_found:
-        return
-    name, where = site.window.name, f" at {site.channel}" * bool(site.channel)
-    if contrast.is_wave:
-        yield f"The effects on {name} are those of one wave, over a response that stands still."
-    else:
-        yield f"The effects on {name} are those of the whole response{where}, in its window."
-    if count := contrast.n_artefacts:
-        total = np.sum([len(own.values) for own in site.subjects.values()])
-        yield (
-            f"Trials with large artefacts{where}: {count} of {total}. The model's averages of "
-            f"{name} leave them out; the usual measures do not."
-        )
-
-
-def lines(comparison: Comparison) -> Iterator[str]:
-    for site in comparison.sites if comparison.codings else ():
-        if not site.is_found:
-            yield not_found(site)
-        for answer in (answer for answer in comparison.answers if answer.site is site):
-            if site.is_found:
-                yield sentence(answer)
-            yield from (f"{site.window.name}: {t[0].lower()}{t[1:]}" for t in remarks(answer))
-        yield from basis(site)
+def lines(result: Result) -> Iterator[str]:
+    for component in result.tables.comparison.components:
+        said = set()
+        for answer in (answers := answers_of(result, component)):
+            if answer.sentence not in said:  # that it was not found is said once
+                said.add(answer.sentence)
+                yield answer.sentence
+            yield from (f"{component.name}: {text[0].lower()}{text[1:]}" for text in answer.remarks)
+        if answers and component.is_found:
+            yield basis(result, component)

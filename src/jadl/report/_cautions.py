@@ -1,146 +1,161 @@
-"""What should make the reader of a fit careful."""
+"""What should make the reader careful."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
-from .._bayes.sampler.support import LEAST_SUPPORT
-from .._bayes.search.em.choice import support_to_be_found
-from .._bayes.search.motion import EVEN
-from .._models.bayesian import BayesianJADL
-from .._models.bayesian_fit import FittedBayes
-from .._models.components import is_found, site_of
-from .._models.conditions import n_lacking, plain_codings
-from .._models.named_atoms import about_placeholders
-from .._models.summary import comparable_channels
+from .._bayes.sampler.diagnostics import DISAGREEING
+from .._effects.choice import AVERAGES, TRIALS
+from .._effects.design.coding import main_codings
+from .._effects.estimates import LATENCY, AtomEffects
+from .._effects.omissions import Reason
 from .._util.checks import listing
-from ..metrics import similarities
-from ._result import Result
+from ._fit_cautions import about_the_fit
+from ._result import AtomSummary, Result
+from ._wording import milliseconds, number
 
-EDGE_WIDTH = 0.05  # of the largest shift
-EDGE_SHARE = 0.15  # of the trials; evenly spread latencies put EDGE_WIDTH of them there
-DUPLICATE = 0.9
-AGREEING = 0.9
-OTHER_UNIT = 30.0
+FEW_SUBJECTS = 6
+OMISSIONS = {
+    Reason.NO_CHANNEL: "All measures of {name} leave out the recordings that lack {channel}",
+    Reason.FLAT_CHANNEL: "All measures of {name} leave out the recordings in which {channel} "
+    "is flat",
+    Reason.EMPTY_TRIALS: "The averages of {name} leave out trials that are flat or missing "
+    "at {channel}",
+    Reason.NO_EVENT_TIME: "The averages of {name} leave out trials that lack a time of {locked}, "
+    "whose activity cannot be taken off",
+    Reason.TOO_FEW_TRIALS: "The effects on {name} leave out those with too few trials for "
+    "their conditions",
+    Reason.GAP_IN_WINDOW: "The effects on {name} leave out those in whom a whole condition lacks "
+    "samples in the window",
+    Reason.NO_LOCAL_PEAK: "The peak measures of {name} leave out {count} subject(s) with an "
+    "average "
+    "that has no local peak in the window",
+}
 
 
-def cautions(result: Result) -> Iterator[str]:
-    yield from _about_atoms(result)
-    for coding in plain_codings(result.bayes.codings_ if result.bayes else ()):
-        if count := n_lacking(coding, result.recording.metadata):
-            yield f"{count} trial(s) lack a known value of {coding['name']}, and count as average."
-    for event in result.bayes.events_ if result.bayes else ():
-        yield from about_placeholders(event, result.recording.metadata)
-    if result.applied:
-        yield from _about_the_units(result)
-        return
-    if result.bayes:
-        yield from _about_the_evidence(result, result.bayes)
-        yield from _about_components(result, result.bayes)
-        for k in (k for k in result.used_atoms if not FittedBayes(result.bayes).chains_agree(k)):
-            yield disagreement(result.title(k))
-    elif (others := np.sort(result.model.start_agreement_)[:-1]).size and others.max() < AGREEING:
+def _about_omissions(result: Result, component: AtomEffects) -> Iterator[str]:
+    assert component.site
+    by_reason = defaultdict(list)
+    for reason, name, n_trials in component.omissions:
+        by_reason[reason].append(name if n_trials is None else f"{name} ({n_trials})")
+    channel = result.layout.label(component.site.channel) or "the channel"
+    for reason, names in by_reason.items():
+        given = {"name": component.name, "channel": channel, "locked": listing(result.locked)}
         yield (
-            f"The random starts disagree: none of the {others.size} other(s) found these atoms "
-            f"(similarity {others.max():.2f} at best). Try more --starts or fewer --atoms."
+            f"{OMISSIONS[reason].format(**given, count=len(names))}: {listing(names, len(names))}."
         )
-    if not result.model.converged_:
-        yield "The fit reached its limit of iterations before it converged."
 
 
-def disagreement(title: str, effects_hold: bool = False) -> str:
+def _about_the_design(result: Result) -> Iterator[str]:
+    comparison = result.tables.comparison
+    for coding in main_codings(comparison.codings):
+        counts = {
+            recording: coding.n_lacking(table) for recording, table in result.conditions.items()
+        }
+        if lacking := [f"{recording} ({n})" for recording, n in counts.items() if n]:
+            yield (
+                f"Trials that lack a known value of {coding.name} are given the mean: "
+                f"{listing(lacking)}."
+            )
+    for own in comparison.atoms[0].reported if comparison.atoms else ():
+        term, effect = own.term, own.effects[LATENCY]
+        if np.isnan(effect.estimate) and own.by_subject:
+            others = [c.name for c in main_codings(comparison.codings) if c != term.coding]
+            yield (
+                f"The effect {term.title} cannot be estimated: no subject has its levels"
+                + f", or the subjects do not tell it from {listing(others)}" * bool(others)
+                + "."
+            )
+        elif np.isnan(effect.p) and own.by_subject:
+            yield (
+                f"The effect {term.title} has no interval: a condition has only one "
+                f"subject or trial."
+            )
+        elif 0 < effect.n_subjects < comparison.n_subjects:
+            yield (
+                f"Only {effect.n_subjects} of {comparison.n_subjects} subjects count for "
+                f"{term.title}: the others lack a condition or the site."
+            )
+    if not comparison.codings:
+        return
+    if (rare := np.flatnonzero(result.layout.shares < 1)).size:
+        yield (
+            "The cluster test leaves out a channel if a subject lacks it. Some recordings "
+            f"lack {listing(result.layout.channels[c] for c in rare)}."
+        )
+    if result.is_study and comparison.n_subjects == 1:
+        yield (
+            "All recordings are one subject's. They are pooled, and intervals come from "
+            "their trials."
+        )
+    elif result.is_study and comparison.n_subjects < FEW_SUBJECTS:
+        yield (
+            f"With {comparison.n_subjects} subjects, an interval across them is wide or "
+            f"cannot be given."
+        )
+
+
+def _disagreement(result: Result, atom: AtomSummary, effects: AtomEffects) -> str:
+    rows = result.diagnostics[result.diagnostics["atom"] == atom.number]
+    share = (rows["mcse"] / rows["se"]).max()
+    error = f", and Monte Carlo errors of up to {number(100 * share)}% of a standard error"
     verdict = "It does not count as supported. A narrower window, a site or fewer --atoms may help."
-    if effects_hold:
+    if effects.estimator == AVERAGES:
         verdict = "Its effects come from the averages, and hold; do not rely on its other numbers."
     return (
-        f"The sampler's chains disagree on {title}: runs from different starts give different "
-        f"answers, as diagnostics.csv shows. {verdict}"
+        f"The sampler's chains disagree on {atom.title}: diagnostics.csv has an R-hat of "
+        f"{math.ceil(100 * rows['r_hat'].max()) / 100:.2f}, above "
+        f"{DISAGREEING:g}{error * bool(share > 0)}. {verdict}"
     )
 
 
-def _about_the_units(result: Result) -> Iterator[str]:
-    if model := result.bayes:
-        ratio = np.sqrt(
-            np.nanmean(FittedBayes(model).standardised(result.recording.data[:50]) ** 2)
+def _about_an_atom(result: Result, atom: AtomSummary, effects: AtomEffects) -> Iterator[str]:
+    if (evidence := effects.evidence) is None:
+        return
+    if not evidence.chains_agree:
+        yield _disagreement(result, atom, effects)
+    if not effects.is_found:
+        others = [name for name in result.locked if name != atom.name]
+        beyond = f" beyond what is locked to {listing(others)}" * bool(others and atom.name)
+        advice = "Centre a window on its wave, and give a site and a polarity." * bool(effects.site)
+        advice = (
+            advice if atom.name else "It may be aligned noise, which --atoms auto would leave out."
         )
-        if not 1 / OTHER_UNIT < ratio < OTHER_UNIT:
-            yield (
-                f"These trials are {ratio:.2g} times as large as those that the model was fitted "
-                "to. They may be in another unit, and the results then mean nothing."
-            )
-
-
-def _about_atoms(result: Result) -> Iterator[str]:
-    model, latencies = result.model, result.code.latencies
-    reach = model.max_shift_
-    at_edge = np.abs(latencies) >= (1 - EDGE_WIDTH) * reach - 1e-9
-    shares = at_edge.sum(axis=0) / np.isfinite(latencies).sum(axis=0).clip(1)
-    estimated = [k for k in result.used_atoms if result.event(k) is None]
-    piled = [k for k in estimated if shares[k] > EDGE_SHARE]
-    if reach and piled:
         yield (
-            f"The latencies of atom(s) {listing(piled)} pile up at the edge of the range, "
-            f"±{reach:.3g} s, so some are cut off. Try a larger --max-shift."
-        )
-    spread = [k for k in estimated if np.nanstd(latencies[:, k]) > EVEN * reach]
-    if even := [k for k in spread if reach and k not in piled]:
+            f"The trials do not support {atom.name or atom.title}: nothing{beyond} stands out from "
+            f"the noise, so its latencies and effects mean little. {advice}"
+        ).rstrip()
+    elif not evidence.matches_its_name:
         yield (
-            f"The latencies of atom(s) {listing(even)} spread over the whole range. Such an atom "
-            "is usually an ongoing rhythm or noise, not a response to the event."
+            f"Only the averages show {atom.name}: its atom, which peaks at "
+            f"{milliseconds(atom.peak_time)} ms, lacks the window, site or polarity that was given."
         )
-    if len(result.used_atoms) > 1:
-        atoms = comparable_channels(model, model.components_)
-        rho = similarities(atoms, atoms, round(2 * reach * result.recording.sfreq))
-        pairs = combinations(result.used_atoms, 2)
-        if alike := [f"{i} and {j}" for i, j in pairs if rho[i, j] > DUPLICATE]:
-            yield (
-                f"Atoms {listing(alike)} nearly duplicate each other. They may share one "
-                "response between them; try fewer --atoms."
-            )
-
-
-def _about_the_evidence(result: Result, model: BayesianJADL) -> Iterator[str]:
-    needed = support_to_be_found(len(result.recording.channels))
-    if model.draws_ is not None:
-        needed = LEAST_SUPPORT
-    # With large jitter an atom leaves no average to support it; held-out trials then do.
-    confirmed = [k for k, test in result.jitter.items() if test.is_real]
-    weak = [k for k in result.used_atoms if model.support_[k] < needed]
-    for k in (k for k in weak if model.names_[k] and site_of(model, k).is_bound):
-        if is_found(model, k):
-            yield (
-                f"The averages show {model.names_[k]}, but single trials hardly do. Its effects "
-                "hold; its jitter, single latencies and single amplitudes mean little."
-            )
-        else:
-            yield (
-                f"The trials do not support {model.names_[k]}: nothing there stands out from the "
-                "noise, so its latencies and effects mean little."
-            )
-    if unnamed := [
-        k for k in weak if not model.names_[k] and (model.draws_ is None or k not in confirmed)
-    ]:
+    elif evidence.held_out and not evidence.jitter_is_confirmed:
+        rest_on_it = effects.estimator == TRIALS and effects.reported
         yield (
-            f"The evidence for atom(s) {listing(unnamed)} is too weak to tell them from aligned "
-            "noise; --atoms auto would leave them out."
+            f"For {atom.title} the jitter may not be real: shifts do not clearly help to predict "
+            "held-out trials. Its single-trial latencies mean little"
+            + ", and so do the effects that rest on them" * bool(rest_on_it)
+            + "."
         )
-    if doubtful := [k for k in result.jitter if k not in confirmed]:
-        yield (
-            f"For atom(s) {listing(doubtful)} the jitter may not be real: shifts do not clearly "
-            "help to predict held-out trials. Aligned noise also looks like a waveform, so trust "
-            "single latencies only if something else confirms them."
-        )
-    elif result.used_atoms and model.max_shift_ and not (result.jitter or model.events_):
-        yield "There are too few trials to test whether the jitter is real."
-
-
-def _about_components(result: Result, model: BayesianJADL) -> Iterator[str]:
-    for k, (name, *_) in enumerate(model.params_["components"]):
-        if not site_of(model, k).is_bound:
-            time = 1000 * result.recording.times[result.peak(k)[1]]
-            head = "Only the averages show" if is_found(model, k) else "The trials do not support"
+    elif result.group:
+        rows = result.group.recordings.query(f"atom == {atom.number}")
+        if weak := list(rows["recording"][rows["problem"] != ""]):
             yield (
-                f"{head} {name}: its atom, which peaks at {time:.0f} ms, lacks the window, site or "
-                "polarity that was given."
+                f"{atom.title} is too weak for single-trial estimates in {len(weak)} of "
+                f"{len(rows)} "
+                f"recordings: {listing(weak)}. Their latencies are shrunk towards the group mean; "
+                "see recordings.csv."
             )
+
+
+def cautions(result: Result) -> list[str]:
+    found = [*result.notes, *_about_the_design(result)]
+    for component in result.tables.comparison.components:
+        found += _about_omissions(result, component)
+    for atom in result.atoms:
+        if (effects := result.effects_on(atom.number)) and np.isfinite(atom.height):
+            found += _about_an_atom(result, atom, effects)
+    return [*found, *(about_the_fit(result.fit) if result.fit else ())]

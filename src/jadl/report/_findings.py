@@ -1,110 +1,117 @@
-"""What a fit has found, in plain words."""
+"""What has been found, in plain words."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from .._models.bayesian_code import BayesianCode
-from .._models.bayesian_fit import FittedBayes
-from .._models.components import effects_at, is_found
-from .._models.conditions import Effect
-from .._models.named_atoms import known_latencies
-from .._models.subset import MOST_TRIALS
+from .._effects.design.inference import ALPHA
+from .._effects.estimates import AtomEffects
+from .._models.ordering import MOST_TRIALS
 from .._util.checks import listing
 from ..io._results import INTERVAL_LEVEL
-from ._result import Result
+from . import _answers
+from ._fit import RecordingFit
+from ._result import AtomSummary, Result
+from ._wording import NOUNS, milliseconds, signed, unit_of_measure, with_unit
 
-UNIT_NAMES = {"s": "seconds", "ms": "milliseconds"}
+UNIT_NAMES = {"s": ", read as seconds", "ms": ", read as milliseconds", "": ""}
 
 
-def findings(result: Result) -> Iterator[str]:
-    model, n_atoms = result.bayes, len(result.model.components_)
-    if model and model.locked_.any():
-        yield "Part of the response is locked to time zero; it is in the denoised trials."
-        if n_atoms == 0:
-            yield "No waveform moves clearly enough to be found unasked. See --component."
-    elif n_atoms == 0:
-        yield "The trials hold no repeated waveform: no atom stands out from the noise."
-    for k in range(n_atoms):
-        if k not in result.used_atoms:
-            yield f"{result.title(k)} is in no trial."
+def _describe(result: Result, atom: AtomSummary) -> Iterator[str]:
+    text = f"{atom.title}: peak at {milliseconds(atom.peak_time)} ms"
+    if np.isfinite(atom.peak_time_sd):
+        text += f" (sd {milliseconds(atom.peak_time_sd)} ms between subjects)"
+    text += ", " + with_unit(f"{atom.height:+.3g}", result.layout.unit(atom.channel))
+    text += f" on {result.layout.channels[atom.channel]}" * (len(result.layout.channels) > 1)
+    if atom.n_used is not None:
+        text += f", in {atom.n_used} of {sum(map(len, result.conditions.values()))} trials"
+    yield f"{text}."
+
+    if times := atom.known_times:
+        yield (
+            f"Its time is given in {times.n_given} trials{UNIT_NAMES[times.unit]}, and estimated "
+            f"in {times.n_estimated}."
+        )
+    elif result.fit and not result.fit.bayes:
+        yield f"Its latencies have an sd of {milliseconds(atom.jitter)} ms."
+    else:
+        reliability = f", reliability {atom.reliability:.2f}" * bool(np.isfinite(atom.reliability))
+        yield f"Jitter {milliseconds(atom.jitter)} ms (sd){reliability}."
+    if np.isfinite(atom.interval):
+        yield f"A typical {INTERVAL_LEVEL:.0%} interval is ±{milliseconds(atom.interval)} ms."
+    if (evidence := result.evidence(atom.number)) and evidence.jitter_is_confirmed:
+        # The atom of a component follows whatever moves in its window.
+        if evidence.matches_its_name and (not atom.name or evidence.stands_out):
+            yield "The jitter is real: shifts help to predict held-out trials."
+        else:
+            yield "Shifts help to predict held-out trials, but what moves may be another wave."
+
+
+def _effects(result: Result, atom: AtomSummary, effects: AtomEffects) -> Iterator[str]:
+    for own in effects.reported:
+        if all(np.isnan(effect.estimate) for effect in own.effects.values()):
+            yield f"{atom.title}, {own.term.title}: this cannot be estimated."
             continue
-        yield " ".join([_describe(result, k), *_timing(result, k)])
-        if model and not result.applied:
-            yield from _effects(result, k)
-    if model and not result.applied and len(result.recording.data) > MOST_TRIALS:
-        yield f"The atoms and effects were learned from a random {MOST_TRIALS:,} of the trials."
-    whitener, recording = result.model.whitener_, result.recording
+        listed = ", ".join(
+            f"{NOUNS[m]} {signed(effect, unit_of_measure(m, result.layout, atom.channel))}"
+            for m, effect in own.effects.items()
+        )
+        yield f"{atom.title}, {own.term.title}, with 95% intervals: {listed}."
+
+
+def _about_the_locked_part(fit: RecordingFit) -> Iterator[str]:
+    has_atoms = len(fit.model.components_) > 0
+    if fit.bayes and fit.bayes.locked_.any():
+        yield "Part of the response is locked to time zero; it is in the denoised trials."
+        if not has_atoms:
+            yield "No waveform moves clearly enough to be detected automatically. See --component."
+    elif not has_atoms:
+        yield "The trials hold no repeated waveform: no atom stands out from the noise."
+
+
+def _about_what_was_left_out(fit: RecordingFit) -> Iterator[str]:
+    whitener, recording = fit.model.whitener_, fit.recording
+    if fit.bayes and not fit.applied and len(recording.data) > MOST_TRIALS:
+        yield f"The atoms were learned from a random {MOST_TRIALS:,} of the trials."
     if whitener is not None and (stuck := np.flatnonzero(~whitener.any(axis=0))).size:
         names = listing(recording.channels[c] for c in stuck)
         yield f"Left out channel(s) {names}: stuck at a constant."
-    if not result.applied and (rejected := getattr(result.model, "rejected_", None)):
+    if not fit.applied and (rejected := getattr(fit.model, "rejected_", None)):
         numbers = listing(recording.metadata.index[rejected])
         yield (
             f"The atoms were not learned from trial(s) {numbers}, "
             "which are far larger than the others, as with a blink."
         )
-    if model and len(model.mains_):
-        lines = listing(f"{line * result.recording.sfreq:g}" for line in model.mains_)
+    if fit.bayes and len(fit.bayes.mains_):
+        lines = listing(f"{line * recording.sfreq:g}" for line in fit.bayes.mains_)
         yield f"Mains interference was left out of the fit, at {lines} Hz."
 
 
-def _describe(result: Result, k: int) -> str:
-    recording, used = result.recording, ~np.isnan(result.code.latencies[:, k])
-    (channel, sample), (size, unit) = result.peak(k), result.at_peak(k)
-    text = f"{result.title(k)}: peak at {1000 * recording.times[sample]:.0f} ms, "
-    text += f"{size * result.mean_amplitude(k):+.3g} {unit}".strip()
-    if len(recording.channels) > 1:
-        text += f" on {recording.channels[channel]}"
-    return text + f", in {used.sum()} of {len(used)} trials."
-
-
-def _timing(result: Result, k: int) -> Iterator[str]:
-    code, used = result.code, ~np.isnan(result.code.latencies[:, k])
-    if not (result.bayes and isinstance(code, BayesianCode)):
-        yield f"Its latencies have an sd of {1000 * code.latencies[used, k].std():.0f} ms."
-        return
-    if event := result.event(k):
-        given = ~np.isnan(known_latencies(event, result.recording.metadata, len(used)))
-        read = "" if result.applied else f", read as {UNIT_NAMES[event['unit']]}"
-        yield f"Its time is given in {given.sum()} trials{read}, and estimated in {(~given).sum()}."
-        used &= ~given
-    else:
-        jitter = 1000 * FittedBayes(result.bayes).jitter(k, code)
-        reliability = "" if np.isnan(r := code.reliability[k]) else f", reliability {r:.2f}"
-        yield f"Jitter {jitter:.0f} ms (sd){reliability}."
-    if used.any():
-        low, high = code.latency_interval(INTERVAL_LEVEL)
-        width = 500 * np.median((high - low)[used, k])
-        yield f"A typical {INTERVAL_LEVEL:.0%} interval is ±{width:.{int(width < 10)}f} ms."
-    if k in result.jitter and result.jitter[k].is_real:
-        yield confirmed_jitter(not result.bayes.names_[k] or is_found(result.bayes, k))
-
-
-def confirmed_jitter(is_the_atoms: bool) -> str:
-    """The atom of a component that was not found follows whatever moves in its window."""
-    if is_the_atoms:
-        return "The jitter is real: shifts help to predict held-out trials."
-    return "Shifts help to predict held-out trials, but what moves may be another wave."
-
-
-def _effects(result: Result, k: int) -> Iterator[str]:
-    size, unit = result.at_peak(k)
-    scales = {
-        "latency_s": (1000.0, " ms"),
-        "jitter_s": (1000.0, " ms"),
-        "amplitude": (abs(size), f" {unit}".rstrip()),
-    }
-
-    def words(effect: Effect) -> str:
-        factor, unit = scales[effect.measure]
-        estimate, low, high = (
-            f"{factor * v:+.3g}" for v in (effect.estimate, effect.low, effect.high)
+def details(result: Result) -> Iterator[str]:
+    """Yield what the single-trial model has found."""
+    if result.fit:
+        yield from _about_the_locked_part(result.fit)
+    elif result.group and not result.atoms:
+        yield "The recordings share no waveform that stands out from the noise. See --component."
+    for atom in result.atoms:
+        if np.isnan(atom.height):
+            yield f"{atom.title} is in no trial."
+            continue
+        yield " ".join(_describe(result, atom))
+        if (effects := result.effects_on(atom.number)) and not effects.site:
+            yield from _effects(result, atom, effects)
+    if result.fit:
+        yield from _about_what_was_left_out(result.fit)
+    if n_tests := (corrected := result.tables.effects["p_corrected"]).count():
+        family = "the named components" if result.tables.comparison.components else "all atoms"
+        yield (
+            f"There are {n_tests} tests of {family}. Holm's correction at {ALPHA:.0%} leaves "
+            f"{(corrected < ALPHA).sum()} of them significant."
         )
-        return f"{effect.measure.removesuffix('_s')} {estimate}{unit} ({low} to {high})"
 
-    effects = effects_at(result.model, k)
-    for by, term in dict.fromkeys((effect.by, effect.term) for effect in effects):
-        what = f"per unit of {by}" if term == by else f"{by}, {term}"
-        listed = ", ".join(words(e) for e in effects if (e.by, e.term) == (by, term))
-        yield f"{result.title(k)}, {what}, with 95% intervals: {listed}."
+
+def findings(result: Result) -> list[str]:
+    size = (
+        f"{len(result.conditions)} recordings of {result.tables.comparison.n_subjects} subject(s)."
+    )
+    return [*[size] * result.is_study, *_answers.lines(result), *details(result)]

@@ -1,95 +1,141 @@
 """A paragraph for the methods section of a paper."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from importlib import metadata
 
-import pandas as pd
-
 from .._bayes.jitter_test import REAL_JITTER
-from .._models.bayesian import BayesianJADL
-from .._models.contrast import Contrast
+from .._effects.choice import AUTO, AVERAGES, TRIALS
 from .._util.checks import counted, listing
-from ..io._results import diagnostics_table
+from ._answers import SOURCES, reason_for_the_estimator
 from ._result import Result
+from ._wording import at_channel, milliseconds
+
+ESTIMATORS = {
+    AVERAGES: "Each difference wave was regressed on the slope, the curvature and the shape of the "
+    "mean response, which gives its delay, added jitter and gain.",
+    TRIALS: "The posterior means of the single trials were corrected for their shrinkage, and "
+    "then regressed on the conditions.",
+}
 
 
 def _preparation(result: Result) -> Iterator[str]:
-    recording = result.recording
-    (n_trials, n_channels, _), steps = recording.data.shape, recording.preparation
-    first, last = 1000 * recording.times[[0, -1]]
-    yield (
-        f"We analysed {n_trials} trials of {counted(n_channels, 'channel')}, sampled at "
-        f"{recording.sfreq:g} Hz, from {first:.0f} to {last:.0f} ms."
-    )
+    layout, steps = result.layout, result.preparation
+    first, last = map(milliseconds, layout.times[[0, -1]])
+    trials = counted(sum(map(len, result.conditions.values())), "trial")
+    if result.is_study:
+        subjects = counted(result.tables.comparison.n_subjects, "subject")
+        what = f"{trials} in {len(result.conditions)} recordings of {subjects}"
+    else:
+        what = (
+            f"{trials} of {counted(len(layout.channels), 'channel')}, sampled at "
+            f"{layout.sfreq:g} Hz"
+        )
+    yield f"We analysed {what}, from {first} to {last} ms, with jadl {metadata.version('jadl')}."
     if band := steps.get("band"):
-        high = band[1] or recording.sfreq / 2
+        high = band[1] or layout.sfreq / 2
         yield f"They were filtered to {band[0]:g} to {high:g} Hz, forwards and backwards."
-    if steps.get("detrend"):
+    if steps.get("detrend") and result.atoms:
         yield "For learning the waveforms, each trial's offset and linear trend were removed."
     if span := steps.get("baseline"):
         yield f"The mean from {1000 * span[0]:g} to {1000 * span[1]:g} ms was subtracted."
 
 
-def whole_responses(names: Sequence[str], contrasts: Sequence[Contrast | None]) -> Iterator[str]:
-    if whole := [names[k] for k, own in enumerate(contrasts) if own and not own.is_wave]:
+def _convergence(result: Result) -> Iterator[str]:
+    """Speak of the named atoms, or else of all."""
+    named = result.diagnostics[result.diagnostics["component"] != ""]
+    rows, which = (named, "named ") if len(named) else (result.diagnostics, "")
+    if len(rows):
         yield (
-            f"For {listing(whole)}, the effects are instead those of a linear mixed model that "
-            "split the difference wave at the site, of trials that were not detrended, into a "
-            "delay, a change of jitter, a change of size and a rest."
+            f"Over {counted(result.settings['n_chains'], 'chain')}, the {which}waveforms had a "
+            f"rank-normalised R-hat of at most {rows['r_hat'].max():.2f} and an effective sample "
+            f"size of at least {rows['ess'].min():.0f}."
         )
 
 
-def convergence(diagnostics: pd.DataFrame, n_chains: int) -> str:
-    """Speak of the named atoms, or else of all."""
-    named = diagnostics[diagnostics["component"] != ""]
-    rows, which = (named, "named ") if len(named) else (diagnostics, "")
-    return (
-        f"Over {counted(n_chains, 'chain')}, the {which}waveforms had a rank-normalised R-hat of "
-        f"at most {rows['r_hat'].max():.2f} and an effective sample size of at least "
-        f"{rows['ess'].min():.0f}."
+def _single_trials(result: Result) -> Iterator[str]:
+    fit = result.fit
+    is_bayesian, n_atoms = fit is None or fit.bayes, len(fit.used_atoms if fit else result.atoms)
+    reach = f" within ±{milliseconds(fit.model.max_shift_)} ms" if fit else ""
+    yield (
+        f"Each trial was described by {counted(n_atoms, 'waveform')}, each with an amplitude and a "
+        f"latency of its own{reach}, using {'a Bayesian form of ' * bool(is_bayesian)}"
+        "jitter-adaptive dictionary learning (Hitziger et al., 2013)."
     )
-
-
-def _bayesian(result: Result, model: BayesianJADL) -> Iterator[str]:
-    if model.draws_ is None:
+    if fit and fit.applied:
+        yield "The waveforms had been learned from other trials."
+    if not is_bayesian:
+        return
+    if fit and fit.bayes and fit.bayes.draws_ is None:
         yield "Waveforms, priors and the noise's spectrum were learned by variational EM."
     else:
         yield (
-            "The model also allowed for a part locked to time zero, and for noise with a "
-            "covariance across channels at each frequency. It was fitted by Gibbs sampling."
+            "The model also allowed for stimulus-locked activity, and for noise with a covariance "
+            "across channels at each frequency. It was fitted by Gibbs sampling."
         )
-        if len(table := diagnostics_table(model)):
-            yield convergence(table, model.draws_.n_chains)
-    for name, first, last, *rest in model.params_["components"]:
-        site = f" at {rest[0]}" if rest and rest[0] else ""
-        window = f"between {1000 * first:g} and {1000 * last:g} ms"
-        yield f"{name} was defined as a single peak{site} {window}."
-    for event in model.events_:
-        yield f"One waveform was locked to {event['name']}."
-    if model.codings_:
+    if result.group:
         yield (
-            "Mean latency, jitter and amplitude were regressed within the model on "
-            f"{listing(coding['name'] for coding in model.codings_)}; effects are posterior "
-            "means with 95% intervals."
+            "The waveforms were learned from all recordings, and were the prior of each one's own."
         )
-    yield from whole_responses(model.names_, model.contrasts_)
+    yield from (f"One waveform was locked to {name}." for name in result.locked)
+    yield from _convergence(result)
     yield "Single-trial latencies are posterior medians."
-    if result.jitter:
+    if any(atom.evidence and atom.evidence.held_out for atom in result.tables.comparison.atoms):
         yield (
             "Jitter counted as real where shifts improved the prediction of held-out trials "
             f"(five folds) by more than {REAL_JITTER:g} standard errors."
         )
 
 
-def methods_paragraph(result: Result) -> str:
-    model, sentences = result.model, list(_preparation(result))
-    kind = "a Bayesian form of " * bool(result.bayes)
-    sentences.append(
-        f"Each trial was described by {counted(len(result.used_atoms), 'waveform')}, each with an "
-        f"amplitude and a latency of its own within ±{1000 * model.max_shift_:.0f} ms, using {kind}"
-        "jitter-adaptive dictionary learning (Hitziger et al., 2013) in jadl "
-        f"{metadata.version('jadl')}."
+def _components(result: Result) -> Iterator[str]:
+    for component in result.tables.comparison.components:
+        site = component.site
+        assert site
+        yield (
+            f"{site.name} was defined as a {'positive' if site.polarity > 0 else 'negative'} wave"
+            f"{at_channel(result.layout, site.channel)} between {1000 * site.window[0]:g} and "
+            f"{1000 * site.window[1]:g} ms."
+        )
+
+
+def _effects(result: Result) -> Iterator[str]:
+    comparison = result.tables.comparison
+    units = "subjects" if comparison.n_subjects > 1 else "trials"
+    yield (
+        f"Effects of {listing(c.name for c in comparison.codings)} were estimated in one "
+        f"design, and "
+        f"tested across {units} with t statistics that allow for unequal variances."
     )
-    if result.applied:
-        sentences.append("The waveforms had been learned from other trials.")
-    return " ".join([*sentences, *(_bayesian(result, result.bayes) if result.bayes else ())])
+    if result.atoms:
+        chosen = ", and neither had the choice of the estimator" * bool(
+            comparison.asked_estimator == AUTO and comparison.components
+        )
+        yield f"The single-trial model had not seen the conditions{chosen}."
+    for component in comparison.components:
+        yield (
+            f"The effects on the latency and jitter of {component.name} were estimated from "
+            f"{SOURCES[component.estimator]}, {reason_for_the_estimator(result, component)}."
+        )
+    yield from (ESTIMATORS[name] for name in sorted({atom.estimator for atom in comparison.atoms}))
+    if comparison.components:
+        yield (
+            "A component's amplitude effect is the change of the mean in its window that latency "
+            "and jitter do not explain. In these averages, trials with more than twice the median "
+            "standard deviation were weighted down"
+            + f", and activity locked to {listing(result.locked)} was removed by regression"
+            * bool(result.locked)
+            + "."
+        )
+    yield (
+        f"Intervals are not corrected for the {result.tables.effects['p_corrected'].count()} "
+        f"tests; "
+        "corrected p-values are Holm's."
+    )
+
+
+def methods_paragraph(result: Result) -> str:
+    sentences = [*_preparation(result), *_components(result)]
+    if result.fit or result.group:
+        sentences += _single_trials(result)
+    if result.tables.comparison.codings and result.tables.comparison.atoms:
+        sentences += _effects(result)
+    return " ".join(sentences)

@@ -1,7 +1,6 @@
 """What the command prints and writes."""
 
 import os
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +8,34 @@ import pandas as pd
 
 from .._models.base import Model
 from .._util.atomic import atomic
-from .._util.parallel import workers
 from ..io._folder import held, staged, write_csv, write_results
 from ..io._read import as_recording
-from . import _answers
 from ._cautions import cautions
-from ._clusters import differences_of_trials
-from ._comparison import Comparison
 from ._findings import findings
+from ._of_recording import result_of
 from ._page import render
 from ._result import Result
 
 
-class Report:
+class Findings:
+    """What the report of a recording and the results of a study both offer."""
+
+    def __init__(self, result: Result) -> None:
+        self._result, tables = result, result.tables
+        self.effects, self.estimates, self.parts = tables.effects, tables.estimates, tables.parts
+        self.measures, self.measure_effects = tables.measures, tables.measure_effects
+        self.findings, self.warnings = findings(result), cautions(result)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """The stretches of time in which two conditions differ, by a cluster permutation test."""
+        return self._result.differences
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+
+
+class Report(Findings):
     """What a model finds in some trials, and what should make its reader careful.
 
     Printing it gives the lines that ``jadl fit`` prints.
@@ -40,10 +54,12 @@ class Report:
     Attributes
     ----------
     findings, warnings : list of str
+    effects, estimates : pandas.DataFrame
+        The table of `jadl.io.effects_table`, and the same with a row for each estimator.
     parts : pandas.DataFrame
-        Each named component's differences, as a delay, jitter, size and rest.
+        Each named component's differences, as a delay, jitter, amplitude and residual.
     measures, measure_effects : pandas.DataFrame
-        The usual measures of each condition's plain average, and their differences.
+        The conventional measures of each condition's plain average, and their differences.
 
     Examples
     --------
@@ -54,22 +70,12 @@ class Report:
     def __init__(
         self, model: Model, X: Any, *, applied: bool = False, command: str | None = None
     ) -> None:
-        self._result = Result.of(model, as_recording(X, model), applied)
-        self._command = command
-        self._comparison = comparison = Comparison.of(self._result)
-        self.measures, self.measure_effects = comparison.measures, comparison.measure_effects
-        self.parts = comparison.parts
-        self.findings = [*_answers.lines(comparison), *findings(self._result)]
-        self.warnings = list(cautions(self._result))
+        super().__init__(result_of(model, as_recording(X, model), applied))
+        self._model, self._command = model, command
 
-    @cached_property
-    def differences(self) -> pd.DataFrame:
-        """The stretches of time in which two conditions differ, by a cluster permutation test."""
-        with workers(None):
-            return differences_of_trials(self._result.recording, self._comparison.codings)
-
-    def __repr__(self) -> str:
-        return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+    def _render(self) -> tuple[str, pd.DataFrame | None]:
+        how = {"n_jobs": self._model.n_jobs, "verbose": self._model.verbose}
+        return render(self._result, self._command, **how)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the report as one page that needs no other file and no network.
@@ -83,7 +89,7 @@ class Report:
         --------
         >>> jadl.report.Report(model, trials).write("report.html")
         """
-        page, _ = render(self._result, self._comparison, lambda: self.differences, self._command)
+        page, _ = self._render()
         with atomic(path) as temporary:
             temporary.write_text(page, encoding="utf-8", errors="replace")
 
@@ -104,21 +110,16 @@ class Report:
         1
         """
         with held(Path(out), overwrite):
-            result, comparison = self._result, self._comparison
-            page, found = render(result, comparison, lambda: self.differences, self._command)
-            write_folder(Path(out), result, comparison, found if comparison.codings else None, page)
+            page, differences = self._render()
+            with staged(Path(out)) as stage:
+                write_result(stage, self._result, page, differences)
 
 
-def write_folder(
-    out: Path,
-    result: Result,
-    comparison: Comparison,
-    differences: pd.DataFrame | None,
-    page: str,
-) -> None:
-    with staged(out) as stage:
-        write_results(stage, result.model, result.recording, result.code, result.applied)
-        for name, table in (comparison.tables() | {"differences.csv": differences}).items():
-            if table is not None:
-                write_csv(table, stage / name)
-        (stage / "report.html").write_text(page, encoding="utf-8", errors="replace")
+def write_result(folder: Path, result: Result, page: str, differences: pd.DataFrame | None) -> None:
+    if fit := result.fit:
+        write_results(folder, fit.model, fit.recording, fit.code, fit.applied)
+    for name, table in result.tables.files().items():
+        write_csv(table, folder / name)
+    if differences is not None and result.tables.comparison.codings:
+        write_csv(differences, folder / "differences.csv")
+    (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")

@@ -1,70 +1,92 @@
-"""All that is known of one model on one recording, on its way into words and figures."""
+"""The one kind of result that is worded and drawn, of a recording or of a study."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from .._bayes.jitter_test import JitterGain
-from .._bayes.question import MIN_TRIALS
-from .._models.base import Model
-from .._models.bayesian import BayesianJADL
-from .._models.code import Code
-from .._models.components import site_of
-from .._models.recording import Recording
-from .._models.summary import peak, unit_of, with_channels
+from .._effects.choice import Evidence
+from .._effects.estimates import AtomEffects
+from .._effects.layout import Layout
+from .._effects.tables import Tables
+from .._models.study_model import StudyModel
+from .._util.parallel import workers
+from .._util.types import Floats
+from ._fit import RecordingFit
+
+
+class KnownTimes(NamedTuple):
+    n_given: int
+    n_estimated: int
+    unit: str  # in which the column was read; empty for a model of other trials
+
+
+@dataclass(frozen=True)
+class AtomSummary:
+    """Times are in seconds. What does not apply is NaN or None."""
+
+    number: int
+    name: str
+    channel: int
+    peak_time: float
+    height: float  # there, with the data's sign and in the reader's unit; NaN if it is in no trial
+    jitter: float
+    reliability: float = np.nan
+    peak_time_sd: float = np.nan  # between subjects
+    n_used: int | None = None  # trials that hold it
+    interval: float = np.nan  # the half-width of a typical trial's
+    known_times: KnownTimes | None = None
+
+    @property
+    def title(self) -> str:
+        return f"Atom {self.number} ({self.name})" if self.name else f"Atom {self.number}"
+
+
+@dataclass(frozen=True)
+class GroupFit:
+    """The single-trial model of a study, as far as only a study's report shows it."""
+
+    model: StudyModel
+    means: pd.DataFrame  # of each atom and subject, by measure
+    # By atom, column and level: (n_subjects, 2, n_times), plain and corrected for latency.
+    averages: Sequence[Mapping[str, Mapping[str, Floats]]]
+    recordings: pd.DataFrame  # recordings.csv
 
 
 @dataclass(frozen=True)
 class Result:
-    recording: Recording
-    model: Model
-    code: Code
-    applied: bool  # the model was fitted to other trials
-    jitter: dict[int, JitterGain]  # of the atoms that were tested
+    name: str
+    layout: Layout
+    conditions: Mapping[str, pd.DataFrame]  # of each recording
+    preparation: Mapping[str, Any]
+    settings: Mapping[str, Any]  # of the estimator
+    locked: Sequence[str]  # the columns of known times
+    tables: Tables
+    atoms: Sequence[AtomSummary]
+    diagnostics: pd.DataFrame
+    cluster_test: Callable[[], pd.DataFrame]  # it takes seconds, so it runs when needed
+    notes: Sequence[str] = ()  # warnings from reading and fitting
+    description: str = ""  # of a single recording
+    overview: Sequence[Mapping[str, Any]] = field(default_factory=list)  # of a study's recordings
+    subjects: pd.DataFrame = field(default_factory=pd.DataFrame)  # the first conditions of each
+    fit: RecordingFit | None = None
+    group: GroupFit | None = None
 
-    @classmethod
-    def of(
-        cls, model: Model, recording: Recording, applied: bool, n_tested: int | None = None
-    ) -> "Result":
-        result = cls(recording, model, model.encode(recording), applied, {})
-        testable = len(recording.data) >= MIN_TRIALS and model.max_shift_ > 0
-        if isinstance(model, BayesianJADL) and testable and not applied:
-            atoms = [k for k in result.used_atoms[:n_tested] if result.event(k) is None]
-            gains = model._jitter_gains(recording.data, recording.metadata, atoms)
-            result.jitter.update(zip(atoms, map(JitterGain.of, gains), strict=True))
-        return result
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        with workers(None):
+            return self.cluster_test()
 
     @property
-    def used_atoms(self) -> list[int]:
-        return [k for k, column in enumerate(self.code.amplitudes.T) if column.any()]
+    def is_study(self) -> bool:
+        return len(self.conditions) > 1
 
-    @property
-    def bayes(self) -> BayesianJADL | None:
-        return self.model if isinstance(self.model, BayesianJADL) else None
+    def effects_on(self, k: int) -> AtomEffects | None:
+        atoms = self.tables.comparison.atoms
+        return atoms[k] if k < len(atoms) else None
 
-    def title(self, k: int) -> str:
-        name = self.bayes.names_[k] if self.bayes else ""
-        return f"Atom {k} ({name})" if name else f"Atom {k}"
-
-    def event(self, k: int) -> dict | None:
-        """Return what the model stores of an atom's column of known times, if it has one."""
-        model = self.bayes
-        return (
-            next((e for e in model.events_ if e["name"] == model.names_[k]), None)
-            if model
-            else None
-        )
-
-    def peak(self, k: int) -> tuple[int, int]:
-        """Return the atom's site, or else its strongest channel, and the sample of its peak."""
-        channel, sample = peak(self.model, k)
-        return site_of(self.bayes, k).channel if self.bayes else channel, sample
-
-    def at_peak(self, k: int) -> tuple[float, str]:
-        """Return an amplitude of 1 at the atom's peak in the reader's unit, and that unit."""
-        channel, time = self.peak(k)
-        factor, unit = unit_of(self.model, channel)
-        return float(factor * with_channels(self.model.components_)[k, channel, time]), unit
-
-    def mean_amplitude(self, k: int) -> float:
-        return float(self.code.amplitudes[~np.isnan(self.code.latencies[:, k]), k].mean())
+    def evidence(self, k: int) -> Evidence | None:
+        return atom.evidence if (atom := self.effects_on(k)) else None

@@ -1,53 +1,160 @@
 """What a study does with one recording: offer it for learning, and fit it."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from .._models.conditions import plain_codings, varies
-from .._models.layout import Layout
-from .._models.recording import Recording, with_note
+from .._effects.choice import AUTO
+from .._effects.conventional.clusters import TrialSums
+from .._effects.design.coding import (
+    Coding,
+    design_matrix,
+    estimable_within,
+    level_names,
+    main_codings,
+    varies,
+)
+from .._effects.layout import Layout, resampled
+from .._effects.trials import AtomPosterior
+from .._models.bayesian import FIT_FAILURES
+from .._models.bayesian_code import BayesianCode
+from .._models.bayesian_fit import FittedBayes
+from .._models.comparison import atom_posterior, observations
+from .._models.diagnostics import traces_of
+from .._models.group_posterior import likeness, with_group_means
+from .._models.ordering import learned_trials
+from .._models.recording import Recording, plain_trials, with_note
 from .._models.storage import load
-from .._models.study_model import StudyModel, own_by
+from .._models.study_model import StudyModel, fit_atoms, peak_of
 from .._util.checks import are_counts, listing
 from .._util.parallel import sample, workers
-from ..io import InputError
-from ..io._folder import check_folder
+from ..io import InputError, trials_table
+from ..io._folder import check_folder, staged
 from ..io._prepare import bandpass
-from ..report._comparison import Comparison
-from ..report._report import write_folder
-from ..report._result import Result
+from ..report._condition_panels import averages
+from ..report._fit import RecordingFit
+from ..report._of_recording import result_of
+from ..report._page import render
+from ..report._report import write_result
 from ._folder import Folder
 from ._levels import conformed
-from ._part import part_of
-from ._recording_page import render
+from ._part import AtomQuality, Part
 from ._sources import Source
 
 MOST_TRIALS = 300  # of a recording, from which the group's atoms are learned
+ALL = "all trials"
 
 
 def on_clock(recording: Recording, layout: Layout) -> Recording:
-    rows = sample(len(recording.data), MOST_TRIALS)
+    rows = (rows := learned_trials(recording.data))[sample(len(rows), MOST_TRIALS)]
     data, places = recording.data[rows], (layout.times - recording.start) * recording.sfreq
-    if are_counts(data) or np.allclose(places, places.round(), atol=1e-3):
+    if are_counts(data):
         places = places.round()
-    if recording.sfreq > 1.01 * layout.sfreq and not are_counts(data):
+    elif recording.sfreq > 1.01 * layout.sfreq:
         data = bandpass(data, recording.sfreq, (0, 0.4 * layout.sfreq))
-    before, after = (f(places).astype(int).clip(0, data.shape[-1] - 1) for f in (np.floor, np.ceil))
-    data = data[..., before] + (places - before) * (data[..., after] - data[..., before])
-    metadata = recording.metadata.iloc[rows]
+    data, metadata = (
+        resampled(data, np.arange(data.shape[-1] * 1.0), places),
+        recording.metadata.iloc[rows],
+    )
     sfreq, start = layout.sfreq, layout.start
     return replace(recording, data=data, metadata=metadata, sfreq=sfreq, start=start, trends=None)
 
 
+def can_do_without_atoms(study: StudyModel) -> bool:
+    """Tell whether the averages still answer the question, if a single-trial fit fails."""
+    return bool(
+        study.settings["estimator"] == AUTO and study.settings["components"] and study.codings
+    )
+
+
 def _with_caveat(recording: Recording, study: StudyModel) -> Recording:
-    names = [coding["name"] for coding in plain_codings(study.codings)]
-    own = own_by(study.codings, recording.metadata)
+    names = [coding.name for coding in main_codings(study.codings)]
+    own = estimable_within(study.codings, recording.metadata)
     if lost := [name for name in names if name not in own and varies(recording.metadata[name])]:
         note = f"Here {listing(lost)} cannot be told from the other columns, whose effects hold it."
         return with_note(recording, note)
     return recording
+
+
+def _plain_conditions(codings: Sequence[Coding], metadata: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns of ``by`` as the study's levels, or as numbers."""
+    table = pd.DataFrame(index=metadata.index)
+    for coding in main_codings(codings):
+        names = level_names(values := metadata[coding.name])
+        table[coding.name] = (
+            names.where(names.isin(coding.levels)) if coding.levels else values.astype(float)
+        )
+    return table.reset_index(drop=True)
+
+
+def _own_channel(study: StudyModel, recording: Recording, channel: int) -> int | None:
+    rows = list(study.layout.rows(recording.channels))
+    return rows.index(channel) if channel in rows else None
+
+
+def _atom(study: StudyModel, fit: RecordingFit, k: int) -> tuple[AtomPosterior, AtomQuality]:
+    model, recording, code = fit.bayes, fit.recording, fit.code
+    assert model and isinstance(code, BayesianCode)
+    fitted, channel = FittedBayes(model), _own_channel(study, recording, peak_of(study, k).channel)
+    posterior = atom_posterior(model, code, k, channel or 0, fitted.jitter_test(k))
+    columns = {coding.name: coding.groups(recording.metadata) for coding in study.codings}
+    columns = columns or {"": {ALL: np.ones(len(recording.data), bool)}}
+    by_column = {
+        name: {
+            label: resampled(pair, recording.times, study.times_)
+            for label, pair in averages(fit, k, channel, groups).items()
+        }
+        for name, groups in columns.items()
+        if channel is not None
+    }
+    quality = likeness(study, model, k), fitted.chains_agree(k), traces_of(model, k), by_column
+    return with_group_means(posterior, study, model, k), AtomQuality(*quality)
+
+
+def _labelled(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
+    """Put the labels first. A column of the metadata gives way to them."""
+    table = table.rename(columns={name: f"metadata_{name}" for name in labels})
+    return pd.concat([pd.DataFrame(labels, table.index), table], axis=1)
+
+
+def _without_atoms(study: StudyModel, recording: Recording, source: Source, folder: Folder) -> Part:
+    channels = [_own_channel(study, recording, site.channel) for site in folder.learned().sites]
+    seen = observations(recording, source.subject, study.codings, study.events, channels, [])
+    conditions = _plain_conditions(study.codings, recording.metadata)
+    seen = replace(seen, name=source.name, conditions=conditions)
+    if not study.codings:
+        return Part(seen, None)
+    sums = TrialSums(plain_trials(recording), design_matrix(study.codings, conditions))
+    if (plan := folder.plan()) and plan.n_subjects > 1:
+        sums = TrialSums.of(sums.sums, study.codings, conditions)
+    placed = study.layout.placed(sums.sums, recording.channels, recording.times)
+    return Part(seen, sums._replace(sums=placed))
+
+
+def _with_atoms(part: Part, study: StudyModel, recording: Recording, out: Path | None) -> Part:
+    """Fit the single trials, and write what ``jadl fit`` would into ``out``."""
+    model = fit_atoms(study, recording)
+    if out is None:
+        fit = RecordingFit(recording, model, model.encode(recording), False)
+    else:
+        result = result_of(model, recording, False)
+        assert result.fit
+        fit, model.effects_ = result.fit, result.tables.effects if model.codings_ else None
+        check_folder(out, overwrite=True)
+        with staged(out) as stage:  # the cluster test is the study's, across subjects
+            write_result(stage, result, *render(result, in_a_study=True))
+    atoms, seen = [_atom(study, fit, k) for k in range(len(study.atoms))], part.observations
+    trials = trials_table(model, recording, fit.code).query(f"atom < {len(atoms)}")
+    return replace(
+        part,
+        observations=replace(seen, atoms=[posterior for posterior, _ in atoms]),
+        trials=_labelled(trials, recording=seen.name, subject=seen.subject),
+        atoms=[quality for _, quality in atoms],
+    )
 
 
 def fit_source(source: Source, folder: Folder, with_report: bool) -> None:
@@ -56,12 +163,15 @@ def fit_source(source: Source, folder: Folder, with_report: bool) -> None:
         with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
             recording = source.read(study.options)
             recording = replace(recording, metadata=conformed(recording.metadata, study.codings))
-            model = study.fit_recording(recording := _with_caveat(recording, study))
-            result = Result.of(model, recording, False, None if with_report else len(study.atoms))
-            if with_report:  # the cluster test is the study's, across subjects
-                check_folder(out := folder.own(source.name), overwrite=True)
-                page = render(study, result, comparison := Comparison.of(result))
-                write_folder(out, result, comparison, None, page)
-            part_of(study, result, source.name, source.subject).save(folder.part(source.name))
+            part = _without_atoms(study, recording, source, folder)
+            if study.sensors:
+                out = folder.own(source.name) if with_report else None
+                try:
+                    part = _with_atoms(part, study, _with_caveat(recording, study), out)
+                except FIT_FAILURES as error:
+                    if not can_do_without_atoms(study):
+                        raise
+                    part = replace(part, failure=str(error) or type(error).__name__)
+            part.save(folder.part(source.name))
     except ValueError as error:
         raise InputError(f"{source.name}: {error}") from error

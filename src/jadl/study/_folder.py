@@ -3,9 +3,10 @@
 import json
 import shutil
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from .._effects.site import Site
 from .._util.atomic import atomic
 from ..io._folder import NAMES
 from ._overview import Overview
@@ -19,6 +20,18 @@ class Plan:
     names: list[str]  # of the recordings that are analysed
     notes: list[str] = field(compare=False)
     overview: Overview = field(compare=False, default_factory=list)
+
+    @property
+    def n_subjects(self) -> int:
+        return len({row["subject"] for row in self.overview})
+
+
+@dataclass(frozen=True)
+class Learned:
+    """What the first step hands on, beside the model."""
+
+    sites: list[Site]
+    failure: str  # why there are no atoms, if learning them failed
 
 
 @dataclass(frozen=True)
@@ -41,11 +54,21 @@ class Folder:
         return self.out / "recordings" / name
 
     def part(self, name: str) -> Path:
-        return self.work / "parts" / f"{name}.json"
+        return self.work / "parts" / f"{name}.npz"
 
-    def is_fitted(self, name: str, with_report: bool = True) -> bool:
-        files = [self.part(name), self.part(name).with_suffix(".npz")]
-        return all(path.exists() for path in files + [self.own(name) / "report.html"] * with_report)
+    def is_fitted(self, name: str, with_report: bool) -> bool:
+        return self.part(name).exists() and (
+            not with_report or (self.own(name) / "report.html").exists()
+        )
+
+    def learned(self) -> Learned:
+        stored = json.loads((self.work / "learned.json").read_text())
+        sites = [Site(**site | {"window": tuple(site["window"])}) for site in stored["sites"]]
+        return Learned(sites, stored["failure"])
+
+    def keep(self, learned: Learned) -> None:
+        with atomic(self.work / "learned.json") as temporary:
+            temporary.write_text(json.dumps(asdict(learned), default=float))
 
     def plan(self) -> Plan | None:
         try:

@@ -3,20 +3,19 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._models.conditions import (
+from .._effects.design.coding import (
     MAX_LEVELS,
     Coding,
-    centre_of,
-    factors,
     fit_codings,
     known_values,
     level_names,
-    plain_codings,
+    main_codings,
     varies,
 )
 
@@ -56,7 +55,7 @@ def _are_numbers(columns: Sequence[pd.Series]) -> bool:
     return bool(any(stored) and readable and names.nunique() > MAX_LEVELS)
 
 
-def _conformed(values: pd.Series, are_numbers: bool, spellings: dict[str, str]) -> pd.Series:
+def _conformed(values: pd.Series, are_numbers: bool, spellings: Mapping[str, str]) -> pd.Series:
     if are_numbers:
         return values if values.dtype.kind in "iuf" else pd.to_numeric(values, errors="coerce")
     return level_names(values).replace(spellings) if spellings else values.astype(object)
@@ -65,9 +64,9 @@ def _conformed(values: pd.Series, are_numbers: bool, spellings: dict[str, str]) 
 def conformed(metadata: pd.DataFrame, codings: Sequence[Coding]) -> pd.DataFrame:
     """Return a recording's metadata with the study's kinds and spellings."""
     changed = metadata.copy()
-    for coding in plain_codings(codings):
-        name = coding["name"]
-        changed[name] = _conformed(metadata[name], "step" in coding, coding.get("spellings", {}))
+    for coding in main_codings(codings):
+        name = coding.name
+        changed[name] = _conformed(metadata[name], not coding.levels, coding.spellings)
     return changed
 
 
@@ -87,17 +86,22 @@ def study_codings(
         each = [_conformed(values, are_numbers, spellings[name]) for values in columns]
         table[name] = pd.concat(each, ignore_index=True)
 
-    codings = fit_codings(table, by)
-    crossed = {own["name"] for coding in codings for own in coding.get("of", ())}
+    codings, main = fit_codings(table, by), {}
+    crossed = {column.name for coding in codings for column in coding.crossed}
     keys = np.repeat(range(len(tables)), sizes), np.repeat(subjects, sizes)
-    for coding in plain_codings(codings):
-        values = table[name := coding["name"]]
+    for coding in main_codings(codings):
+        values = table[name := coding.name]
         within = [any(varies(own) for _, own in values.groupby(key)) for key in keys]
-        coding["between"] = UNITS[[*within, True].index(True)]
-        coding |= {"spellings": spellings[name]} if spellings[name] else {}
         # The other columns' effects are stated where this one is at its mean.
-        coding["means"] = centre_of(coding) if name in crossed else coding["means"]
-    for coding in (coding for coding in codings if "of" in coding):
-        coding["between"] = min((own["between"] for own in factors(coding)), key=UNITS.index)
-        coding["means"] = [0.0] * len(coding["means"])
-    return codings, notes
+        means, between = (
+            coding.centre if name in crossed else coding.means,
+            UNITS[[*within, True].index(True)],
+        )
+        main[name] = replace(coding, means=means, between=between, spellings=spellings[name])
+
+    def interaction(coding: Coding) -> Coding:
+        columns = [main[column.name] for column in coding.crossed]
+        between = min((column.between for column in columns), key=UNITS.index)
+        return replace(coding, crossed=columns, means=[0.0] * len(coding.means), between=between)
+
+    return [interaction(c) if c.crossed else main[c.name] for c in codings], notes

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._models.conditions import Coding, crossed_groups, level_names, plain_codings
+from .._effects.design.coding import Coding, crossed_groups, level_names, main_codings
 from .._util.checks import listing
 from ._levels import conformed
 from ._survey import Survey
@@ -20,8 +20,8 @@ def overview(
     surveys: Sequence[Survey], files: dict[str, str], codings: Sequence[Coding]
 ) -> Overview:
     """Give each recording's values of ``by``, and its trials in each cell of the design."""
-    columns, rows = plain_codings(codings), []
-    crossed = [c for c in columns if c["between"] == "trials" and "levels" in c]
+    columns, rows = main_codings(codings), []
+    crossed = [c for c in columns if c.between == "trials" and c.levels]
     for own in surveys:
         table = conformed(own.conditions, columns)
         row: dict[str, Any] = {
@@ -29,7 +29,7 @@ def overview(
             "subject": own.subject,
             "file": files[own.name],
         }
-        for name in (coding["name"] for coding in columns if coding["between"] != "trials"):
+        for name in (coding.name for coding in columns if coding.between != "trials"):
             row["metadata_" * (name in FIXED) + name] = level_names(table[name]).dropna().iloc[0]
         row["trials"] = len(table)
         for label, trials in crossed_groups(crossed, table).items() if crossed else ():

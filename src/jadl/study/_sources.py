@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .._models.formula import columns_in
+from .._effects.design.formula import columns_in
 from .._models.recording import Recording
 from .._util.checks import listing
 from .._util.paths import absolute

@@ -11,9 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._models.bayesian import BayesianJADL
+from .._effects.choice import AUTO, AVERAGES
+from .._models.bayesian import FIT_FAILURES, BayesianJADL
 from .._models.storage import load
-from .._models.study_model import StudyModel, learned
+from .._models.study_model import StudyModel, learned, study_sites
 from .._util.checks import listing
 from .._util.forks import in_processes
 from .._util.parallel import sample, workers
@@ -22,14 +23,15 @@ from .._util.progress import counting, step
 from ..io import InputError
 from ..io._folder import check_folder, held
 from ..io._read import checked_options
-from ._each_recording import fit_source, on_clock
-from ._folder import RESULTS, Folder, Plan
+from ._each_recording import can_do_without_atoms, fit_source, on_clock
+from ._folder import RESULTS, Folder, Learned, Plan
+from ._gather import gathered
 from ._levels import study_codings
 from ._overview import as_text, cautions, overview
 from ._part import Part
 from ._results import Results, write_results
 from ._sources import Source, sources_of
-from ._survey import Survey, blank_model, misfits, survey
+from ._survey import Survey, blank_model, grand_average, misfits, survey
 
 # The group's atoms are learned from so many recordings at most.
 MOST_RECORDINGS = 24
@@ -58,6 +60,9 @@ class Study:
         "auto" adds up to three atoms to the named ones, while the recordings support them.
     max_shift, rank_one, whiten, n_chains
         As for `jadl.BayesianJADL`.
+    estimator : {"auto", "averages", "trials"}
+        Where the effects on the components come from. "auto" takes the single trials if held-out
+        ones confirm them. "averages" fits none, and takes seconds.
     skip_broken : bool
         Leave out the recordings that cannot be used, with a warning, instead of stopping.
     random_state : int
@@ -88,16 +93,20 @@ class Study:
         skip_broken: bool = False,
         random_state: int = 0,
         n_chains: int = 4,
+        estimator: str = AUTO,
         **options: Any,
     ) -> None:
         settings: dict[str, Any] = {"components": components, "locked": locked, "by": by}
         settings |= {"n_components": n_components, "max_shift": max_shift, "rank_one": rank_one}
         settings |= {"whiten": whiten, "random_state": random_state, "n_chains": n_chains}
+        settings |= {"estimator": estimator}
         check_parameters(
             "Study", settings, {name: BayesianJADL._allowed[name] for name in settings}
         )
         if not isinstance(random_state, int | np.integer) or max_shift == 0:
             raise ValueError("A study needs a whole number as its seed, and a max_shift above 0.")
+        if estimator == AVERAGES and not components:
+            raise ValueError("The averages are measured in a window, so they need a component.")
         for name in "locked", "by":
             given = settings[name]
             settings[name] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
@@ -188,18 +197,19 @@ class Study:
         ):
             folder = Folder(Path(scratch if out is None else out).absolute())
             check_folder(folder.out, overwrite or folder.plan() is not None, RESULTS)
-            model, plan = self._check(n_jobs, verbose)
+            model, plan, surveys = self._check(n_jobs, verbose)
             if (earlier := folder.plan()) and earlier != plan and not overwrite:
                 raise ValueError(
                     f"{out} holds a study of other recordings or with other settings. "
                     "Choose another --out, or add --overwrite."
                 )
             if earlier != plan or (overwrite and folder.finished.exists()):
-                self._learn(model, plan, folder, n_jobs, verbose)
+                self._learn(model, plan, surveys, folder, n_jobs, verbose)
             folder.begin(plan)
             folder.tidy()
-            waiting = [name for name in plan.names if not folder.is_fitted(name)]
-            fit = partial(fit_source, folder=folder, with_report=out is not None)
+            with_report = out is not None and self._settings["estimator"] != AVERAGES
+            waiting = [name for name in plan.names if not folder.is_fitted(name, with_report)]
+            fit = partial(fit_source, folder=folder, with_report=with_report)
             self._each("Fitting", fit, waiting, n_jobs, verbose)
             with step("Comparing the subjects", verbose):
                 results = self._results(folder)
@@ -229,8 +239,8 @@ class Study:
         'recording-1'
         """
         with held(Path(out)):
-            model, plan = self._check(None, 0)
-            self._learn(model, plan, Folder(Path(out)), None, 0)
+            model, plan, surveys = self._check(None, 0)
+            self._learn(model, plan, surveys, Folder(Path(out)), None, 0)
         return plan.names
 
     def fit_recording(self, name: str, out: PathLike) -> None:
@@ -283,7 +293,7 @@ class Study:
         self, results: Results, folder: Folder, command: str | None, n_jobs: int | None
     ) -> None:
         with workers(None):
-            write_results(results, self._plan(folder).overview, folder.out, command, n_jobs)
+            write_results(results, folder.out, command, n_jobs)
         folder.finished.touch()
 
     def _each(
@@ -297,7 +307,7 @@ class Study:
         with counting(label, len(names), "recordings", verbose) as on_progress:
             return in_processes(function, [self._sources[n] for n in names], n_jobs, on_progress)
 
-    def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan]:
+    def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan, list[Survey]]:
         names, given = list(self._sources), (self._settings, self._options)
         check = partial(survey, settings=self._settings, options=self._options)
         found = list(zip(names, self._each("Checking", check, names, n_jobs, verbose), strict=True))
@@ -327,20 +337,40 @@ class Study:
         state = [metadata.version("jadl"), *given, [(s.name, s.digest, s.labels) for s in surveys]]
         key = hashlib.sha256(ascii(state).encode()).hexdigest()
         plan = Plan(key, [own.name for own in surveys], notes, rows)
-        return blank_model(surveys, codings, *given), plan
+        return blank_model(surveys, codings, *given), plan, surveys
 
-    def _learn(
-        self, model: StudyModel, plan: Plan, folder: Folder, n_jobs: int | None, verbose: int
-    ) -> None:
-        chosen = [
-            self._sources[n] for n in np.array(plan.names)[sample(len(plan.names), MOST_RECORDINGS)]
-        ]
+    def _with_atoms(
+        self, model: StudyModel, surveys: Sequence[Survey], n_jobs: int | None, verbose: int
+    ) -> StudyModel:
+        # In an order that their names do not decide.
+        names = np.array([own.name for own in sorted(surveys, key=lambda own: own.fingerprint)])
+        chosen = [self._sources[name] for name in names[sample(len(names), MOST_RECORDINGS)]]
         recordings = (on_clock(source.read(self._options), model.layout) for source in chosen)
         with workers(None), counting("Learning the shared atoms", None, "steps", verbose) as tick:
             each = partial(in_processes, n_jobs=n_jobs, on_progress=lambda _: tick())
-            model = learned(model, recordings, tick, each)
-        folder.forget(kept=plan.names)
+            return learned(model, recordings, tick, each)
+
+    def _learn(
+        self,
+        model: StudyModel,
+        plan: Plan,
+        surveys: Sequence[Survey],
+        folder: Folder,
+        n_jobs: int | None,
+        verbose: int,
+    ) -> None:
+        failure = ""
+        try:
+            if self._settings["estimator"] != AVERAGES:
+                model = self._with_atoms(model, surveys, n_jobs, verbose)
+        except FIT_FAILURES as error:
+            if not can_do_without_atoms(model):
+                raise
+            failure = str(error) or type(error).__name__
+        # Without atoms, no recording gets a folder that would replace an earlier one.
+        folder.forget(kept=plan.names if model.sensors else [])
         model.save(folder.model)
+        folder.keep(Learned(study_sites(model, grand_average(surveys, model.layout)), failure))
         folder.begin(plan)
 
     def _plan(self, folder: Folder) -> Plan:
@@ -356,4 +386,5 @@ class Study:
             raise ValueError(f"These recordings have not been fitted yet: {listing(waiting)}.")
         parts = [Part.load(folder.part(name)) for name in plan.names]
         with workers(None):
-            return Results(load(folder.model), parts, plan.notes)
+            model = load(folder.model)
+            return Results(gathered(model, parts, plan, folder.learned()), model, parts)

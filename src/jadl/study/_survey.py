@@ -11,18 +11,23 @@ import numpy as np
 import pandas as pd
 
 from .._bayes.question import MIN_TIMES, MIN_TRIALS
+from .._effects.choice import AVERAGES
+from .._effects.design.coding import Coding, column_of, fit_codings, known_values, varies
+from .._effects.design.formula import columns_in
+from .._effects.layout import Layout
 from .._models.base import start_and_types
-from .._models.conditions import Coding, column_of, fit_codings, known_values, varies
-from .._models.formula import columns_in
-from .._models.layout import Layout
-from .._models.named_atoms import Event, about_placeholders, read_component, read_event
-from .._models.recording import Recording, positions_of
+from .._models.named_atoms import Event, about_placeholders, check_names, read_component, read_event
+from .._models.ordering import fingerprints
+from .._models.recording import Recording, plain_average, positions_of
 from .._models.study_model import StudyModel
 from .._util.checks import listing, root_mean_square
+from .._util.gaps import average_of
 from .._util.parallel import workers
 from .._util.types import Floats
-from ..report._cautions import OTHER_UNIT
+from ..report._fit_cautions import OTHER_UNIT
 from ._sources import Source
+
+FEWEST_TO_AVERAGE = 2  # trials
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class Survey:
     size: float  # of a typical channel
     sfreq: float
     times: Floats
+    fingerprint: float  # of its trials, whatever their order
+    average: Floats | None  # only where a component lacks a site or a polarity
     events: list[Event]
     conditions: pd.DataFrame  # the columns of `by`
     labels: str  # a digest of the rest that its results depend on
@@ -47,10 +54,11 @@ class Survey:
 
 def _problems(recording: Recording, source: Source, settings: dict[str, Any]) -> Iterator[str]:
     (n_trials, _, n_times), metadata = recording.data.shape, recording.metadata
-    if np.nan_to_num(recording.data).any(axis=(1, 2)).sum() < MIN_TRIALS or n_times < MIN_TIMES:
+    fewest = FEWEST_TO_AVERAGE if settings["estimator"] == AVERAGES else MIN_TRIALS
+    if np.nan_to_num(recording.data).any(axis=(1, 2)).sum() < fewest or n_times < MIN_TIMES:
         yield (
             f"It has {n_trials} trial(s) of {n_times} samples; a study needs at least "
-            f"{MIN_TRIALS} that are not empty, of {MIN_TIMES} samples."
+            f"{fewest} that are not empty, of {MIN_TIMES} samples."
         )
         return
 
@@ -100,7 +108,9 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         positions_of(recording),
         float(np.median(np.ma.masked_invalid(recording.data).std(axis=(0, 2)).compressed())),
         recording.sfreq,
-        recording.times[[0, -1]],
+        recording.times,
+        float(fingerprints(recording.data).sum()),
+        plain_average(recording) if any(None in c for c in settings["components"]) else None,
         events,
         metadata[columns_in(settings["by"], metadata)],
         hashlib.sha256(repr(labels).encode()).hexdigest(),
@@ -141,13 +151,22 @@ def _layout(surveys: Sequence[Survey]) -> Layout:
                 found[key] = channel
     channels, kinds, positions = zip(*found.values(), strict=True)
     sfreq, start = min(own.sfreq for own in surveys), max(own.times[0] for own in surveys)
-    n_times = int((min(own.times[1] for own in surveys) - start) * sfreq + 1 + 1e-6)
+    n_times = int((min(own.times[-1] for own in surveys) - start) * sfreq + 1 + 1e-6)
     if n_times < MIN_TIMES:
         raise ValueError(f"The recordings have fewer than {MIN_TIMES} samples' time in common.")
     shares = np.array([counts[key] for key in found]) / len(surveys)
     return Layout(
         list(channels), list(kinds), np.array(positions), shares, sfreq, float(start), n_times
     )
+
+
+def grand_average(surveys: Sequence[Survey], layout: Layout) -> Floats | None:
+    each = [
+        layout.placed(s.average[None], s.channels, s.times)
+        for s in surveys
+        if s.average is not None
+    ]
+    return average_of(np.concatenate(each)) if each else None
 
 
 def blank_model(
@@ -166,9 +185,6 @@ def blank_model(
         each[0] | {"median": float(np.median([event["median"] for event in each]))}
         for each in zip(*(own.events for own in surveys), strict=True)
     ]
-    model = StudyModel(settings, options, layout, events, codings)
-    if len(set(model.names_) - {""}) < len(model.names_):
-        raise ValueError(f"Each atom needs a name of its own; got {model.names_}.")
-    if (asked := settings["n_components"]) != "auto" and asked < len(model.names_):
-        raise ValueError(f"{asked} atom(s) are too few for {len(model.names_)} that are named.")
-    return model
+    names = [given[0] for given in settings["components"]] + [event["name"] for event in events]
+    check_names(names, settings["n_components"])
+    return StudyModel(settings, options, layout, events, codings)

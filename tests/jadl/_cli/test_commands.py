@@ -136,7 +136,7 @@ NOISE = np.random.default_rng(0).normal(size=(60, 128))
         (planted(noise=0.001)[0][:, :64], [*PAPER, "--starts", "1"], "nearly duplicate"),
         (NOISE, PAPER, "starts disagree"),
         (NOISE, [], "no repeated waveform"),
-        (NOISE, ["--atoms", "1"], "too weak to tell them from aligned noise"),
+        (NOISE, ["--atoms", "1"], "It may be aligned noise"),
         (planted(noise=0.05, jitter=0)[0], [], "jitter may not be real"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

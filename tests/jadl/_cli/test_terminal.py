@@ -35,7 +35,6 @@ def test_each_step_shows_and_the_findings_come_before_the_drawing(tmp_path):
     text = shown("fit", path, *asked, "--out", tmp_path / "out")
     steps = [
         "sampling",
-        "Testing the jitter: 100%",
         "Atom 0 (P3)",
         "Drawing:   0%",
         "Drawing: 100%",

@@ -9,7 +9,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from jadl import BayesianJADL, Code
 from jadl._bayes.search.em.cuts import split_waveform
-from jadl._models.subset import subset
+from jadl._models.ordering import learned_trials
 from jadl.simulate import Wave, make_trials
 
 pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated waveform")
@@ -228,9 +228,9 @@ def test_an_ablation_turns_its_feature_off(fitted):
 
 def test_of_a_large_set_some_trials_are_searched_and_more_are_learned_from(monkeypatch):
     monkeypatch.setattr("jadl._bayes.search.by_em.SEARCHED_TRIALS", (50, 50))
-    monkeypatch.setattr("jadl._models.subset.MOST_TRIALS", 150)
+    monkeypatch.setattr("jadl._models.ordering.MOST_TRIALS", 150)
     made = make_trials([Wave(0.5, 0.03, jitter=0.03)], noise=0.2, n_trials=600)
-    unseen = np.setdiff1d(np.arange(600), subset(np.arange(600), None, [])[0])
+    unseen = np.setdiff1d(np.arange(600), learned_trials(made.trials[:, None]))
     model = BayesianJADL(sfreq=100, random_state=0).fit(made.trials)
     assert np.std(model.encode(made.trials).latencies - made.latencies) < 0.005
     made.trials[unseen] *= -1

@@ -27,7 +27,7 @@ def model():
 
 def test_another_seed_gives_other_draws_and_the_same_answer(model):
     other = fit(random_state=1)
-    ours, theirs = effects_table(model), effects_table(other)
+    ours, theirs = (jadl.report.Report(own, TRIALS).estimates for own in (model, other))
     gaps = abs(ours["estimate"] - theirs["estimate"]) / (ours["high"] - ours["estimate"])
     assert 0 < gaps.max() < 0.35
     assert spearmanr(*(m.encode(TRIALS).latencies[:, 0] for m in (model, other)))[0] > 0.99
@@ -51,12 +51,15 @@ def test_any_number_of_chains_is_diagnosed(n_chains):
 def test_the_folder_holds_the_diagnostics(model, tmp_path):
     jadl.report.Report(model, TRIALS).write_folder(tmp_path)
     table = pd.read_csv(tmp_path / "diagnostics.csv")
-    assert list(table) == ["atom", "component", "quantity", "r_hat", "ess"]
+    assert list(table) == ["atom", "component", "quantity", "r_hat", "ess", "mcse", "se"]
+    assert (table["mcse"] < 0.15 * table["se"]).all() and model.converged_
     assert table["ess"].min() > 50 and effects_table(model)["supported"].all()
     assert "R-hat of at most 1.0" in (tmp_path / "report.html").read_text()
 
 
-def test_chains_that_stay_apart_leave_the_atom_unsupported_and_are_reported(monkeypatch):
+def test_chains_that_stay_apart_have_not_converged_and_leave_the_answer_to_the_averages(
+    monkeypatch,
+):
     def stuck(start, rng, right=chains.dispersed):
         """Give each chain a prior of its own on the jitter, as another mode would."""
         state = right(start, rng)
@@ -68,9 +71,9 @@ def test_chains_that_stay_apart_leave_the_atom_unsupported_and_are_reported(monk
 
     monkeypatch.setattr(chains, "dispersed", stuck)
     model = fit()
-    assert not effects_table(model)["supported"].any()
+    assert not model.converged_ and set(effects_table(model)["estimator"]) == {"averages"}
     report = jadl.report.Report(model, TRIALS)
-    assert "The chains disagree" in report.findings[0]
+    assert not report.estimates.query("estimator == 'trials'")["supported"].any()
     assert any("chains disagree on Atom 0 (P3)" in text for text in report.warnings)
 
 

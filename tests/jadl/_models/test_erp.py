@@ -112,16 +112,14 @@ def test_what_moves_in_the_window_is_not_called_the_jitter_of_a_component_that_w
     [
         ({"delay": 0.04}, "latency_s", 0.04),
         ({"wider": 2, "jitter": 0.025}, "jitter_s", 0.025),
-        ({"gain": 1.5}, "amplitude", None),
+        ({"gain": 1.5}, "gain", 0.5 / 1.25),
     ],
 )
 def test_an_effect_shows_in_its_own_measure_alone(change, measure, size):
     trials, _ = erp(n_trials=200, **change)
     model = fit(trials, components=[P3], by=["condition"])
-    if size is None:
-        size = model.transform(trials)[:, 0].mean() * 0.5 / 1.25
     assert effect(model, measure)["low"] > 0 and effect(model, measure)["term"] == "b - a"
-    for name in "latency_s", "jitter_s", "amplitude":
+    for name in "latency_s", "jitter_s", "gain":
         row, expected = effect(model, name), size * (name == measure)
         assert abs(row["estimate"] - expected) < 0.75 * (row["high"] - row["low"])  # 3 sd
 

@@ -1,13 +1,14 @@
 """Saved models. tests/models holds a file of each format version, and what it must compute."""
 
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from planted import planted
-from subjects import subject
+from responses import epochs
+from subjects import P3, subject
 
 import jadl
 from jadl import JADL, BayesianJADL, shifts_and_dilations
@@ -17,7 +18,7 @@ MODELS = Path(__file__).parents[2] / "models"
 TRIALS = planted(noise=0.05)[0]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 @pytest.mark.parametrize("name", ["jadl", "bayes"])
 def test_files_of_every_version_still_open(name, version):
     model = jadl.load(MODELS / f"{name}_v{version}.npz")
@@ -40,7 +41,10 @@ def test_files_of_every_version_still_open(name, version):
 def test_a_loaded_model_computes_the_same(tmp_path, model):
     model.fit(TRIALS).save(tmp_path / "model")
     loaded = jadl.load(tmp_path / "model")
-    assert type(loaded) is type(model) and vars(loaded).keys() >= vars(model).keys() - {"_cache_"}
+    assert type(loaded) is type(model) and vars(loaded).keys() >= vars(model).keys() - {
+        "_cache_",
+        "_traces_",
+    }
     np.testing.assert_array_equal(loaded.denoise(TRIALS), model.denoise(TRIALS))
 
 
@@ -77,14 +81,16 @@ def test_a_model_with_named_atoms_and_conditions_opens_whole():
         )
 
 
-def test_a_studys_model_opens_whole():
-    model = jadl.load(MODELS / "study_v3.npz")
-    with np.load(MODELS / "expected_study_v3.npz") as expected:
+@pytest.mark.parametrize("version", [3, 7, 8])
+def test_a_studys_model_opens_whole(version):
+    model = jadl.load(MODELS / f"study_v{version}.npz")
+    with np.load(MODELS / f"expected_study_v{version}.npz") as expected:
         np.testing.assert_allclose(model.components_, expected["components"], atol=1e-6)
     epochs, truth = subject(9)
     new = jadl.io.prepare(epochs, model=model)
-    table = jadl.io.trials_table(model.fit_recording(new), new).query("component == 'P3'")
-    assert model.names_ == ["P3"] and np.abs(table["peak_time_s"] - truth).mean() < 0.015
+    table = jadl.io.trials_table(model.fit_recording(new), new)
+    table = table[table["component"] == model.names_[-1]]  # the atom at known times, if any
+    assert model.names_[0] == "P3" and np.abs(table["peak_time_s"] - truth).mean() < 0.015
 
 
 def test_a_model_with_chains_and_gains_opens_whole():
@@ -109,8 +115,42 @@ def test_the_local_noise_widens_the_intervals_of_those_models_alone_that_stored_
     assert jadl.load(MODELS / "chains_v5.npz").draws_.local_noise == 1
 
 
-@pytest.mark.parametrize("name", ["contrast_v4", "interaction_v6"])
+@pytest.mark.parametrize(
+    "name", ["contrast_v4", "interaction_v6", "conditions_v7", "conditions_v8"]
+)
 def test_effects_from_the_averages_and_interactions_open_whole(name):
     table = jadl.io.effects_table(jadl.load(MODELS / f"{name}.npz"))
     expected = pd.read_csv(MODELS / f"{name}.csv")
     pd.testing.assert_frame_equal(table[expected.columns], expected, atol=0)
+
+
+def test_a_model_that_was_fitted_with_its_conditions_computes_what_it_did():
+    model = jadl.load(MODELS / "conditions_v7.npz")
+    with np.load(MODELS / "expected_conditions_v7.npz") as expected:
+        code = model.encode(jadl.io.prepare(epochs(expected["trials"], c=expected["condition"])))
+        np.testing.assert_allclose(code.latencies, expected["latencies"], atol=1e-4)
+        np.testing.assert_allclose(code.amplitudes, expected["amplitudes"], rtol=1e-3)
+        diagnostics = jadl.io.diagnostics_table(model)
+        np.testing.assert_allclose(diagnostics["r_hat"], expected["r_hat"])
+        assert list(diagnostics["quantity"]) == list(expected["quantities"])
+
+
+def contents(value):
+    """Return it with every record as a dictionary of all its fields."""
+    if is_dataclass(value):
+        return {field.name: contents(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: contents(item) for key, item in value.items()}
+    return list(map(contents, value)) if isinstance(value, list | tuple) else value
+
+
+def test_the_schema_leaves_no_field_out_and_names_no_private_class(tmp_path):
+    given = [subject(i, n_trials=30)[0] for i in range(2)]
+    study = jadl.study.Study(given, components=[P3], locked=["rt"], by=["condition"]).run(n_jobs=1)
+    fitted = study.model.fit_recording(jadl.io.prepare(given[0]))
+    for model, parts in (study.model, lambda m: m), (fitted, lambda m: [m.draws_, m.codings_]):
+        model.save(path := tmp_path / "model.npz")
+        np.testing.assert_equal(contents(parts(jadl.load(path))), contents(parts(model)))
+        with np.load(path) as archive:
+            text = "".join(str(archive[key]) for key in archive if archive[key].dtype.kind in "SU")
+        assert "timing" in text and "Timing" not in text

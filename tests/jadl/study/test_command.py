@@ -72,7 +72,7 @@ def test_a_killed_run_resumes_and_ends_the_same_on_two_cores(done, tmp_path):
     arguments = ["study", done[0][0].parent, *ASKED, "--jobs", 2, "--out", tmp_path]
     command = [sys.executable, "-m", "jadl", *map(str, arguments)]
     with subprocess.Popen(command, start_new_session=True) as process:
-        while not (first := list(tmp_path.glob(".study/parts/sub*.json"))):
+        while not (first := list(tmp_path.glob(".study/parts/sub*.npz"))):
             assert process.poll() is None
             time.sleep(0.02)
         os.killpg(process.pid, signal.SIGKILL)

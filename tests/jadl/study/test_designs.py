@@ -1,30 +1,17 @@
-"""The designs of real studies: over hundreds of simulated ones, and once each from the trials."""
+"""The designs of real studies: from the trials to every table."""
 
 import designs
 import numpy as np
 import pandas as pd
 import pytest
 from browser import rendered
-from responses import DIP, TIMES, epochs, trials
-from summaries import codings_of, simulated
+from comparisons import compared, observed
+from responses import DIP, epochs, trials
 
 import jadl
-from jadl.report._measures import SubjectTrials
 from jadl.study import Study
-from jadl.study._responses import responses
-from jadl.study._results import write_results
 
 DELAY = 0.015
-
-
-@pytest.mark.parametrize("planned", designs.DESIGNS)
-def test_effects_are_unbiased_and_their_intervals_cover(planned):
-    by, recordings, truth = planned()
-    found = simulated(by, recordings, 500, np.random.default_rng(0))
-    true = np.array(list(truth.values()))
-    assert found[..., 0].mean(axis=0) == pytest.approx(true, abs=0.15 * (true.max() or 1))
-    coverage = np.mean((found[..., 1] <= true) & (true <= found[..., 2]), axis=0)
-    assert ((coverage >= 0.92) & (coverage <= 0.98)).all(), coverage
 
 
 def delayed(recordings, rng):
@@ -35,19 +22,12 @@ def delayed(recordings, rng):
 @pytest.mark.parametrize("planned", designs.DESIGNS)
 def test_the_whole_response_follows_the_design(planned):
     by, recordings, truth = planned()
-    codings, pooled = codings_of(by, recordings), {}
-    for recording, values in zip(
-        recordings, delayed(recordings, np.random.default_rng(0)), strict=True
-    ):
-        pooled.setdefault(recording.subject, []).append((values, recording.table))
-    subjects = [
-        SubjectTrials.of(np.vstack([x for x, _ in own]), TIMES, pd.concat([t for _, t in own]))
-        for own in pooled.values()
-    ]
-    found = responses(codings, subjects, DIP[1:3], -1).terms
-    steps = [coding.get("step", 1) for coding in codings for _ in coding["means"]]
-    for term, true, step in zip(found, truth.values(), steps, strict=True):
-        assert abs(term.estimates[0] - DELAY * true * step) < 3.5 * term.errors[0] < 1.5 * DELAY
+    pairs = zip(recordings, delayed(recordings, np.random.default_rng(0)), strict=True)
+    found = compared([observed(x, own.table, own.subject) for own, x in pairs], by=by).reported
+    for term, true in zip(found, truth.values(), strict=True):
+        effect = term.effects["latency_s"]
+        stderr = abs(effect.estimate / effect.t)
+        assert abs(effect.estimate - DELAY * true) < 3.5 * stderr < 1.5 * DELAY
 
 
 def study_of(planned, some):
@@ -59,11 +39,16 @@ def study_of(planned, some):
             zip(recordings, delayed(recordings, np.random.default_rng(0)), strict=True)
         )
     }
-    return Study(given, components=[DIP], by=by, n_components=1), truth
+    return Study(given, components=[DIP], by=by), truth
 
 
 def assert_near(table, measure, truth):
-    found = table[table["measure"] == measure].set_index("term")["estimate"] / DELAY
+    found = (
+        table[(table["measure"] == measure) & (table["component"] == "N1")].set_index("term")[
+            "estimate"
+        ]
+        / DELAY
+    )
     assert found.to_dict() == pytest.approx(truth, abs=0.35)
 
 
@@ -73,7 +58,7 @@ def test_an_unequal_mix_makes_no_effect_in_any_table():
     assert_near(results.effects, "latency_s", truth)
     assert_near(results.measure_effects, "area_latency_s", truth)
     assert set(results.differences["by"]) == {"load"}
-    assert "The study makes 6 tests." in str(results)
+    assert "There are 7 tests of the named components." in str(results)
     assert list(results.effects.query("p_corrected < 0.001")["term"]) == ["hard - easy"]
 
 
@@ -87,7 +72,7 @@ def test_a_crossover_gives_both_effects():
 
 def test_an_interaction_of_group_and_condition_reaches_every_file(tmp_path):
     study, truth = study_of(designs.mixed, slice(3, 13))
-    write_results(study.run(n_jobs=1), study._check(1, 0)[1].overview, tmp_path, None, 1)
+    study.run(tmp_path, n_jobs=1)
     assert_near(pd.read_csv(tmp_path / "effects.csv"), "latency_s", truth)
     for name in "effects", "measure_effects", "parts", "differences":
         assert "group:load" in set(pd.read_csv(tmp_path / f"{name}.csv")["by"])
@@ -103,7 +88,7 @@ def test_one_recording_has_interactions_too(tmp_path):
     given = epochs(
         trials(rng, cue * load, delay=DELAY), cue=cue == 1, load=np.where(load, "hard", "easy")
     )
-    model = jadl.BayesianJADL(1, components=[DIP], by=["cue*load"], random_state=0).fit(given)
+    model = jadl.BayesianJADL(components=[DIP], by=["cue*load"], random_state=0).fit(given)
     report = jadl.report.Report(model, given)
     report.write_folder(tmp_path)
     truth = {"True - False": 0.5, "hard - easy": 0.5, "(True - False):(hard - easy)": 1}

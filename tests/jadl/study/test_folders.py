@@ -177,8 +177,8 @@ def with_column(*columns):
     ],
 )
 def test_a_column_has_one_meaning_in_all_recordings(columns, levels, said):
-    model, plan = with_column(*columns)
-    assert model.codings[0]["levels"] == levels and said in " ".join(plan.notes)
+    model, plan, _ = with_column(*columns)
+    assert model.codings[0].levels == levels and said in " ".join(plan.notes)
 
 
 def test_a_dry_run_shows_the_cells_and_writes_nothing(tmp_path, monkeypatch):

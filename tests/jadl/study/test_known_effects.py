@@ -19,16 +19,16 @@ NAMES = np.array(["a", "b", "c"])
 ADDED = -4 * bump(TIMES, 0.4, 0.08)
 
 
-def study(component, second=HALVES, labels=None, out=None, options=(), **change):
+def study(component, second=HALVES, labels=None, out=None, **change):
     rng, labels = np.random.default_rng(0), NAMES[second] if labels is None else labels
     given = [epochs(trials(rng, second, **change), c=labels) for _ in range(6)]
-    asked = {"components": [component], "by": ["c"], "n_components": 1} | dict(options)
+    asked = {"components": [component], "by": ["c"]}
     return Study(given, **asked).run(out, n_jobs=1)
 
 
 def fit(given, component, by=("c",), **options):
     recording = jadl.io.prepare(given, **options)
-    model = jadl.BayesianJADL(1, components=[component], by=list(by), random_state=0)
+    model = jadl.BayesianJADL(components=[component], by=list(by), random_state=0)
     return model.fit(recording), recording
 
 
@@ -88,7 +88,7 @@ def test_twelve_trials_show_a_difference_in_one_recording_however_it_is_prepared
     np.testing.assert_allclose(*measures, rtol=1e-6)
 
 
-def test_a_wave_that_moves_alone_keeps_the_atoms_account():
+def test_a_wave_that_moves_alone_is_reported_from_single_trials():
     model, recording = fit(subject(0, delay=0.04)[0], (*P3, "Pz", "+"), ["condition"])
     assert set(Report(model, recording).parts["account"]) == {"wave"}
 

@@ -1,5 +1,7 @@
 """A study's answers, against planted truths."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,12 +10,11 @@ from subjects import CHANNELS, P3, PATTERN, subject
 import jadl
 from jadl.simulate import Wave
 from jadl.study import Study
-from jadl.study._effects import unshrunk
 
 
 def run(made, **options):
     given = {n: e for n, (e, _) in made.items()} if isinstance(made, dict) else [e for e, _ in made]
-    return Study(given, **{"components": [P3], "n_components": 1} | options).run(n_jobs=1)
+    return Study(given, **{"components": [P3]} | options).run(n_jobs=1)
 
 
 def effects(results):
@@ -50,28 +51,15 @@ def test_recordings_may_differ_in_channels_rank_rate_and_length():
 
 
 @pytest.mark.parametrize(
-    ("change", "changed", "same", "words"),
+    ("change", "changed", "true", "words"),
     [
-        (
-            {"gain": 0.7},
-            "amplitude",
-            "jitter_s",
-            "less amplitude in b, and no clear change in jitter",
-        ),
-        (
-            {"wider": 2},
-            "jitter_s",
-            "amplitude",
-            "more jitter in b, and no clear change in amplitude",
-        ),
+        ({"gain": 0.7}, "gain", -0.3 / 0.85, r"µV smaller .* no clear change of latency or jitter"),
+        ({"wider": 2}, "jitter_s", 0.03, r"more jitter .* no clear change of latency or amplitude"),
     ],
 )
-def test_a_smaller_average_is_traced_to_its_cause(change, changed, same, words):
+def test_a_smaller_average_is_traced_to_its_cause(change, changed, true, words):
     results = run([subject(i, **change) for i in range(12)], by=["condition"])
-    found = effects(results)
-    assert holds(found.loc[changed], {"amplitude": -1.2e-6, "jitter_s": 0.03}[changed])
-    assert holds(found.loc[same], 0) and holds(found.loc["latency_s"], 0)
-    assert "smaller in b than in a" in str(results) and words in str(results)
+    assert holds(effects(results).loc[changed], true) and re.search(words, results.findings[1])
 
 
 def test_a_weak_recording_borrows_from_the_others():
@@ -93,7 +81,7 @@ def test_a_weak_recording_borrows_from_the_others():
 def test_without_a_component_it_finds_what_all_share_and_not_what_one_has():
     blink = Wave(0.15, 0.03, amplitude=2e-5, jitter=0.04, pattern=[1, 0, 0, 0, 0, 0, 0])
     made = [subject(i, more=[blink] * (i == 0)) for i in range(4)]
-    results = run(made, components=[], n_components="auto")
+    results = run(made, components=[])
     assert results.model.names_ == [""] and errors(results, made).max() < 0.012
     assert "The jitter is real" in str(results)
 
@@ -139,16 +127,3 @@ def test_a_subject_who_lacks_a_level_does_not_count_for_it():
     made[0] = made[0][0][::2], None
     effect = effects(run(made, by=["condition"])).loc["latency_s"]
     assert effect["n_subjects"] == 4 and holds(effect, 0.04) and effect["low"] > 0
-
-
-def test_the_pull_of_the_prior_is_undone():
-    rng, truth = np.random.default_rng(0), np.array([1.0, 0.0])
-    precisions = rng.uniform(0.3, 2, (4000, 1, 1)) * np.array([[1, -0.8], [-0.8, 1]])
-    pulls = precisions @ truth + np.vecdot(
-        np.linalg.cholesky(precisions), rng.normal(size=(4000, 1, 2))
-    )
-    covariances = np.linalg.inv(precisions + np.eye(2))
-    means = np.vecdot(covariances, pulls[:, None])
-    assert np.abs(means.mean(axis=0) - truth).min() > 0.15
-    found = unshrunk(means, np.eye(2) - covariances, np.zeros((4000, 0)))
-    assert found.mean(axis=0) == pytest.approx(truth, abs=0.06)

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._util.types import Floats
+from ..fit import sampled
 from ..model.state import Chain
 from ..question import Question
-from ..sampler.chains import Plan, sample
+from ..sampler.chains import Plan
 from ..sampler.diagnostics import DISAGREEING
-from ..search.background import with_atoms, without_differences
+from ..search.background import with_atoms
 from ..search.growth import Growth, search_stream
 from ..search.tuning import place
-from ..summary import Fit, summarise
+from ..summary import Fit
 from .own_atoms import with_own_atoms, with_shared
 from .shared_atom import SharedAtom
 
@@ -34,14 +35,13 @@ def _search(chain: Chain, question: Question, atoms: Sequence[SharedAtom], seen:
     chain = with_own_atoms(growth.burnt_in(chain, first, n_cycles), question, rng)
     for k, atom in enumerate((atom for atom in atoms if atom.origin is None), len(timed)):
         chain = with_shared(chain, atom.start_in(trials, seen, None, question.reach), k)
-        # Its first latencies know no conditions, so the locked part has taken its differences too.
-        chain = place(place(without_differences(chain), k, rng), k, rng)
+        chain = place(place(chain, k, rng), k, rng)
     chain = growth.burnt_in(chain, first, n_cycles)
     known = chain.atoms[: len(timed)]
     others = chain.atoms[len(timed) :]
     n_components = len(question.components)
     chain = chain.with_atoms([*others[:n_components], *known, *others[n_components:]])
-    return growth.finished(chain, range(len(atoms)), 3)
+    return growth.finished(growth.burnt_in(chain, range(len(atoms)), 2), range(len(atoms)))
 
 
 def fit_in_group(
@@ -52,9 +52,10 @@ def fit_in_group(
     seen: Floats,
     n_chains: int,
     seed: int,
+    contrasts: Floats,
 ) -> Fit:
-    plan = replace(PLAN, n_chains=n_chains)
+    plan = replace(PLAN, n_chains=n_chains, contrasts=contrasts)
     start = _search(empty, question, atoms, seen)
     # With one stream for all recordings, their errors of sampling would not average out.
-    traces = sample(start, plan, [seed, zlib.crc32((trials[0] > 0).tobytes())], None)
-    return summarise(start, traces, trials, question, n_chains)
+    stream = [seed, zlib.crc32((trials[0] > 0).tobytes())]
+    return sampled(start, trials, question, plan, range(len(atoms)), stream)

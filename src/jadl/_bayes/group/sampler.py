@@ -42,7 +42,7 @@ def timing_of(atoms: Sequence[Atom]) -> Timing:
         return float(np.sqrt(squares / (IMAGINED + len(deviations) - 1)))
 
     sds = sd(latencies, LATENCY_SD * extent), sd(logs - logs.mean(), LOG_JITTER_SD)
-    return Timing(sds[0], float(logs.mean()), sds[1], max(extent, 1.5 * float(np.exp(logs.mean()))))
+    return Timing(sds[0], float(logs.mean()), sds[1])
 
 
 @dataclass(frozen=True)

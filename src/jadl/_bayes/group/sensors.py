@@ -36,7 +36,8 @@ class Sensors:
         power, axes = np.linalg.eigh(covariance / np.outer(sizes, sizes))
         kept = np.flatnonzero(power > EMPTY * power[-1])[-MAX_SOURCES:]
         weights = (power[kept] / power[-1]) ** (SMOOTHNESS / 2)
-        return cls(sizes, sizes[:, None] * axes[:, kept] * weights)
+        signs = np.where(np.sum(axes[:, kept] ** 3, axis=0) < 0, -1, 1)  # whatever their order
+        return cls(sizes, sizes[:, None] * axes[:, kept] * weights * signs)
 
     def seen_by(self, montage: Montage) -> Floats:
         """Return the basis in a recording's sources: what reference and cleaning leave of it."""

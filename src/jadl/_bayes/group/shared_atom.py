@@ -60,7 +60,7 @@ class SharedAtom:
             needed = JITTERS_COVERED * jitter + 2 * self.timing.latency_sd
             limit = reach or min(needed, trials.space.n_times / 2)
             grid = make_grid(-limit, limit, limit / 25)
-            latencies = search_stream().normal(0, jitter, len(trials.design))
+            latencies = search_stream().normal(0, jitter, len(trials))
             atom = starts.new_atom(trials, self.shape, grid, self.patterns, latencies, jitter)
         terms = zip(self.patterns, self.pattern_covariances, strict=True)
         priors = [in_sources(trials, seen, *term) for term in terms]

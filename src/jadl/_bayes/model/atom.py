@@ -76,7 +76,7 @@ def with_row(values: Floats, index: int, value: Floats | float) -> Floats:
 
 @dataclass(frozen=True)
 class GroupPrior:
-    """What the other recordings of a study say about an atom: normal priors on each term."""
+    """Normal priors on each term, around the group's atom or around the average's peak."""
 
     patterns: Floats  # (n_terms, n_sources)
     pattern_precisions: Floats
@@ -123,7 +123,7 @@ class Prior:
 
     @cached_property
     def of_timing(self) -> Floats:
-        return self.timing.beliefs(self.grid)
+        return self.timing.hyperprior(self.grid)
 
     def allows(self, term: int, pattern: Floats, heights: Floats) -> bool:
         return term > 0 or self.binding is None or self.binding.holds(self.shape, pattern, heights)

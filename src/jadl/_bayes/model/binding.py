@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._util.types import Floats
+from ..._util.types import Bools, Floats
 from .shape import Shape
 
 SHARE = 0.6  # of the pattern's largest value, that the site must have
@@ -15,6 +15,12 @@ class Component:
     window: tuple[float, float]
     site: int | None
     polarity: int | None
+    # The channels whose values compare with the site's, since they have its unit. None is all.
+    comparable: Bools | None = None
+
+    def comparable_rows(self, to_channels: Floats) -> Floats:
+        """Return the matrix with zeros for all other channels."""
+        return to_channels if self.comparable is None else to_channels * self.comparable[:, None]
 
 
 def is_bound(values: Floats, site: int | None, polarity: int | None, share: float = SHARE) -> bool:
@@ -33,11 +39,8 @@ class Binding:
 
     @classmethod
     def of(cls, wanted: Component, to_channels: Floats) -> "Binding | None":
-        if wanted.site is None:
-            return None if wanted.polarity is None else cls(wanted, to_channels)
-        # A channel whose noise is a hundred times the site's has another unit.
-        sizes = np.linalg.norm(to_channels, axis=1, keepdims=True)
-        return cls(wanted, to_channels * (sizes < 100 * sizes[wanted.site]))
+        is_free = wanted.site is None and wanted.polarity is None
+        return None if is_free else cls(wanted, wanted.comparable_rows(to_channels))
 
     def fits(self, pattern: Floats) -> bool:
         return is_bound(self.to_channels @ pattern, self.wanted.site, self.wanted.polarity)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._util.gaps import filled_around
-from ..._util.types import Floats, Ints
+from ..._util.types import Floats
 from .locked import Stretches
 from .noise import whiten_patterns
 from .normal import Doubt
@@ -17,28 +17,17 @@ from .space import Space
 class Trials:
     space: Space
     values: Floats  # (n_frequencies, n_sources, n_trials), not whitened
-    design: Floats  # (n_trials, n_columns)
     observed: Floats  # (n_trials, n_times): the share of channels that are not missing
     pattern_precision: Floats  # `Space.pattern_precision`
 
     @classmethod
-    def of(
-        cls, space: Space, trials: Floats, average: Floats, design: Floats, to_channels: Floats
-    ) -> "Trials":
+    def of(cls, space: Space, trials: Floats, average: Floats, to_channels: Floats) -> "Trials":
         whole, observed = filled_around(trials, average)
         precision = space.pattern_precision(to_channels)
-        return cls(space, space.project(whole), design, observed, precision)
+        return cls(space, space.project(whole), observed, precision)
 
-    @cached_property
-    def conditions(self) -> tuple[Floats, Ints]:
-        """The design's distinct rows, of which there are mostly few, and each trial's number."""
-        rows, numbers = np.unique(self.design, axis=0, return_inverse=True)
-        return rows, numbers.ravel()
-
-    @cached_property
-    def averaging(self) -> Floats:
-        """``(n_trials, n_columns)``: the weights of a regression on the design."""
-        return np.linalg.pinv(self.design).T
+    def __len__(self) -> int:
+        return len(self.observed)
 
     @cached_property
     def stretches(self) -> Stretches:
@@ -55,35 +44,20 @@ class Data:
     trials: Trials
     whitening: Floats  # (n_frequencies, n_sources, n_sources)
     weights: Floats  # (n_frequencies, n_trials): the whitened noise's precisions
-    locked_precisions: Floats  # (n_columns, n_frequencies, n_frequencies), in each source
+    locked_precision: Floats  # (n_frequencies, n_frequencies), in each source
     varying: Floats  # (n_stretches, n_frequencies, n_sources): `Stretches.varying`
 
     @property
     def space(self) -> Space:
         return self.trials.space
 
-    @property
-    def design(self) -> Floats:
-        return self.trials.design
-
     def whitened(self, patterns: Floats) -> Floats:
         return whiten_patterns(self.whitening, patterns)
 
     @cached_property
-    def weighted_design(self) -> Floats:
-        """``(n_columns, n_frequencies, n_trials)``"""
-        return self.design.T[:, None] * self.weights
-
-    @cached_property
-    def design_gram(self) -> Floats:
-        """``(n_columns, n_frequencies, n_columns)``"""
-        return self.weighted_design @ self.design
-
-    @cached_property
-    def locked_doubts(self) -> list[Doubt]:
-        """The covariance of each column's locked part, given all else."""
-        pairs = enumerate(self.locked_precisions)
-        return [Doubt.of(prior + np.diag(self.design_gram[p, :, p])) for p, prior in pairs]
+    def locked_doubt(self) -> Doubt:
+        """The covariance of the locked part, given all else."""
+        return Doubt.of(self.locked_precision + np.diag(self.weights.sum(axis=1)))
 
     @cached_property
     def gain_doubts(self) -> Doubt:

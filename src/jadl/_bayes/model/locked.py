@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..._util.types import Floats
+from .normal import Doubt
 from .space import Signal
 
 LEAST_VARIANCE = 0.01  # as a share of what chance gives an average
@@ -50,12 +51,12 @@ class Stretches:
         roots = np.concatenate(self.operators * np.sqrt(np.maximum(power - chance, 0))[:, None], 1)
         return strength * roots @ roots.T + np.diag(LEAST_VARIANCE * chance)
 
-    def precisions(self, averages: Floats, chance: Floats, signal: Signal) -> Floats:
-        """Return the prior's for each column of the design, from what the atoms leave of it."""
-        strengths = [signal.locked_strength] + [1.0] * (len(averages) - 1)
-        each = np.array(list(map(self.covariance, averages, chance, strengths)))
-        each[0, 0, 0] += signal.resting_variance * chance[0, 0]
-        return np.linalg.inv(each)
+    def precision(self, average: Floats, chance: Floats, signal: Signal) -> Floats:
+        """Return that of the prior, from what the atoms leave of the average."""
+        covariance = self.covariance(average, chance, signal.locked_strength)
+        covariance[0, 0] += signal.resting_variance * chance[0]
+        # An artefact can be a million times the noise. By its root, the inverse stays positive.
+        return Doubt.of(covariance).covariance
 
     def varying(self, average: Floats, residual: Floats, weights: Floats) -> Floats:
         """Return each stretch of the average, times the sd by which its gain varies.

@@ -78,6 +78,16 @@ SPIKES = Signal(
 )
 
 
+def _leading_span(power: Floats, average: Floats, n_trials: int, count: int) -> Floats:
+    """Return a basis of the directions in which the trials, or their average, are strongest.
+
+    Whitening leaves all directions much alike in the trials, so their power alone would lose a
+    wave that only the average shows. The average counts in its standard errors.
+    """
+    of_average = n_trials * average @ average.T / average.shape[1]
+    return np.linalg.eigh(np.diag(power) + of_average)[1][:, -count:]
+
+
 @dataclass(frozen=True)
 class Space:
     waves: Floats  # (n_frequencies, n_times)
@@ -106,9 +116,14 @@ class Space:
         covariance = np.tensordot(coefficients, coefficients, ((0, 2), (0, 2)))
         power, axes = np.linalg.eigh(covariance / (len(trials) * n_waves))
         most = min(MAX_SOURCES, max(len(trials) * n_waves // 20, 1))
-        kept = np.flatnonzero(power >= EMPTY * power[-1])[-most:]
-        sizes = np.sqrt(power[kept] + signal.noise_floor * power.mean()) + 1e-12
-        return cls(waves, (axes[:, kept] / sizes).T, axes[:, kept] * sizes, signal == SPIKES)
+        floor, kept = signal.noise_floor * power.mean(), power >= EMPTY * power[-1]
+        power, axes = power[kept], axes[:, kept]
+        if len(power) > most:
+            span = _leading_span(power, axes.T @ coefficients.mean(axis=0), len(trials), most)
+            power, rotation = np.linalg.eigh((span.T * power) @ span)
+            axes = axes @ span @ rotation
+        sizes = np.sqrt(power + floor) + 1e-12
+        return cls(waves, (axes / sizes).T, axes * sizes, signal == SPIKES)
 
     def pattern_precision(self, to_channels: Floats) -> Floats:
         """Return that of the prior on a pattern in the sources, whose mean square sum is 1."""

@@ -1,6 +1,6 @@
 """All that is sampled. At each frequency, in whitened sources,
 
-    trial = Σ design × locked + Σ gains × varying + Σ atoms + white noise.
+    trial = locked + Σ gains × varying + Σ atoms + white noise.
 
 Arrays are never written to, so states share them.
 """
@@ -70,7 +70,7 @@ class Residual:
 
 @dataclass(frozen=True)
 class Rest:
-    """What is left for one atom, and for the locked part's first column."""
+    """What is left for one atom, and for the locked part."""
 
     residual: Residual
     data: Data
@@ -83,15 +83,15 @@ class Rest:
     @cached_property
     def average(self) -> Floats:
         """The locked part's mean, if it had all of this to itself."""
-        return self.data.locked_doubts[0].covariance.dot(self.total)
+        return self.data.locked_doubt.covariance.dot(self.total)
 
 
 @dataclass(frozen=True)
 class State:
     atoms: tuple[Atom, ...]
-    locked: Floats  # (n_columns, n_frequencies, n_sources)
+    locked: Floats  # (n_frequencies, n_sources)
     gains: Floats  # (n_stretches, n_trials)
-    # The locked part's first column stays in it, since the atoms are drawn together with that.
+    # The locked part stays in it, since the atoms are drawn together with that.
     residual: Residual
 
     @classmethod
@@ -99,8 +99,7 @@ class State:
         residual = Residual.of(data.whitening @ data.trials.values)
         for atom in atoms:
             residual = residual.less_atom(atom, data)
-        still = np.concatenate([locked[1:], data.varying]), np.vstack([data.design.T[1:], gains])
-        return cls(tuple(atoms), locked, gains, residual.less_still(*still))
+        return cls(tuple(atoms), locked, gains, residual.less_still(data.varying, gains))
 
     def rest_for(self, k: int, data: Data) -> Rest:
         return Rest(self.residual.less_atom(self.atoms[k], data, -1), data)
@@ -129,10 +128,6 @@ class Chain(NamedTuple):
 
     def with_atoms(self, atoms: Sequence[Atom]) -> "Chain":
         return Chain(self.data, State.of(self.data, atoms, self.state.locked, self.state.gains))
-
-    def without_atoms(self) -> Residual:
-        """Return the trials less the atoms and the gains, with all of the locked part."""
-        return self.state.residual.less_still(-self.state.locked[1:], self.data.design.T[1:])
 
 
 def match(

@@ -19,6 +19,8 @@ from .terms import draw_terms
 
 DRAWS_PER_ROUND, MOST_DRAWS = 40, 120
 N_PROBES = 12  # trials whose latencies are diagnosed
+# In `Trace.diagnostics`: the row of single trials, and the number of rows before the contrasts'.
+SINGLE_TRIALS, N_OF_THE_ATOM = 3, 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Plan:
     enough: float = 50.0  # effective sample size
     unnamed_period: int = 3  # sweeps, for one step of an atom beside the watched ones
     fillers: tuple[int, ...] = ()  # atoms of noise, which make up a number that was asked for
+    # (n_contrasts, n_trials). They are only noted for the diagnostics: no draw depends on them.
+    contrasts: Floats | None = None
 
     def watched(self, atoms: Sequence[Atom]) -> list[int]:
         """Return the atoms that must settle: the named ones, or else all but the fillers."""
@@ -43,9 +47,10 @@ class Sweeps(NamedTuple):
 
     patterns: Floats
     heights: Floats
-    coefficients: Floats
+    timing: Floats  # `Variation.timing`
     latency: Floats | float  # the trials' mean
     probes: Floats  # some trials' latencies
+    contrasts: Floats  # (n_contrasts, 3): of the latencies, the jitter and the amplitudes
 
 
 class Kept(NamedTuple):
@@ -54,7 +59,7 @@ class Kept(NamedTuple):
     spreads: Floats | float
     places: Ints
     amplitudes: Floats
-    still: Floats  # (n_frequencies, n_columns, n_terms): the locked part along its patterns
+    still: Floats  # (n_frequencies, n_terms): the locked part along its patterns
     supports: Floats | float
 
 
@@ -97,19 +102,26 @@ class Trace:
         return power @ times / sizes**2, sizes / sizes.mean()
 
     @cached_property
-    def diagnostics(self) -> Floats:
-        """R-hat and ESS of the atom's time, jitter and size, of single times, and of the effects.
+    def quantities(self) -> Floats:
+        """The atom's time, jitter and size, and then each contrast's three, in samples and shares.
 
         A later atom with earlier latencies is the same wave, so a time is the sum of both.
         """
-        (_, _, coefficients, latency, probes), (middles, sizes) = self.sweeps, self.outline
-        effects = coefficients[..., 1:].transpose(3, 2, 0, 1).reshape(-1, *sizes.shape)
-        levels = [middles + latency, coefficients[..., 1, 0], sizes]
-        found = diagnose(np.concatenate([levels, effects, middles + probes.transpose(2, 0, 1)]))
+        sweeps, (middles, sizes) = self.sweeps, self.outline
+        contrasts = sweeps.contrasts.transpose(2, 3, 0, 1).reshape(-1, *sizes.shape)
+        levels = [middles + sweeps.latency, np.exp(sweeps.timing[..., 1]), sizes]
+        return np.concatenate([levels, contrasts])
+
+    @cached_property
+    def diagnostics(self) -> Floats:
+        """R-hat, ESS and sd of the `quantities`, with those of single times as the fourth row."""
+        singles = self.outline[0] + self.sweeps.probes.transpose(2, 0, 1)
+        traces = np.concatenate([self.quantities, singles])
+        found = np.c_[diagnose(traces), traces.std(axis=(1, 2))]
         # A single trial may well have two latencies, between which a chain seldom moves.
-        r_hats, counts = found[3 + len(effects) :].T
-        single = [np.quantile(r_hats, 0.75), np.quantile(counts, 0.25)]
-        return np.vstack([found[:3], single, found[3 : 3 + len(effects)]])
+        r_hats, counts, sds = found[-N_PROBES:].T
+        single = [np.quantile(r_hats, 0.75), np.quantile(counts, 0.25), np.median(sds)]
+        return np.insert(found[:-N_PROBES], SINGLE_TRIALS, single, axis=0)
 
 
 def dispersed(start: Chain, rng: np.random.Generator) -> State:
@@ -118,11 +130,7 @@ def dispersed(start: Chain, rng: np.random.Generator) -> State:
     vague = replace(data, weights=data.weights / 2)
     for k, atom in enumerate(state.atoms):
         rest, old = state.rest_for(k, data), atom.variation
-        effects = rng.normal(0, atom.prior.timing.effect_sds() / 3, old.coefficients.T.shape).T
-        effects[:, 0] = old.coefficients[:, 0]
-        variation = replace(old, coefficients=effects).at(
-            old.latency, old.jitter * rng.lognormal(0, 0.5), atom.prior.grid
-        )
+        variation = old.at(old.latency, old.jitter * rng.lognormal(0, 0.5), atom.prior.grid)
         atom = draw_terms(atom, replace(rest, data=vague), rng)
         state = state.with_atom(k, replace(atom, variation=variation), rest)
     return state
@@ -134,6 +142,14 @@ def _states(state: State, data: Data, plan: Plan, rng: np.random.Generator) -> I
     while True:
         for atoms in [every, *[watched] * (plan.unnamed_period - 1)]:
             yield (state := sweep(state, data, rng, atoms, slides=True))
+
+
+def _noted(atom: Atom, contrasts: Floats) -> Sweeps:
+    latencies, variation = atom.latencies, atom.variation
+    mean = latencies.sum() / len(latencies)
+    probes = latencies[np.arange(N_PROBES) * (len(latencies) - 1) // (N_PROBES - 1)]
+    each = np.array([latencies, (latencies - mean) ** 2 / (2 * variation.jitter), atom.amplitudes])
+    return Sweeps(atom.patterns, atom.heights, variation.timing, mean, probes, contrasts @ each.T)
 
 
 def _round(
@@ -150,18 +166,16 @@ def _round(
         next(states)
         tick()
     n_kept = max(2 * -(-DRAWS_PER_ROUND // (2 * plan.n_chains)), 10)
-    probed = np.linspace(0, len(data.design) - 1, N_PROBES).astype(int)
+    contrasts = np.empty((0, len(data.trials))) if plan.contrasts is None else plan.contrasts
     noted: list[tuple[list[Sweeps], list[Kept]]] = [([], []) for _ in start.atoms]
     for number, state in zip(range(n_kept * plan.thinning), states, strict=False):
         tick()
         for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
-            variation, latencies = atom.variation, atom.latencies
-            times = latencies.sum() / len(latencies), latencies[probed]
-            sweeps.append(Sweeps(atom.patterns, atom.heights, variation.coefficients, *times))
+            sweeps.append(_noted(atom, contrasts))
             if number % plan.thinning == 0:
-                still = np.einsum("pfc,rfc->fpr", state.locked, data.whitened(atom.patterns))
+                still = np.einsum("fc,rfc->fr", state.locked, data.whitened(atom.patterns))
                 shown = support(Chain(data, state), k)
-                kept.append(Kept(variation.spread, atom.places, atom.amplitudes, still, shown))
+                kept.append(Kept(atom.variation.spread, atom.places, atom.amplitudes, still, shown))
     return state, [(_combined(sweeps), _combined(kept)) for sweeps, kept in noted]
 
 
@@ -181,7 +195,7 @@ def sample(
         states, noted = zip(*forked(partial(_round, start, plan, tick), jobs, n_jobs), strict=True)
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
-        each = (traces[k].diagnostics.T for k in plan.watched(start.atoms))
+        each = (traces[k].diagnostics[:N_OF_THE_ATOM, :2].T for k in plan.watched(start.atoms))
         if all(r_hats.max() < plan.settled and sizes.min() > plan.enough for r_hats, sizes in each):
             break
     return traces

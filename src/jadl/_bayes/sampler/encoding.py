@@ -1,6 +1,6 @@
 """What the stored draws say about any trials. A trial's result does not depend on the others."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 from ..._util.gaps import filled_around
 from ..._util.types import Floats, Ints
 from ..model.atom import covered, known_places, shifted_bumps, spectra_of
-from ..model.code import AtomCode
+from ..model.code import AtomCode, AtomPrior
 from ..model.data import gain_doubts
 from ..model.noise import precisions, whiten_patterns
 from ..model.state import Residual, match, overlapped
@@ -20,7 +20,7 @@ from .draws import AtomDraws, Draws
 
 class _Found(NamedTuple):
     courses: Floats  # each trial's mean
-    code: tuple[Floats, Floats, Floats]  # as in an `AtomCode`
+    code: Callable[[], AtomCode]  # only the last pass of a draw needs it
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,30 @@ class _Drawn:
     """One draw of an atom, on some trials."""
 
     variation: Variation
-    presence: float
+    prior: AtomPrior
+    grid: Floats
     spectra: Floats
     patterns: Floats  # whitened
     pulls: Floats  # the trials less the locked part, along the patterns
     seen: Floats  # the factor on each trial's weights
-    prior: Floats  # (n_trials, n_grid)
+    latency_priors: Floats  # (n_trials, n_grid)
+    expected: Floats  # each trial's amplitude
     only: Ints  # `known_places`
 
-    def found(self, pulls: Floats, weights: Floats, design: Floats) -> _Found:
+    def found(self, pulls: Floats, weights: Floats) -> _Found:
         matches, norms = match(pulls, weights * self.seen, self.spectra, self.patterns)
-        integral = self.variation.integrate(matches, norms, design, self.only)
-        total = (posterior := integral.likelihoods * self.prior).sum(axis=1)
-        presence = total / (total + integral.absence(self.presence))
+        integral = self.variation.integrate(matches, norms, self.only, self.expected)
+        total = (posterior := integral.likelihoods * self.latency_priors).sum(axis=1)
+        presence = total / (total + integral.absence(self.prior.presence))
         posterior /= total[:, None]
         first = posterior * integral.means
-        return _Found(self.spectra @ (presence * first.T), (presence, posterior, first))
+
+        def code() -> AtomCode:
+            variances = 1 / (norms + self.variation.spread**-2)
+            second = np.vecdot(first, integral.means) + np.vecdot(posterior, variances)
+            return AtomCode.of(self.grid, self.prior, presence, posterior, first, second)
+
+        return _Found(self.spectra @ (presence * first.T), code)
 
 
 @dataclass(frozen=True)
@@ -53,15 +61,30 @@ class _Trials:
     design: Floats
     observed: Floats
 
+    @cached_property
+    def conditions(self) -> tuple[Floats, Ints]:
+        """The design's distinct rows, of which there is mostly one, and each trial's number."""
+        rows, numbers = np.unique(self.design, axis=0, return_inverse=True)
+        return rows, numbers.ravel()
+
     def drawn(self, atom: AtomDraws, draw: int, table: Floats, known: Floats | None) -> _Drawn:
-        variation = atom.variation(draw)
+        variation, (rows, numbers) = atom.variation(draw), self.conditions
         patterns = whiten_patterns(self.draws.whitening, atom.patterns[draw])
         pulls = self.whitened.along(patterns) - atom.still[draw].transpose(2, 0, 1) @ self.design.T
-        prior = atom.latency_prior(variation, self.design)
-        only = known_places(atom.grid, known, len(prior))
-        spectra = spectra_of(table, atom.heights[draw])
-        seen = covered(atom.shape, variation.jitter, self.observed) / self.draws.local_noise
-        return _Drawn(variation, atom.presence, spectra, patterns, pulls, seen, prior, only)
+        latencies, log_jitters, amplitudes = atom.parameters_of(draw) @ rows.T
+        prior = atom.latency_prior(variation.latency, variation.log_jitter)
+        return _Drawn(
+            variation,
+            AtomPrior(prior, atom.presence, 1.0, variation.spread),
+            atom.grid,
+            spectra_of(table, atom.heights[draw]),
+            patterns,
+            pulls,
+            covered(atom.shape, variation.jitter, self.observed) / self.draws.local_noise,
+            np.array(list(map(atom.latency_prior, latencies, log_jitters)))[numbers],
+            amplitudes[numbers],
+            known_places(atom.grid, known, len(numbers)),
+        )
 
     @cached_property
     def without_locked(self) -> Residual:
@@ -87,9 +110,7 @@ class _Noise:
         return cls(weights, varying, pulls, gain_doubts(varying, weights).covariance)
 
 
-def _pass(
-    atoms: Sequence[_Drawn], last: Sequence[_Found], noise: _Noise, design: Floats
-) -> list[_Found]:
+def _pass(atoms: Sequence[_Drawn], last: Sequence[_Found], noise: _Noise) -> list[_Found]:
     """Update the gains and then each atom, given the means of the others."""
     found, pulls = list(last), noise.pulls
     alike = [np.vecdot(atom.patterns[:, None], noise.varying).mT for atom in atoms]
@@ -100,16 +121,25 @@ def _pass(
         pulls = atom.pulls - alike[k] @ gains
         for i in (i for i in range(len(atoms)) if i != k):
             pulls -= overlapped(atom.patterns, atoms[i].patterns, found[i].courses)
-        found[k] = atom.found(pulls, noise.weights, design)
+        found[k] = atom.found(pulls, noise.weights)
     return found
 
 
 def encode(
-    draws: Draws, trials: Floats, design: Floats, known: Sequence[Floats | None], n_draws: int = 0
+    draws: Draws,
+    trials: Floats,
+    known: Sequence[Floats | None],
+    terms: Floats | None = None,
+    n_draws: int = 0,
 ) -> list[AtomCode]:
-    """Average each trial's posterior over all draws, or over the first ``n_draws``."""
+    """Average each trial's posterior over all draws, or over the first ``n_draws``.
+
+    ``terms`` are the trials' values in the further columns that `AtomDraws` may have.
+    """
     if not draws.atoms:
         return []
+    design = np.eye(1, draws.locked.shape[1]).repeat(len(trials), axis=0)
+    design[:, 1:] = 0.0 if terms is None else terms
     whole, observed = filled_around(trials, draws.average)
     whitened = draws.whitening @ draws.space.project(whole)
     given = _Trials(draws, Residual.of(whitened), design, observed)
@@ -121,23 +151,26 @@ def encode(
 
     def settled(atoms: list[_Drawn], found: list[_Found], noise: _Noise) -> list[_Found]:
         for _ in range(min(len(atoms), 2)):
-            found = _pass(atoms, found, noise, design)
+            found = _pass(atoms, found, noise)
         return found
 
     # The weights come from what the first draw leaves.
     noise = _Noise.of(given, whitened - draws.whitening @ draws.space.project(draws.average[None]))
     atoms = drawn(0)
-    found = [_Found(0 * atom.pulls, (np.zeros(1),) * 3) for atom in atoms]
+    found = [
+        atom.found(atom.pulls, noise.weights)._replace(courses=0 * atom.pulls) for atom in atoms
+    ]
     for _ in range(4):
         found, left = settled(atoms, found, noise), given.without_locked
         for atom, (courses, _) in zip(atoms, found, strict=True):
             left = left.less_terms(atom.patterns, courses)
         noise = _Noise.of(given, left.values)
 
-    n_draws, totals = n_draws or len(draws.atoms[0].spreads), [[np.zeros(1)] * 3 for _ in atoms]
+    n_draws, totals = n_draws or len(draws.atoms[0].spreads), [[np.zeros(1)] * 6 for _ in atoms]
     for draw in range(n_draws):
         found = settled(drawn(draw), found, noise)
-        totals = [list(map(np.add, t, own.code)) for t, own in zip(totals, found, strict=True)]
+        pairs = zip(totals, found, strict=True)
+        totals = [list(map(np.add, total, own.code()[1:])) for total, own in pairs]
     return [
         AtomCode(atom.grid, *(part / n_draws for part in total))
         for atom, total in zip(draws.atoms, totals, strict=True)

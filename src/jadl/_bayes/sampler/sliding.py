@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ..._kernels.timing import Sliding, slice_sliding
-from ..._util.types import Floats
 from ..model.atom import Atom
 from ..model.state import Rest, match
 from ..model.variation import Variation
@@ -31,18 +30,15 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
     if atom.prior.known is not None:
         return atom
     data, grid, n_terms = rest.data, atom.prior.grid, len(atom.patterns)
-    (conditions, of_trials), patterns = data.trials.conditions, data.whitened(atom.patterns)
-    priors, cells = atom.variation.latency_prior(conditions, grid), (of_trials, atom.places)
-    quantiles = priors.cumsum(axis=1)[cells] - rng.random(len(of_trials)) * priors[cells]
+    patterns, prior = data.whitened(atom.patterns), atom.variation.latency_prior(grid)
+    quantiles = prior.cumsum()[atom.places] - rng.random(len(atom.places)) * prior[atom.places]
     rows = patterns.reshape(-1, patterns.shape[-1])
-    doubt = data.locked_doubts[0].covariance
+    doubt = data.locked_doubt.covariance
     alike = rows.dot(rows.T).reshape(n_terms, len(doubt), n_terms, -1)
     given = Sliding(
         *match(rest.residual.along(patterns), data.weights, atom.spectra, patterns),
         atom.amplitudes,
         quantiles,
-        of_trials,
-        conditions,
         grid,
         _size_prior(atom),
         atom.spectra.reshape(len(rows), -1).T.copy(),
@@ -50,21 +46,21 @@ def slide(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
         np.vecdot(patterns, rest.average).ravel(),
         (alike * doubt[:, None]).reshape(len(rows), -1),
     )
-    coefficients, places = atom.variation.coefficients.copy(), atom.places.copy()
-    beliefs, work = atom.prior.of_timing, (priors, places, np.empty(len(rows)))
-    size = slice_sliding(coefficients, beliefs, given, rng.random((3, 24)), *work)
-    variation = Variation(coefficients, atom.variation.spread)
+    timing, places = atom.variation.timing, atom.places.copy()
+    work = prior, places, np.empty(len(rows))
+    size = slice_sliding(timing, atom.prior.of_timing, given, rng.random((3, 24)), *work)
+    variation = Variation(timing[0], timing[1], atom.variation.spread)
     return Atom(atom.prior, atom.patterns, size * atom.heights, variation, places, atom.amplitudes)
 
 
-def trade_size(atom: Atom, design: Floats, rng: np.random.Generator) -> Atom:
+def trade_size(atom: Atom, rng: np.random.Generator) -> Atom:
     """Scale the heights up and the amplitudes down, which only the priors notice.
 
     Clear trials fix the product, so neither could move alone. These are Metropolis steps.
     """
     (linear, quadratic, power), variation = _size_prior(atom), atom.variation
     own, count = atom.amplitudes / variation.spread, int(np.count_nonzero(atom.amplitudes))
-    pull = float(own.dot(design).dot(variation.coefficients[2])) / variation.spread
+    pull = float(own.sum()) / variation.spread
     squares = float(own.dot(own))
 
     def log_density(log_size: float) -> float:

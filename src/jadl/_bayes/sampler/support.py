@@ -15,7 +15,8 @@ def support(chain: Chain, k: int) -> float:
     atom, data = chain.atoms[k], chain.data
     patterns, known = data.whitened(atom.patterns), atom.prior.known
     if known is None:
-        expected = atom.spectra @ atom.variation.latency_prior(data.design, atom.prior.grid).T
+        mean = atom.spectra @ atom.variation.latency_prior(atom.prior.grid)
+        expected = np.repeat(mean[..., None], len(data.trials), axis=2)
     else:
         placed, given = atom.spectra[..., atom.places], ~np.isnan(known)
         expected = (placed - placed[..., given].mean(axis=2, keepdims=True)) * given

@@ -1,6 +1,6 @@
 """Drawing an atom's courses and patterns, given where it lies in each trial.
 
-An atom trades off against the locked part's first column, which is therefore integrated out.
+An atom trades off against the locked part, which is therefore integrated out.
 """
 
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Left(NamedTuple):
         others = np.arange(len(atom.patterns)) != term
         patterns, heights = data.whitened(atom.patterns[others]), atom.heights[others]
         total = rest.total - np.einsum("rf,rfc->fc", heights.dot(sums.totals.T), patterns)
-        return cls(rest, sums, patterns, heights, data.locked_doubts[0].covariance.dot(total))
+        return cls(rest, sums, patterns, heights, data.locked_doubt.covariance.dot(total))
 
     @classmethod
     def for_each(cls, atom: Atom, rest: Rest) -> list["Left"]:
@@ -68,7 +68,7 @@ def of_heights(atom: Atom, term: int, left: Left) -> Normal:
         pull -= overlaps.ravel().dot(grams.reshape(-1, len(pull)))
     alike = pattern.dot(pattern.T)
     gram = alike.diagonal().dot(grams.reshape(len(grams), -1)).reshape(len(pull), -1)
-    return Normal(gram - totals.T.dot(data.locked_doubts[0].covariance * alike).dot(totals), pull)
+    return Normal(gram - totals.T.dot(data.locked_doubt.covariance * alike).dot(totals), pull)
 
 
 def of_pattern(atom: Atom, term: int, left: Left) -> Normal:
@@ -80,7 +80,7 @@ def of_pattern(atom: Atom, term: int, left: Left) -> Normal:
     pulls = left.rest.residual.across(data.weights * course)[0] - totals * left.average
     if len(left.heights):
         pulls -= np.einsum("rf,rfc->fc", left.heights.dot(products.T), left.patterns)
-    gram = data.locked_doubts[0].covariance * totals.dot(-totals.T)
+    gram = data.locked_doubt.covariance * totals.dot(-totals.T)
     gram.flat[:: len(gram) + 1] += products.dot(heights)
     stacked = whitening.reshape(-1, whitening.shape[-1])
     mixed = gram.dot(whitening.reshape(len(gram), -1)).reshape(stacked.shape)

@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from ..._util.types import Floats
-from ..model.atom import Atom, covered, with_row
+from ..model.atom import Atom, covered
 from ..model.data import Data, Trials
 from ..model.noise import fit_whitening, precisions
 from ..model.state import Chain, State
 
 
 def empty_chain(trials: Trials) -> Chain:
-    (n_frequencies, n_sources, n_trials), n_columns = trials.values.shape, trials.design.shape[1]
+    n_frequencies, n_sources, n_trials = trials.values.shape
     data = Data(
         trials,
         np.tile(np.eye(n_sources), (n_frequencies, 1, 1)),
         np.ones((n_frequencies, n_trials)),
-        np.tile(np.eye(n_frequencies), (n_columns, 1, 1)),
+        np.eye(n_frequencies),
         np.empty((0, n_frequencies, n_sources)),
     )
-    locked = np.zeros((n_columns, n_frequencies, n_sources))
+    locked = np.zeros((n_frequencies, n_sources))
     return refit_noise(
         refit_noise(Chain(data, State.of(data, (), locked, np.empty((0, n_trials)))))
     )
@@ -34,9 +34,9 @@ def shares(trials: Trials, atoms: Sequence[Atom]) -> Floats:
 
 
 def unexplained(chain: Chain) -> Floats:
-    """Return the residual less its averages, not whitened."""
-    trials, left = chain.data.trials, chain.state.residual.values
-    return np.linalg.inv(chain.data.whitening) @ (left - left @ trials.averaging @ trials.design.T)
+    """Return the residual less its average, not whitened."""
+    left = chain.state.residual.values
+    return np.linalg.inv(chain.data.whitening) @ (left - left.mean(axis=2, keepdims=True))
 
 
 def whitening_of(left: Floats, data: Data) -> Floats:
@@ -53,17 +53,12 @@ def refit_noise(chain: Chain) -> Chain:
 
 
 def refit_locked(chain: Chain) -> Chain:
-    """Fit its prior to what the atoms leave of the averages, and put it at its mean."""
-    (data, state), left = chain, chain.without_atoms()
-    inverse = np.linalg.inv(data.design_gram.swapaxes(0, 1) + 1e-9 * np.eye(len(state.locked)))
-    averages = (inverse @ left.across(data.weighted_design).swapaxes(0, 1)).swapaxes(0, 1)
-    chance = np.einsum("fpp->pf", inverse)
-    priors = data.trials.stretches.precisions(averages, chance, data.space.signal)
-    data = replace(data, locked_precisions=priors)
-    doubts = np.array([doubt.covariance for doubt in data.locked_doubts])
-    locked = doubts @ (np.einsum("pfp->pf", data.design_gram)[..., None] * averages)
-    residual = left.less_still(locked[1:], data.design.T[1:])
-    return Chain(data, replace(state, locked=locked, residual=residual))
+    """Fit its prior to what the atoms leave of the average, and put it at its mean."""
+    data, state = chain
+    total, chance = state.residual.across(data.weights[None])[0], 1 / data.weights.sum(axis=1)
+    precision = data.trials.stretches.precision(chance[:, None] * total, chance, data.space.signal)
+    data = replace(data, locked_precision=precision)
+    return Chain(data, replace(state, locked=data.locked_doubt.covariance @ total))
 
 
 def with_atoms(chain: Chain, atoms: Sequence[Atom]) -> Chain:
@@ -73,21 +68,12 @@ def with_atoms(chain: Chain, atoms: Sequence[Atom]) -> Chain:
     return refit_locked(Chain(replace(data, weights=weights), state).with_atoms(atoms))
 
 
-def without_differences(chain: Chain) -> Chain:
-    """Put the differences between conditions back into the residual, for an atom to take."""
-    locked = np.zeros_like(chain.state.locked)
-    locked[0] = chain.state.locked[0]
-    return Chain(chain.data, replace(chain.state, locked=locked, residual=chain.without_atoms()))
-
-
 def with_gains(chain: Chain, varying: Floats | None = None) -> Chain:
     """Let the locked response vary between trials: as given, or as the residual shows it to."""
     data, state = chain
     if varying is None:
-        varying = data.trials.stretches.varying(
-            state.locked[0], state.residual.values, data.weights
-        )
-    gains = np.zeros((len(varying), len(data.design)))
+        varying = data.trials.stretches.varying(state.locked, state.residual.values, data.weights)
+    gains = np.zeros((len(varying), len(data.trials)))
     return Chain(replace(data, varying=varying), replace(state, gains=gains))
 
 
@@ -97,6 +83,5 @@ def loosened(chain: Chain) -> Chain:
     It has the mean power of all sources, but a response lies in few of them, and an atom among
     those. The atom would take the response beneath it, and seem larger and steadier than it is.
     """
-    data, precisions = chain.data, chain.data.locked_precisions
-    wider = with_row(precisions, 0, precisions[0] / np.sqrt(len(data.space.unmixing)))
-    return Chain(replace(data, locked_precisions=wider), chain.state)
+    wider = chain.data.locked_precision / np.sqrt(len(chain.data.space.unmixing))
+    return Chain(replace(chain.data, locked_precision=wider), chain.state)

@@ -12,36 +12,33 @@ from ..model.state import Chain, Rest, match, overlapped
 GAIN_NEEDED, GAIN_PER_SOURCE, GAIN_PER_TRIAL = 12.0, 0.6, 0.15
 
 
-def rigid_places(atom: Atom, design: Floats) -> Ints:
-    return nearest(atom.prior.grid, design @ atom.variation.coefficients[0])
+def rigid_places(atom: Atom) -> Ints:
+    return nearest(atom.prior.grid, np.full(len(atom.places), atom.variation.latency))
 
 
 def variation_gains(atom: Atom, rest: Rest, moves: bool, used: Bools | None = None) -> Floats:
     """Return what each trial gains from the atom's variation, with or without shifts, in nats.
 
-    Either way, the locked part takes whatever of the ``used`` trials' averages the atom does not.
+    Either way, the locked part takes whatever of the ``used`` trials' average the atom does not.
     """
-    data, design, variation, grid = rest.data, rest.data.design, atom.variation, atom.prior.grid
+    data, variation, grid = rest.data, atom.variation, atom.prior.grid
     patterns, spectra, presence = data.whitened(atom.patterns), atom.spectra, atom.prior.presence
-    pulls = rest.residual.along(patterns)
-    weighted = data.weighted_design.swapaxes(0, 1) * (1 if used is None else used)
-    gram = weighted @ design + 1e-9 * np.eye(design.shape[1])
-    averages = np.linalg.solve(gram, weighted @ pulls.transpose(1, 2, 0))
-    centred = pulls - averages.transpose(2, 0, 1) @ design.T
-    only = np.full(len(design), -1) if moves else rigid_places(atom, design)
-    prior = variation.latency_prior(design, grid) if moves else np.eye(len(grid))[only]
-    mean = spectra @ (presence * (design @ variation.coefficients[2]) * prior.T)
+    pulls, weights = rest.residual.along(patterns), data.weights * (1 if used is None else used)
+    centred = pulls - (np.vecdot(pulls, weights) / weights.sum(axis=1))[..., None]
+    only = np.full(len(atom.places), -1) if moves else rigid_places(atom)
+    prior = variation.latency_prior(grid) if moves else np.eye(len(grid))[only[0]]
+    mean = presence * (spectra @ prior)[..., None]
     own = overlapped(patterns, patterns, mean)
     matches, norms = match(centred + own, data.weights, spectra, patterns)
-    _, likelihoods, log_factors = variation.integrate(matches, norms, design, only)
+    _, likelihoods, log_factors = variation.integrate(matches, norms, only)
     with np.errstate(divide="ignore"):
         present = np.log(presence * np.vecdot(likelihoods, prior)) + log_factors
         total = np.logaddexp(present, np.log1p(-presence))
-    return total - np.einsum("fj,rfj,rfj->j", data.weights, mean, centred + own / 2)
+    return total - np.einsum("fj,rf,rfj->j", data.weights, mean[..., 0], centred + own / 2)
 
 
 def jitter_gains(atom: Atom, rest: Rest, used: Bools | None = None) -> Floats:
-    """Return what each trial gains if the atom may move around its condition's latency."""
+    """Return what each trial gains if the atom may move around its mean latency."""
     return variation_gains(atom, rest, True, used) - variation_gains(atom, rest, False, used)
 
 

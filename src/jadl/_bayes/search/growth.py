@@ -1,7 +1,7 @@
 """Choosing the atoms beside a locked part: those asked for, then those that the trials support."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -28,6 +28,7 @@ FEWEST_WAVES, MOST_WAVES = 32, 300
 # Beyond this, a faint atom is muscle or a sensor, and its waves would slow every step.
 MOST_WAVES_IF_FAINT = 128
 MAX_FREE_ATOMS = 6
+SAME_WAVE = 0.8  # the cosine of two waveforms
 
 
 def search_stream() -> np.random.Generator:
@@ -55,13 +56,22 @@ def first_chain(trials: Floats, question: Question, n_waves: Iterable[int]) -> C
     whole = filled_around(trials, average := average_of(trials))[0]
     needed = max([_waves_for_average(whole, question), *n_waves])
     space = Space.of(whole, min(needed, MOST_WAVES, trials.shape[-1] - 2), question.signal)
-    return empty_chain(Trials.of(space, trials, average, question.design, question.to_channels))
+    return empty_chain(Trials.of(space, trials, average, question.to_channels))
 
 
 def _agrees(chain: Chain) -> bool:
     """Large jitter leaves no average, but a last atom that contradicts the average is noise."""
     n_sources = len(chain.data.space.unmixing)
     return moves([chain], -1) and support(chain, -1) + np.sqrt(n_sources) > -LEAST_SUPPORT
+
+
+def _repeats_a_component(chain: Chain) -> bool:
+    """Tell whether the last atom only holds what a component still lacks of its own wave."""
+    times = np.arange(chain.data.space.n_times, dtype=float)
+    waves = np.array([atom.waveform(times).ravel() for atom in chain.atoms])
+    waves /= np.linalg.norm(waves, axis=1, keepdims=True) + 1e-300
+    is_component = [atom.prior.window is not None for atom in chain.atoms]
+    return bool(np.any(waves[is_component] @ waves[-1] > SAME_WAVE))
 
 
 def fillers(chain: Chain, question: Question) -> tuple[int, ...]:
@@ -135,10 +145,25 @@ class Growth:
             chain = self.burnt_in(chain, timed, 1)
         return refit_noise(chain)
 
-    def finished(self, chain: Chain, atoms: Sequence[int], n_cycles: int) -> Chain:
-        """Let these atoms settle, in the last cycle beside a locked response that varies."""
-        chain = with_gains(self.burnt_in(chain, atoms, n_cycles - 1))
-        data, state = loosened(self.burnt_in(chain, atoms, 1))
+    def with_rival_component(self, chain: Chain, k: int) -> Chain:
+        """Search again for a component without a site whose latencies overflow its window.
+
+        It may have taken eye movements, which single trials show better than any response. They
+        become a free atom if the average then supports another wave more.
+        """
+        wanted, atom = self.question.components[k], chain.atoms[k]
+        is_within = atom.variation.jitter <= np.ptp(wanted.window) / np.sqrt(12)
+        if wanted.site is not None or is_within or len(chain.atoms) >= self.at_most:
+            return chain
+        free = atom.with_prior(replace(atom.prior, window=None, binding=None))
+        _, rival = starts.component([chain], self.question, wanted)
+        other = with_atoms(chain, [*chain.atoms[:k], rival, *chain.atoms[k + 1 :], free])
+        other = self.burnt_in(refit_noise(place(other, k, self.rng)), range(len(other.atoms)), 3)
+        return other if support(other, k) > max(support(chain, k), LEAST_SUPPORT) else chain
+
+    def finished(self, chain: Chain, atoms: Sequence[int]) -> Chain:
+        """Let these atoms settle for a last cycle, beside a locked response that varies."""
+        data, state = loosened(self.burnt_in(with_gains(chain), atoms, 1))
         for _ in range(CYCLE):  # or all chains would begin by drifting the same way
             state = sweep(state, data, self.rng, atoms, slides=True)
         return Chain(data, state)
@@ -165,12 +190,16 @@ def grown(
         chain = growth.with_component(chain, wanted)
     # A stronger wave nearby would draw a component away, so it gets an atom while those are held.
     if question.components and growth.has_room_for_a_bump(chain):
-        chain = larger if _agrees(larger := growth.with_bump(chain)) else chain
+        larger = growth.with_bump(chain)
+        chain = larger if _agrees(larger) and not _repeats_a_component(larger) else chain
     atoms = sorted(chain.atoms, key=lambda a: (a.prior.window is None, a.prior.known is None))
     chain = with_atoms(chain, atoms[:at_most])
     while len(chain.atoms) < (question.n_atoms or 0):
         chain = growth.with_bump(chain)
-    chain = growth.finished(chain, range(len(chain.atoms)), 4)
+    chain = growth.burnt_in(chain, range(len(chain.atoms)), 3)
+    for k in range(len(question.components)):
+        chain = growth.with_rival_component(chain, k)
+    chain = growth.finished(chain, range(len(chain.atoms)))
 
     def energy(atom: Atom) -> float:
         return float(np.sum((space.mixing @ atom.waveform(np.arange(n_times * 1.0))) ** 2))

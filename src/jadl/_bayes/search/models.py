@@ -45,11 +45,13 @@ def search(trials: Floats, question: Question, settings: Settings, run: Map) -> 
         motion.stands_still if can_move else _never
     )
     first = first if first.is_stopped else first.finished()
-    if not can_move or (question.is_plain and not (first.is_stopped or first.leaves_an_average())):
+    if not can_move or (
+        not question.n_named and not (first.is_stopped or first.leaves_an_average())
+    ):
         return Found(first.fit())
 
     start = grown(trials, question, _guesses(first), settings.report)
-    alone = _as_good_alone(start, first) if question.is_plain else None
+    alone = None if question.n_named else _as_good_alone(start, first)
     return Found(alone.fit()) if alone else Found(start, first.state.history)
 
 
@@ -74,8 +76,8 @@ def _as_good_alone(start: Chain, first: Searched) -> Searched | None:
     part by another name: one of several patterns, or one that is the same in every trial.
     """
     trials, question = first.search.trials, first.search.question
-    pilot = summarise(start, sample(start, PILOT, [0], None), trials, question, PILOT.n_chains)
-    locked = np.zeros(trials.shape[1:]) if pilot.locked is None else pilot.locked[0]
+    pilot = summarise(start, sample(start, PILOT, [0], None), trials, question, PILOT.n_chains, {})
+    locked = np.zeros(trials.shape[1:]) if pilot.locked is None else pilot.locked
     if motion.has_several_patterns(locked):
         return None
     alone = first.search.until(_never).finished() if first.is_stopped else first

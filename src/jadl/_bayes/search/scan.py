@@ -47,13 +47,13 @@ class Bumps:
 
     @classmethod
     def of(cls, chain: Chain, places: Floats) -> "Bumps":
-        data, residual, waves = chain.data, chain.without_atoms(), chain.data.space.waves
+        data, residual, waves = chain.data, chain.state.residual, chain.data.space.waves
         mean = residual.across(data.weights[None])[0] / data.weights.sum(axis=1, keepdims=True)
         centred = (residual.values - mean[..., None]) * np.sqrt(data.weights)[:, None]
         times = (np.arange(waves.shape[1]) - places[:, :1]) / places[:, 1:]
         spectra = np.exp(-0.5 * np.minimum((times[:, None] - STEPS[:, None]) ** 2, 80)) @ waves.T
         local = smooth_spectrum(local_spectra(mean, np.exp(-np.minimum(times**2 / 8, 40)), waves))
-        locked = LOCKED_SHARE * np.maximum(local, 1 / len(data.design))
+        locked = LOCKED_SHARE * np.maximum(local, 1 / len(data.trials))
         single = centred.astype(np.float32), spectra.astype(np.float32)
         return cls(
             places, data.whitening, data.whitening.mT @ data.whitening, mean, *single, locked

@@ -47,13 +47,12 @@ def new_atom(
     trials: Trials, shape: Shape, grid: Floats, patterns: Floats, latencies: Floats, jitter: float
 ) -> Atom:
     """Return an atom with these patterns, ``(n_terms, n_sources)``, and no course yet."""
-    n_trials, n_columns = trials.design.shape
     table = shifted_bumps(shape, grid, trials.space.waves)
-    variation = Variation.start(n_columns).at(0.0, jitter, grid)
+    variation = Variation(0.0, 0.0).at(0.0, jitter, grid)
     timing = Timing.vague(max(shape.extent, 1.5 * variation.jitter))
     prior = Prior(shape, grid, table, timing, np.ones(len(patterns)), trials.pattern_precision)
     heights = np.zeros((len(patterns), len(table)))
-    return Atom(prior, patterns, heights, variation, nearest(grid, latencies), np.ones(n_trials))
+    return Atom(prior, patterns, heights, variation, nearest(grid, latencies), np.ones(len(trials)))
 
 
 def from_bump(trials: Trials, bump: Bump, reach: int | None, wanted: Component | None) -> Atom:
@@ -104,7 +103,7 @@ def component_precision(wanted: Component, precision: Floats, to_channels: Float
 
 def component_rank(wanted: Component, bump: Bump, to_channels: Floats) -> tuple[bool, float]:
     """A peak near the window's middle is more likely meant, and so is one largest at the site."""
-    (first, last), values = wanted.window, to_channels @ bump.pattern
+    (first, last), values = wanted.window, wanted.comparable_rows(to_channels) @ bump.pattern
     value = max(values, key=abs) if wanted.site is None else values[wanted.site]
     signed = wanted.polarity is None or wanted.polarity * value > 0
     cost = OFF_CENTRE * (4 * (bump.centre - first) / (last - first) - 2) ** 2

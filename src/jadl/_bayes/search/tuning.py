@@ -111,8 +111,7 @@ def regrid(chain: Chain, k: int, reach: int | None) -> Chain:
     prior, variation = atom.prior, atom.variation
     if prior.known is not None:
         return chain
-    latencies, log_jitters, _ = variation.coefficients @ data.design.T
-    needed = JITTERS_COVERED * np.exp(log_jitters.max()) + np.abs(latencies).max()
+    needed = JITTERS_COVERED * variation.jitter + abs(variation.latency)
     limit = reach or float(np.clip(needed, 3 * prior.shape.width, data.space.n_times / 2))
     slopes = np.diff(atom.spectra)[..., len(prior.grid) // 2] / (prior.grid[1] - prior.grid[0])
     sharpness = np.linalg.norm(np.sum(slopes[..., None] * data.whitened(atom.patterns), axis=0))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .archive import Document
+from .stored_effects import stored_effects
 
 
 def migrated(document: Document, version: int) -> Document:
@@ -20,7 +21,9 @@ def migrated(document: Document, version: int) -> Document:
     if version == 1:
         fitted |= _added_by_2(name, fitted)
     if name == "BayesianJADL":
-        fitted.setdefault("contrasts", [])
+        fitted |= _added_by_8(fitted)
+    if name == "StudyModel":
+        fitted["settings"] = {"n_chains": 4, "estimator": "auto"} | fitted["settings"]
     return {"estimator": name, "fitted": fitted}
 
 
@@ -58,3 +61,12 @@ def _added_by_2(name: str, fitted: Document) -> Document:
         "locked_terms": None,
         "locked": np.zeros(fitted["trial_shape"]),
     }
+
+
+def _added_by_8(fitted: Document) -> Document:
+    """Return the effects as a table. Also give each diagnosed quantity an unknown sd."""
+    effects = stored_effects(fitted) if fitted["codings"] else None
+    for atom in fitted["draws"]["atoms"] if fitted["draws"] else ():
+        if (known := atom.get("diagnostics")) is not None:
+            atom["diagnostics"] = np.c_[known, np.full(len(known), np.nan)]
+    return {"effects": effects, "failure": "", "fingerprint": np.nan}

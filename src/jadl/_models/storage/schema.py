@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..._bayes.group.sensors import Sensors
@@ -12,11 +13,11 @@ from ..._bayes.model.shape import Shape
 from ..._bayes.model.space import Space
 from ..._bayes.model.variation import Timing
 from ..._bayes.sampler.draws import AtomDraws, Draws
+from ..._effects.design.coding import Coding
+from ..._effects.layout import Layout
 from ..._operators.matrices import Matrices, OperatorFamily
 from ..._sparse.update import BatchSums
 from ..bayesian import BayesianJADL
-from ..contrast import Contrast
-from ..layout import Layout
 from ..sparse import JADL
 from ..study_model import StudyModel
 from .archive import Document
@@ -51,13 +52,14 @@ def _read_parameters(stored: Document) -> dict[str, Any]:
 
 
 SHAPE = record(Shape, "centre extent width carrier single_peak")
-TIMING = record(Timing, "latency_sd log_jitter log_jitter_sd scale")
+TIMING = record(Timing, "latency_sd log_jitter log_jitter_sd")
 GROUP_PRIOR = record(
     GroupPrior, "patterns pattern_precisions heights height_precisions", timing=TIMING
 )
 ATOM_DRAWS = record(
     AtomDraws,
-    "grid patterns heights still parameters spreads presence known_prior support diagnostics sizes",
+    "grid patterns heights still parameters spreads presence known_prior support diagnostics sizes "
+    "held_out_gains",
     shape=SHAPE,
     group=optional(GROUP_PRIOR),
 )
@@ -67,7 +69,11 @@ DRAWS = record(
     space=record(Space, "waves unmixing mixing counts"),
     atoms=list_of(ATOM_DRAWS),
 )
-CONTRAST = record(Contrast, "site polarity is_wave has_peak effects rests times waves n_artefacts")
+_OF_CODINGS = "name levels step means between spellings"
+CODINGS = list_of(
+    record(Coding, _OF_CODINGS, {"of": "crossed"}, of=list_of(record(Coding, _OF_CODINGS)))
+)
+TABLE = Codec(lambda table: table.to_dict("list"), pd.DataFrame)
 BATCH_SUMS = record(
     BatchSums,
     "n_batches",
@@ -94,15 +100,16 @@ ESTIMATORS: dict[str, tuple[type, Fields]] = {
     "BayesianJADL": (
         BayesianJADL,
         Fields(
-            f"{_OF_ESTIMATORS} n_components names events codings mains scale reach priors support "
-            "presence unmixing noise_spectrum noise_level locked locked_terms",
-            _NESTED | {"draws": optional(DRAWS), "contrasts": list_of(optional(CONTRAST))},
+            f"{_OF_ESTIMATORS} n_components names events mains scale reach priors support "
+            "presence unmixing noise_spectrum noise_level locked locked_terms failure fingerprint",
+            _NESTED | {"draws": optional(DRAWS), "codings": CODINGS, "effects": optional(TABLE)},
         ),
     ),
 }
 STUDY = record(
     StudyModel,
-    "settings options events codings n_waves",
+    "settings options events n_waves",
+    codings=CODINGS,
     layout=record(Layout, "channels kinds positions shares sfreq start n_times"),
     sensors=optional(record(Sensors, "sizes basis")),
     atoms=list_of(
@@ -134,6 +141,6 @@ def from_document(document: Document) -> Any:
     model = kind(**fitted["params_"])
     vars(model).update(fitted, params_=model.get_params(), _cache_={})
     # The kernels do not check bounds.
-    if model.atoms_.shape[-1] != model._operators().n_support:
+    if len(model.components_) and model.atoms_.shape[-1] != model._operators().n_support:
         raise ValueError("the atoms do not fit the shifts")
     return model

@@ -46,17 +46,15 @@ def test_noise_is_whitened_at_each_frequency_and_a_burst_counts_less():
 
 @pytest.mark.parametrize(("mean", "sd"), [(0.3, 2), (-9.9, 0.2), (25, 3), (0, 100)])
 def test_the_prior_on_latencies_is_normal_on_the_grid(mean, sd):
-    grid, variation = np.arange(-10, 10.5, 0.5), Variation(np.c_[[mean, np.log(sd), 1]], 0.3)
+    grid, variation = np.arange(-10, 10.5, 0.5), Variation(mean, np.log(sd))
     normal = stats.norm.pdf(grid, mean, sd)
     expected = (1 - UNIFORM_SHARE) * normal / normal.sum() + UNIFORM_SHARE / len(grid)
-    np.testing.assert_allclose(variation.latency_prior(np.ones((1, 1)), grid)[0], expected)
+    np.testing.assert_allclose(variation.latency_prior(grid), expected)
 
 
 def test_the_amplitude_is_integrated_out():
     matches, norms = np.array([[3.0, -1, 12]]), np.array([[2.0, 5, 9]])
-    found = Variation(np.c_[[0, 0, 1.0]], 0.4).integrate(
-        matches, norms, np.ones((1, 1)), -np.ones(1, int)
-    )
+    found = Variation(0, 0, 0.4).integrate(matches, norms, -np.ones(1, int))
     sizes = np.linspace(-5, 5, 2001)[:, None]
     joint = stats.norm.pdf(sizes, 1, 0.4) * np.exp(sizes * matches - sizes**2 * norms / 2)
     expected = integrate.trapezoid(joint, sizes, axis=0)

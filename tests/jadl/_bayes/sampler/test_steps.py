@@ -28,7 +28,7 @@ def test_the_whole_sampler_passes_gewekes_test():
 
 def _without_the_locked_part(atom, term, left, right=terms.of_heights):
     rest = left.rest
-    sure = replace(rest.data, locked_precisions=1e9 * rest.data.locked_precisions)
+    sure = replace(rest.data, locked_precision=1e9 * rest.data.locked_precision)
     return right(atom, term, terms.Left.of(atom, term, replace(rest, data=sure)))
 
 
@@ -37,7 +37,7 @@ def _without_noise(doubt, pulls, rng):
 
 
 def _blind_to_the_prior(given, priors, *rest, right=trials.pick_latencies):
-    right(given, np.full_like(priors, 1 / priors.shape[1]), *rest)
+    right(given, np.full_like(priors, 1 / priors.shape[-1]), *rest)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_equations_are_those_with_the_locked_part_as_further_noise(drawn):
     _, n_sources, n_trials = rest.residual.values.shape
     shared = np.kron(np.eye(n_sources), np.ones((n_trials, n_trials)))
     noise = np.diag(1 / data.weights[:, None].repeat(n_sources, axis=1).ravel())
-    precision = linalg.inv(noise + np.kron(linalg.inv(data.locked_precisions[0]), shared))
+    precision = linalg.inv(noise + np.kron(linalg.inv(data.locked_precision), shared))
     bumps = atom.prior.table[..., atom.places] * atom.amplitudes
     for _ in range(3):
         courses, patterns = np.tensordot(atom.heights, bumps, 1), data.whitened(atom.patterns)

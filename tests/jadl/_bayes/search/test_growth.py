@@ -11,5 +11,5 @@ from jadl._bayes.search.growth import first_chain
 def test_a_large_set_does_not_follow_its_average_to_every_frequency(n_trials, n_waves):
     rng = np.random.default_rng(0)
     trials = rng.normal(size=(n_trials, 16, 160)) + rng.normal(size=(16, 160))
-    question = Question(np.ones((n_trials, 1)), (), (), np.eye(16), None, None, False)
+    question = Question((), (), np.eye(16), None, None, False)
     assert len(first_chain(trials, question, []).data.space.waves) == n_waves

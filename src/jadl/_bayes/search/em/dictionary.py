@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._operators.soft_shifts import SoftShifts
 from ...._util.types import Floats
-from ...model.code import AtomCode
+from ...model.code import AtomCode, AtomPrior
 from .atom import Atom, ObservationModel
 from .noise import Noise
 from .state import State, settle, with_atom
@@ -45,4 +45,7 @@ def code_of(state: State, k: int) -> AtomCode:
     placement = state.placements[k]
     grid = state.observation.shifts.grid(placement.atom.fineness)
     latency, first = placement.matches.on_grid()
-    return AtomCode(grid[::-1], placement.posterior.presence, latency[:, ::-1], first[:, ::-1])
+    prior, posterior = placement.atom.prior, placement.posterior
+    expected = AtomPrior(prior.latency[::-1], prior.presence, prior.mean, prior.sd)
+    given = posterior.presence, latency[:, ::-1], first[:, ::-1], posterior.second
+    return AtomCode.of(grid[::-1], expected, *given)

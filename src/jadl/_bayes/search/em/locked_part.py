@@ -21,20 +21,16 @@ def denoised(whitened: Floats, standard_error: float, atoms_energy: float) -> Fl
     return standard_error * shrunk * (gain > NEEDED and energy > SMALLEST_SHARE * atoms_energy)
 
 
-def fit_locked_part(residual: Floats, design: Floats, atoms: Floats) -> tuple[Floats, Noise]:
-    """Return the part, ``(n_columns, n_channels, n_times)``, and the noise around it.
+def fit_locked_part(residual: Floats, atoms: Floats) -> tuple[Floats, Noise]:
+    """Return the part, ``(n_channels, n_times)``, and the noise around it.
 
     ``residual`` is what the atoms leave of the trials, and is overwritten. ``atoms`` are their
     mean waveforms.
     """
-    inverse = np.linalg.pinv(design)
-    averages = np.tensordot(inverse, residual, 1)
-    residual -= np.tensordot(design, averages, 1)
+    residual -= (average := residual.mean(axis=0))
     noise, n_trials = Noise.white(residual), len(residual)
     powers = (np.sum(dct(noise.whiten(residual[rows])) ** 2, axis=0) for rows in split(n_trials))
-    power = np.sum(list(powers), axis=0) / max(n_trials - len(inverse), 1)
+    power = np.sum(list(powers), axis=0) / max(n_trials - 1, 1)
     noise = noise.refitted(power, n_trials, coloured=True, cautious=False)
     energy = float(np.sum(noise.whiten(atoms) ** 2)) if len(atoms) else 0.0
-    errors = np.linalg.norm(inverse, axis=1)
-    parts = [denoised(noise.whiten(a), e, energy) for a, e in zip(averages, errors, strict=True)]
-    return noise.colour(np.array(parts)), noise
+    return noise.colour(denoised(noise.whiten(average), n_trials**-0.5, energy)), noise

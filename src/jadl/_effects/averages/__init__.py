@@ -1,0 +1,1 @@
+"""Effects from the averages at a component's site. No sampler is involved."""

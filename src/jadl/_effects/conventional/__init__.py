@@ -1,0 +1,1 @@
+"""The conventional ERP measures, their errors and tests, and the cluster test."""

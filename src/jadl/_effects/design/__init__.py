@@ -1,0 +1,1 @@
+"""Factors and their terms, and the regression over subjects or trials."""

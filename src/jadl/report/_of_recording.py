@@ -1,0 +1,96 @@
+"""The result of one model on one recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._effects.choice import AUTO
+from .._effects.conventional.clusters import clusters_across_trials
+from .._effects.design.coding import Coding, main_codings
+from .._effects.estimates import Comparison
+from .._effects.layout import Layout
+from .._effects.tables import Tables
+from .._models.base import Model
+from .._models.bayesian import BayesianJADL
+from .._models.bayesian_code import BayesianCode
+from .._models.bayesian_fit import FittedBayes
+from .._models.comparison import compare_conditions, tables_of
+from .._models.diagnostics import COLUMNS, diagnostics_of_fit
+from .._models.named_atoms import about_placeholders, known_latencies
+from .._models.recording import Recording, plain_trials, positions_of
+from ..io._results import INTERVAL_LEVEL
+from ._fit import RecordingFit
+from ._result import AtomSummary, KnownTimes, Result
+
+
+def fit_failed(whose: str, cause: str) -> str:
+    return (
+        f"The single-trial fit of {whose} failed ({cause}). The effects come from the averages, "
+        "which do not need it."
+    )
+
+
+def _summary(fit: RecordingFit, k: int) -> AtomSummary:
+    code, (channel, sample), used = fit.code, fit.peak(k), ~np.isnan(fit.code.latencies[:, k])
+    summary = AtomSummary(k, fit.name(k), channel, fit.recording.times[sample], np.nan, np.nan)
+    if k not in fit.used_atoms:
+        return summary
+    height = fit.at_peak(k)[0] * fit.mean_amplitude(k)
+    summary = replace(summary, height=height, n_used=int(used.sum()))
+    if not (fit.bayes and isinstance(code, BayesianCode)):
+        return replace(summary, jitter=code.latencies[used, k].std())
+    if event := fit.event(k):
+        given = ~np.isnan(known_latencies(event, fit.recording.metadata, len(used)))
+        known = KnownTimes(given.sum(), (~given).sum(), "" if fit.applied else event["unit"])
+        summary, used = replace(summary, known_times=known), used & ~given
+    else:
+        jitter = FittedBayes(fit.bayes).jitter(k, code)
+        summary = replace(summary, jitter=jitter, reliability=code.reliability[k])
+    low, high = code.latency_interval(INTERVAL_LEVEL)
+    return replace(summary, interval=np.median((high - low)[used, k]) / 2 if used.any() else np.nan)
+
+
+def _clusters(
+    recording: Recording, conditions: pd.DataFrame, codings: Sequence[Coding], layout: Layout
+) -> pd.DataFrame:
+    return clusters_across_trials(plain_trials(recording), conditions, codings, layout)
+
+
+def result_of(model: Model, recording: Recording, applied: bool) -> Result:
+    bayes, fit = model if isinstance(model, BayesianJADL) else None, None
+    if applied or bayes is None or bayes._has_single_trial_fit:
+        fit = RecordingFit(recording, model, model.encode(recording), applied)
+    tables, diagnostics = Tables(Comparison([], [], 1, AUTO)), pd.DataFrame(columns=COLUMNS)
+    if bayes and not applied:
+        code = fit.code if fit and isinstance(fit.code, BayesianCode) else None
+        tables = tables_of(bayes, compare_conditions(bayes, recording, code))
+        diagnostics = diagnostics_of_fit(bayes)
+
+    codings, events = (bayes.codings_, bayes.events_) if bayes else ([], [])
+    notes = [note for event in events for note in about_placeholders(event, recording.metadata)]
+    notes += [fit_failed("this recording", bayes.failure_)] if bayes and bayes.failure_ else []
+    conditions = recording.metadata.reindex(columns=[c.name for c in main_codings(codings)])
+    layout = replace(
+        model._layout(),
+        channels=list(recording.channels),
+        positions=positions_of(recording),
+        start=recording.start,
+    )
+    return Result(
+        recording.name,
+        layout,
+        {recording.name: conditions},
+        recording.preparation,
+        model.params_,
+        [event["name"] for event in events],
+        tables,
+        [_summary(fit, k) for k in range(len(model.components_))] if fit else [],
+        diagnostics,
+        partial(_clusters, recording, conditions, tables.comparison.codings, layout),
+        notes,
+        " ".join([f"{recording.summary}.", *recording.notes]),
+        fit=fit,
+    )
