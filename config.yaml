@@ -259,12 +259,17 @@ published:  # ./run studies: table 5, on published studies
            sfreq: 128, start: -0.203125, window: [0.3, 0.5], site: CPz, polarity: "-"}
   each_file: true  # also analyse each file's subjects alone
   answers: true  # also keep the figure with which each study's report opens
-  lowpass: 20  # Hz, before the usual measures of peaks and areas
+  lowpass: 20  # Hz, before the conventional measures of peaks and areas
   seed: 5000  # of the draws and shuffles
   shuffles: 5  # runs of each study, with four columns of shuffled labels in each
-  draws: 20  # of the alterations
+  draws: 100  # of each alteration
   alteration:  # each in a random half of the trials
     study: N170  # whose trials are altered
     delay: 0.0078125  # s: a whole number of samples
     gain: 1.3  # of the response
     jitter: 0.02  # added standard deviation of the latency, s
+  one_wave:  # a study's difference wave, altered while the rest stays; null leaves this out
+    study: N400  # whose wave it is
+    level: unrelated  # the condition that has it
+    delay: 0.046875  # s
+    gain: 1.5  # of the wave

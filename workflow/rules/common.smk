@@ -144,8 +144,12 @@ def published_parts(wildcards=None):
         for name, study in studies.items()
         for files in ["all", *study.files * PUBLISHED.each_file]
     ]
+    names += expand("{name}/all/reordered0", name=studies)
     names += expand("{name}/all/shuffled{draw}", name=studies, draw=range(PUBLISHED.shuffles))
     names += [f"{PUBLISHED.alteration.study}/all/altered{draw}" for draw in range(PUBLISHED.draws)]
+    if (wave := PUBLISHED.one_wave) and wave.study in studies:
+        tests = "wavelater", "wavelarger"
+        names += [f"{wave.study}/all/{t}{draw}" for t in tests for draw in range(PUBLISHED.draws)]
     return [f"{WORK}/published/{name}.csv" for name in names]
 
 

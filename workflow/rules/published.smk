@@ -11,7 +11,7 @@ rule analyse_published:
     wildcard_constraints:
         name="[^/]+",
         files="[^/]+",
-        test="published|shuffled|altered",
+        test="published|reordered|shuffled|altered|wavelater|wavelarger",
         draw=r"\d+",
     conda:
         CONDA
@@ -28,6 +28,7 @@ rule analyse_published:
             files=w.files,
             lowpass=PUBLISHED.lowpass,
             alteration=PUBLISHED.alteration,
+            one_wave=PUBLISHED.one_wave,
             seed=PUBLISHED.seed,
             draw=int(w.draw),
         ),
@@ -55,7 +56,9 @@ rule table5:
         mem_mb=1000,
         runtime=5,
     params:
-        settings=lambda w: settings_json(parts=published_parts(), alteration=PUBLISHED.alteration),
+        settings=lambda w: settings_json(
+            parts=published_parts(), alteration=PUBLISHED.alteration, one_wave=PUBLISHED.one_wave
+        ),
         source=source_digest("jadl_paper.published.table"),
     shell:
         "python -m jadl_paper.published.table write_tables"

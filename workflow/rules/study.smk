@@ -46,14 +46,12 @@ rule study_recording:
 
 
 rule study_results:
+    """Which further tables it writes depends on the question. Its receipt lists them."""
     input:
         fitted_recordings,
     output:
         findings="<study>/findings.txt",
-        tables=expand(
-            "<study>/{name}.csv", name=["trials", "summary", "subjects", "recordings", "atoms"]
-        ),
-        model="<study>/model.npz",
+        subjects="<study>/subjects.csv",
         page="<study>/report.html",
     log:
         "<logs>/study_results.log",

@@ -16,14 +16,14 @@ def largest_gap(effects: Sequence[pd.DataFrame]) -> float:
     return float((groups["estimate"].agg(np.ptp) / groups["half"].mean()).max())
 
 
-def least_agreement(trials: Sequence[pd.DataFrame], effects: Sequence[pd.DataFrame]) -> float:
+def least_agreement(trials: Sequence[pd.DataFrame]) -> float:
     """Return two seeds' least Spearman correlation of latencies, where either supports the atom."""
     found = [
         first[first["atom"] == k]["latency_s"].corr(
             second[second["atom"] == k]["latency_s"], "spearman"
         )
-        for (first, own), (second, other) in combinations(zip(trials, effects, strict=True), 2)
-        for k in set(pd.concat([own, other]).query("supported")["atom"])
+        for first, second in combinations(trials, 2)
+        for k in set(pd.concat([first, second]).query("supported")["atom"])
     ]
     return float(np.min(found)) if found else np.nan
 
@@ -36,7 +36,7 @@ def between_seeds(
     return {
         "test": SEEDS,
         "gap": largest_gap(effects),
-        "agreement": least_agreement(trials, effects),
+        "agreement": least_agreement(trials),
         "same_atoms": int(len(set(n_atoms)) == 1),
         "supported": np.mean(supported),
     }

@@ -381,6 +381,13 @@ class Alteration(Section):
     jitter: NonNegative
 
 
+class WaveAlteration(Section):
+    study: str
+    level: str
+    delay: Positive
+    gain: Positive
+
+
 class Published(Section):
     files: dict[FileName, Origin]
     studies: dict[FileName, PublishedStudy | None]
@@ -391,6 +398,7 @@ class Published(Section):
     shuffles: Natural
     draws: Natural
     alteration: Alteration
+    one_wave: WaveAlteration | None = None
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
@@ -399,6 +407,11 @@ class Published(Section):
             raise ValueError(f"files should list {', '.join(sorted(unknown))}")
         if not given or (self.draws and self.alteration.study not in given):
             raise ValueError(f"studies should hold {self.alteration.study}, which is altered")
+        if self.draws and (wave := self.one_wave):
+            if wave.study not in self.studies:
+                raise ValueError(f"studies should hold {wave.study}, or one_wave should be null")
+            if wave.study in given and wave.level not in (levels := given[wave.study].levels):
+                raise ValueError(f"one_wave.level should be {' or '.join(levels)}")
         return self
 
 
@@ -409,6 +422,7 @@ class Group(Section):
     components: list[Component] = []
     locked: list[str] = []
     by: list[str] = []
+    estimator: Literal["auto", "averages", "trials"] | None = None
     participants: Location | None = None
     task: str | None = None
     skip_broken: bool | None = None

@@ -8,15 +8,16 @@ from ..common.job import run_job
 from ..published import names
 from .style import TRUTH, colour, new_figure, save
 
-N_COLUMNS = 4
+N_COLUMNS = 3
 
 
 def t_values(path: Path, pdf: Path, png: Path) -> None:
     """Draw a panel for each test, with each draw's t over the bar of their mean."""
-    runs = pd.read_csv(path).loc[lambda rows: rows["files"] == names.ALL]
+    runs = pd.read_csv(path)
+    runs = runs[(runs["files"] == names.ALL) & (runs["test"] != names.REORDERED)]
     ours = runs["method"] == names.OURS
     runs["label"] = runs["method"].where(~ours, "jadl: " + runs["kind"])
-    labels = [f"jadl: {kind}" for kind in names.UNITS] + list(names.USUAL)
+    labels = [f"jadl: {kind}" for kind in names.UNITS] + list(names.CONVENTIONAL)
     shades = [colour("BayesianJADL") if "jadl" in label else "#999999" for label in labels]
     tests = runs.groupby(["study", "test"], sort=False)
     n_rows = -(-len(tests) // N_COLUMNS)

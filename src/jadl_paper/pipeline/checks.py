@@ -32,7 +32,7 @@ VALIDATION_TOLERANCES = {
     (names.study_test("latency_s", "later"), names.STUDY, "effect_ms"): 8,
     (names.study_test("latency_s", "later"), names.AREAS, "effect_ms"): 0.1,
 }
-# The averages' account involves no sampler, and a change of account moves t by far more.
+# The averages involve no sampler, and a change of estimator moves t by far more.
 STUDIES_TOLERANCE = 0.1
 
 

@@ -36,7 +36,7 @@ def _published_headlines(results: Path) -> Iterator[list[str]]:
         ("N400", known.PUBLISHED, known.MEAN, "Unrelated less related words"),
         ("N170", "later", known.AREA, "Trials cut 7.8 ms earlier"),
     ):
-        kind = known.USUAL[rival]
+        kind = known.CONVENTIONAL[rival]
         ours, theirs = (
             "{0[estimate]:+.1f} {0[unit]}, t {0[t]:.1f}".format(
                 cells.loc[study, test, kind, method]

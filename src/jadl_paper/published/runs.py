@@ -1,4 +1,4 @@
-"""One study, put to `jadl.study` with its defaults and to the usual measures."""
+"""One study, put to `jadl.study` with its defaults and to the conventional measures."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,13 +11,15 @@ from jadl.study import Study
 
 from ..common.files import write_table
 from ..common.job import run_job
-from ..config.settings import Alteration, PublishedStudy
-from . import names, usual
-from .subjects import CONDITION, SHUFFLES, Subjects, altered, read_subjects, shuffled
+from ..config.settings import Alteration, PublishedStudy, WaveAlteration
+from . import conventional, names
+from .alterations import SHUFFLES, altered, one_wave_altered, reordered, shuffled
+from .subjects import CONDITION, Subjects, read_subjects
 
-KINDS = {"latency_s": names.LATENCY, "jitter_s": names.JITTER, "amplitude": names.SIZE}
-FACTORS = {"ms": 1e3, "µV": 1e6}
-COLUMNS = ["test", "column", "kind", "method", "estimate", "t", "significant", "supported"]
+KINDS = {"latency_s": names.LATENCY, "jitter_s": names.JITTER}
+FACTORS = {"ms": 1e3, "µV": 1e6, "%": 1e2}
+COLUMNS = ["test", "column", "kind", "method", "estimate", "low", "high", "t", "significant"]
+COLUMNS += ["supported", "estimator"]
 
 
 def _effects(
@@ -27,15 +29,17 @@ def _effects(
     asked = Study(subjects, components=[study.component(name)], by=list(tests))
     effects = asked.run(n_jobs=1).effects
     for row in effects[effects["component"] == name].itertuples():
-        error = (row.high - row.estimate) / stats.t.ppf(0.975, row.n_subjects - 1)
-        estimate = FACTORS[names.UNITS[kind := KINDS[row.measure]]] * row.estimate
-        found = estimate, row.estimate / error, int(row.p < 0.05), int(row.supported)
-        yield tests[row.by], row.by, kind, names.OURS, *found
+        kind = KINDS.get(row.measure, row.measure)
+        bounds = FACTORS[names.UNITS[kind]] * np.array([row.estimate, row.low, row.high])
+        verdict = int(row.p < 0.05), int(row.supported), row.estimator
+        yield tests[row.by], row.by, kind, names.OURS, *bounds, row.t, *verdict
     for column, test in tests.items():
-        each = np.array([usual.difference(e, column, study, lowpass) for e in subjects.values()])
-        for (method, kind), values in zip(names.USUAL.items(), each.T, strict=True):
-            t, p = stats.ttest_1samp(values, 0)
-            yield test, column, kind, method, values.mean(), t, int(p < 0.05), np.nan
+        each = [conventional.difference(own, column, study, lowpass) for own in subjects.values()]
+        measures = zip(names.CONVENTIONAL.items(), np.transpose(each), strict=True)
+        for (method, kind), values in measures:
+            result = stats.ttest_1samp(values, 0)
+            estimate = values.mean(), *result.confidence_interval(), result.statistic
+            yield test, column, kind, method, *estimate, int(result.pvalue < 0.05), np.nan, ""
 
 
 def run_study(
@@ -48,17 +52,26 @@ def run_study(
     files: str,
     lowpass: float,
     alteration: Alteration,
+    one_wave: WaveAlteration | None,
     seed: int,
     draw: int,
 ) -> None:
     subjects, rng = read_subjects(paths, study), np.random.default_rng([seed, draw])
     tests = {CONDITION: names.PUBLISHED}
-    if test == "shuffled":
+    if test == "reordered":
+        subjects, tests = reordered(subjects, rng), {CONDITION: names.REORDERED}
+    elif test == "shuffled":
         subjects = {subject: shuffled(epochs, rng) for subject, epochs in subjects.items()}
         tests = dict.fromkeys(SHUFFLES, names.SHUFFLED)
     elif test == "altered":
         subjects = {subject: altered(own, alteration, rng) for subject, own in subjects.items()}
         tests = {column: column for column in names.ALTERED}
+    elif one_wave and test == "wavelater":
+        subjects = one_wave_altered(subjects, study, one_wave.level, rng, delay=one_wave.delay)
+        tests = {"changed": names.WAVE_LATER}
+    elif one_wave and test == "wavelarger":
+        subjects = one_wave_altered(subjects, study, one_wave.level, rng, gain=one_wave.gain)
+        tests = {"changed": names.WAVE_LARGER}
     table = pd.DataFrame(_effects(subjects, tests, name, study, lowpass), columns=COLUMNS)
     labels = {"study": name, "files": files, "draw": draw, "n_subjects": len(subjects)}
     write_table(out, table.assign(**labels)[[*labels, *COLUMNS]])

@@ -37,8 +37,7 @@ def fit_recording(names: Path, done: Path, *, group: Group, out: Path, number: i
     before = _files(own := out / "recordings" / name)
     _study(group).fit_recording(name, out)
     write_text(done, name)
-    parts = [out / STEPS / "parts" / f"{name}.{ending}" for ending in ("json", "npz")]
-    return [*parts, *(path for path, _ in _files(own) - before)]
+    return [out / STEPS / "parts" / f"{name}.npz", *(path for path, _ in _files(own) - before)]
 
 
 def collect(findings: Path, *, group: Group, out: Path) -> list[Path]:

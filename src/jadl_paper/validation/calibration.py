@@ -36,15 +36,13 @@ def small_model() -> tuple[Data, list[Prior]]:
     """Return a bound component, two terms that may be absent, and a group's atom at known times."""
     rng, eye = np.random.default_rng(0), np.eye(N_SOURCES)
     waves = FIELDS.waves(N_TIMES, N_WAVES)
-    terms = np.c_[np.arange(N_TRIALS) % 2, np.arange(N_TRIALS) % 4 == 1]
-    design = np.c_[np.ones(N_TRIALS), terms - terms.mean(axis=0)]
     values, seen = np.zeros((N_WAVES, N_SOURCES, N_TRIALS)), np.ones((N_TRIALS, N_TIMES))
-    roots = rng.normal(size=(design.shape[1], N_WAVES, N_WAVES))
+    root = rng.normal(size=(N_WAVES, N_WAVES))
     data = Data(
-        Trials(Space(waves, eye, eye, counts=False), values, design, seen, eye),
+        Trials(Space(waves, eye, eye, counts=False), values, seen, eye),
         whitening=eye + 0.3 * rng.normal(size=(N_WAVES, N_SOURCES, N_SOURCES)),
         weights=rng.uniform(0.3, 2, (N_WAVES, N_TRIALS)),
-        locked_precisions=roots @ roots.mT / N_WAVES + 0.3 * np.eye(N_WAVES),
+        locked_precision=root @ root.T / N_WAVES + 0.3 * np.eye(N_WAVES),
         varying=0.4 * rng.normal(size=(2, N_WAVES, N_SOURCES)),
     )
 
@@ -55,7 +53,7 @@ def small_model() -> tuple[Data, list[Prior]]:
     binding = Binding(Component((8.0, 13.0), 0, 1), eye)
     peak = prior(Shape(10, 2.5, 1.8, single_peak=True), Timing.vague(1.5), 1)
     burst = prior(Shape(13, 2, 2), Timing.vague(2.0), 2)
-    shared = prior(Shape(12, 2, 2), timing := Timing(1.0, 0.5, 0.4, 1.0), 1)
+    shared = prior(Shape(12, 2, 2), timing := Timing(1.0, 0.5, 0.4), 1)
     n_bumps = len(shared.table)
     group = GroupPrior(
         np.array([[1.0, -0.5]]),
@@ -88,18 +86,16 @@ def _term(prior: Prior, term: int, rng: Rng) -> tuple[Floats, Floats]:
             return pattern, heights
 
 
-def _atom(prior: Prior, design: Floats, rng: Rng) -> Atom:
-    timing = prior.timing
-    coefficients = timing.effect_sds()[:, None] * rng.standard_normal((3, design.shape[1]))
-    coefficients[:, 0] = timing.latency_sd * rng.standard_normal(), np.inf, 1
-    while not 1 / 4 < np.exp(coefficients[1, 0]) < GRID[-1]:
-        coefficients[1, 0] = rng.normal(timing.log_jitter, timing.log_jitter_sd)
+def _atom(prior: Prior, rng: Rng) -> Atom:
+    timing, log_jitter = prior.timing, np.inf
+    while not 1 / 4 < np.exp(log_jitter) < GRID[-1]:
+        log_jitter = rng.normal(timing.log_jitter, timing.log_jitter_sd)
     chances = np.exp(-(np.log2(SPREADS / TYPICAL_SPREAD) ** 2) / 2)
-    variation = Variation(coefficients, rng.choice(SPREADS, p=chances / chances.sum()))
+    spread = rng.choice(SPREADS, p=chances / chances.sum())
+    variation = Variation(rng.normal(0, timing.latency_sd), log_jitter, spread)
 
-    chances = variation.latency_prior(design, GRID).cumsum(axis=1)
-    places = np.argmax(chances > rng.random((N_TRIALS, 1)), axis=1)
-    amplitudes = rng.normal(design @ coefficients[2], variation.spread)
+    places = rng.choice(len(GRID), N_TRIALS, p=variation.latency_prior(GRID))
+    amplitudes = rng.normal(1, spread, N_TRIALS)
     amplitudes *= rng.random(N_TRIALS) < prior.presence
     if prior.known is not None:
         prior = replace(prior, known=0 * prior.known + GRID[places])
@@ -108,15 +104,14 @@ def _atom(prior: Prior, design: Floats, rng: Rng) -> Atom:
 
 
 def prior_state(data: Data, priors: list[Prior], rng: Rng) -> State:
-    atoms = [_atom(prior, data.design, rng) for prior in priors]
-    locked = np.array([_normal(0, own, rng, N_SOURCES) for own in data.locked_precisions])
+    atoms = [_atom(prior, rng) for prior in priors]
+    locked = _normal(0, data.locked_precision, rng, N_SOURCES)
     return State.of(data, atoms, locked, rng.standard_normal((len(data.varying), N_TRIALS)))
 
 
 def _signal(state: State, data: Data) -> Floats:
     """Return the whitened trials without their noise."""
-    total = np.einsum("pfc,jp->fcj", state.locked, data.design)
-    total += np.einsum("mfc,mj->fcj", data.varying, state.gains)
+    total = state.locked[..., None] + np.einsum("mfc,mj->fcj", data.varying, state.gains)
     for atom in state.atoms:
         courses = (
             np.tensordot(atom.heights, atom.prior.table, 1)[..., atom.places] * atom.amplitudes
@@ -136,24 +131,20 @@ def _statistics(state: State, data: Data) -> Iterator[tuple[str, float]]:
     yield "noise", np.log(np.mean(data.weights[:, None] * noise**2))
     yield "noise in the average", np.log(np.mean(noise.mean(axis=2) ** 2))
     yield "gains", np.log(np.mean(state.gains**2))
-    for p, locked in enumerate(state.locked):
-        yield f"locked part {p}", np.log(np.vdot(locked, data.locked_precisions[p] @ locked))
+    yield "locked part", np.log(np.vdot(state.locked, data.locked_precision @ state.locked))
     for k, atom in enumerate(state.atoms):
-        latency, log_jitter, amplitude = (
-            coefficients := atom.variation.coefficients
-        ) @ data.design.T
-        misfits = (atom.amplitudes != 0) * (atom.amplitudes - amplitude) / atom.variation.spread
+        variation = atom.variation
+        misfits = (atom.amplitudes != 0) * (atom.amplitudes - 1) / variation.spread
+        deviations = np.abs(atom.latencies - variation.latency) / variation.jitter
         each = {
             "patterns": np.log(np.sum(atom.patterns**2)),
             "heights": np.log(np.sum(atom.heights**2)),
-            "jitter": coefficients[1, 0],
-            "spread": np.log(atom.variation.spread),
+            "jitter": variation.log_jitter,
+            "spread": np.log(variation.spread),
             "presence": np.mean(atom.amplitudes != 0),
-            "latencies": np.mean(np.log1p(np.abs(atom.latencies - latency) / np.exp(log_jitter))),
+            "latencies": np.mean(np.log1p(deviations)),
             "amplitudes": np.mean(np.abs(misfits)),
-            "latency effects": np.abs(coefficients[0]).sum(),
-            "jitter effects": np.abs(coefficients[1, 1:]).sum(),
-            "amplitude effects": np.abs(coefficients[2, 1:]).sum(),
+            "mean latency": abs(variation.latency),
         }
         yield from ((f"atom {k}: {name}", value) for name, value in each.items())
 

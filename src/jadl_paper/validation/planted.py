@@ -72,6 +72,7 @@ def _bayesian(planted: Planted, method: str, seed: int) -> Row:
         more |= {
             "effect_ms": 1000 * effect["estimate"],
             "significant": int(effect["low"] * effect["high"] > 0),
+            "from_trials": int(effect["estimator"] == "trials"),
         }
     if method == names.COMPONENT and planted.labels["test"] != names.STATIONARY:
         more["confirmed"] = int(model.jitter_gain(trials, k).is_real)

@@ -109,7 +109,7 @@ def run_shared_wave(
 def _of_averages(
     sites: Sequence[Recording], wanted: PlantedWave, window: tuple[float, float]
 ) -> Iterator[tuple[Any, ...]]:
-    """Yield the usual tests, on each subject's averages at the site: estimate and interval."""
+    """Yield the conventional tests of the subjects' averages at the site: estimate and interval."""
     sign = int(np.sign(wanted.microvolts))
 
     def height(
@@ -150,7 +150,8 @@ def _one_study(
     at_site = (*component, wave.site, int(np.sign(wave.microvolts)))
     study = Study(given, components=[at_site], by=COLUMNS, n_components=1, random_state=seed)
     columns = ["by", "measure", "estimate", "low", "high"]
-    ours = [(names.STUDY, *row) for row in study.run(n_jobs=1).effects[columns].to_numpy()]
+    effects = study.run(n_jobs=1).effects
+    ours = [(names.STUDY, *row) for row in effects[columns].to_numpy()]
     options = {"channels": [wave.site], "band": (0, planting.lowpass), "detrend": False}
     sites = [prepare(epochs, baseline=(epochs.tmin, 0), **options) for epochs in subjects]
     for method, column, measure, estimate, low, high in [
@@ -159,6 +160,8 @@ def _one_study(
     ]:
         row: Row = {"test": names.study_test(measure, column), "method": method}
         row["significant"] = int(low * high > 0)
+        if method == names.STUDY:
+            row["from_trials"] = int(effects["estimator"][0] == "trials")
         if (measure, column) == ("latency_s", "later"):
             row |= {"effect_ms": 1000 * estimate, "true_effect_ms": 1000 * studies.delay}
             row["coverage"] = int(low <= studies.delay <= high)

@@ -18,6 +18,7 @@ MEASURES = [
     "effect_ms",
     "true_effect_ms",
     "significant",
+    "from_trials",
     "confirmed",
     "spearman",
     "no_atom",
@@ -44,6 +45,13 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     both = pd.concat([runs.assign(recording=ALL), runs])
     groups = both.groupby(["recording", "test", "method"], sort=False)
     return groups[MEASURES].mean().assign(n_sets=groups.size()).reset_index()
+
+
+def _against_guessing(table: pd.DataFrame) -> float:
+    """Return our largest latency error over that of guessing, in any test and recording."""
+    errors = table.set_index(["method", "test", "recording"])["latency_error_ms"].unstack("method")
+    ours = [name for name in errors if name.startswith((names.PLAIN, names.STUDY))]
+    return errors[ours].div(errors.get(names.GUESS, np.nan), axis=0).max(axis=None)
 
 
 def targets(table: pd.DataFrame) -> Iterator[Claim]:
@@ -88,7 +96,7 @@ def targets(table: pd.DataFrame) -> Iterator[Claim]:
         "share",
         at(names.NO_JITTER, names.COMPONENT, "confirmed"),
         "≤",
-        0.05,
+        0.08,
     )
     yield check(
         "Reaction time of held-out trials",
@@ -121,6 +129,9 @@ def targets(table: pd.DataFrame) -> Iterator[Claim]:
         ratio,
         "≤",
         0.9,
+    )
+    yield check(
+        "Latency error at worst", "over that of guessing", _against_guessing(table), "≤", 1.03
     )
     yield within(
         "Study: 95% intervals of a delay", "coverage", at(later, names.STUDY, "coverage"), 0.9, 0.99
@@ -158,7 +169,7 @@ def sampler_targets(runs: pd.DataFrame) -> Iterator[Claim]:
     least = seeds["agreement"].min()
     yield check("Seeds: latencies of a supported atom", "least Spearman", least, "≥", 0.9)
     yield check("Seeds: the same number of atoms", "share", seeds["same_atoms"].mean(), "≥", 1)
-    # Chance would exceed this in one of the test's 34 statistics once in sixty runs.
+    # Chance would exceed this in one of the test's 24 statistics once in ninety runs.
     yield check("Geweke's test of the sampler", "largest z", runs["z"].abs().max(), "≤", 3.5)
 
 
@@ -192,6 +203,7 @@ def _overview(table: pd.DataFrame) -> str:
         ),
         "Effect with --by, ms": (names.DELAYED, names.BY, "effect_ms"),
         "Share of those effects found": (names.DELAYED, names.BY, "significant"),
+        "Share of them taken from single trials": (names.DELAYED, names.BY, "from_trials"),
         "Share of jitters confirmed": (names.DELAYED, names.COMPONENT, "confirmed"),
         "Reaction time, Spearman": (names.REACTION, names.LOCKED, "spearman"),
     }

@@ -1,4 +1,4 @@
-"""The usual measures at their best, as rivals.
+"""The conventional measures at their best, as rivals.
 
 Those of measures.csv take the averages as they are. Here they are first smoothed and resampled,
 and the area counts from the window's lowest point, so that no subject lacks one.
@@ -16,7 +16,7 @@ STEP = 0.0005  # s
 
 
 def measures(average: Floats, times: Floats, study: PublishedStudy, lowpass: float) -> Floats:
-    """Return those of ``names.USUAL``, in µV and ms. Larger is positive."""
+    """Return those of ``names.CONVENTIONAL``, in µV and ms. Larger is positive."""
     (first, last), upright = study.window, 1e6 * average * (1 if study.polarity == "+" else -1)
     smooth = signal.sosfiltfilt(signal.butter(2, lowpass, fs=study.sfreq, output="sos"), upright)
     fine = np.arange(first, last, STEP)
@@ -29,7 +29,7 @@ def measures(average: Floats, times: Floats, study: PublishedStudy, lowpass: flo
         names.PEAK_TIME: 1000 * fine[peak],
         names.AREA: 1000 * fine[np.argmax(areas >= areas[-1] / 2)],
     }
-    return np.array([found[name] for name in names.USUAL])
+    return np.array([found[name] for name in names.CONVENTIONAL])
 
 
 def difference(
