@@ -34,7 +34,8 @@ for ax, (column, levels) in zip(axes, metadata.items(), strict=True):
 plt.show()
 
 # %%
-# A study estimates amplitude and jitter for each condition, and tests both across subjects.
+# A study tests amplitude and jitter across subjects. Amplitude is the change of the window's mean
+# that delay and jitter do not explain.
 
 study = jadl.study.Study(subjects, components=[("P3", 0.35, 0.65)], by=list(metadata))
 print(study.run(n_jobs=1))

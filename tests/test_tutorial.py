@@ -34,8 +34,7 @@ def test_the_tutorial_prints_what_the_page_shows(recordings, tmp_path):
         for shown in block.splitlines():
             found = [line for line in printed.splitlines() if outline(line) == outline(shown)]
             assert found, f"{shown}\nis not in\n{printed}"
-            # Only the jitter's ms owe anything to the sampler, and so to the processor.
-            assert numbers(found[0]) == pytest.approx(numbers(shown), abs=0.25), found[0]
+            assert numbers(found[0]) == pytest.approx(numbers(shown), abs=0.11), found[0]
             n_checked += 1
     assert n_checked == 10
 
@@ -43,4 +42,4 @@ def test_the_tutorial_prints_what_the_page_shows(recordings, tmp_path):
 def test_the_paragraph_quotes_what_was_printed():
     printed = set(map(abs, numbers("".join(re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)))))
     quoted = set(numbers("".join(re.findall(r"(?m)^> .*", PAGE))))
-    assert quoted - printed == {95, 1.1}
+    assert quoted - printed == {95}

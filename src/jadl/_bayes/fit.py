@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from .._util.forks import forked
 from .._util.parallel import workers
 from .._util.types import Floats
@@ -11,6 +13,7 @@ from .jitter_test import JitterGain, held_out_gains
 from .model.state import Chain
 from .question import Question
 from .sampler.chains import Plan, sample
+from .sampler.support import LEAST_SUPPORT, support
 from .search.by_em import Settings
 from .search.growth import fillers
 from .search.models import search
@@ -29,11 +32,14 @@ def sampled(
     tick: Callable[[], object] = lambda: None,
 ) -> Fit:
     """Test the jitter of these atoms, which no seed changes, and then sample the posterior."""
-    tested = [k for k in tested if start.atoms[k].prior.known is None]
-    gains = dict(zip(tested, forked(partial(held_out_gains, start), tested, n_jobs), strict=True))
-    for k in range(len(question.components)):
-        # In a study, the group's atom already holds a recording's to the wave.
-        if start.atoms[k].prior.group is None and not JitterGain.of(gains[k]).is_real:
+    # In a study, the group's atom already holds a recording's to the wave.
+    components = [k for k in range(len(question.components)) if start.atoms[k].prior.group is None]
+    # A peak that the average does not show is ongoing activity, however clearly it moves.
+    gains = {k: np.zeros(len(trials)) for k in components if support(start, k) < LEAST_SUPPORT}
+    tested = [k for k in tested if start.atoms[k].prior.known is None and k not in gains]
+    gains |= zip(tested, forked(partial(held_out_gains, start), tested, n_jobs), strict=True)
+    for k in components:
+        if not JitterGain.of(gains[k]).is_real:
             start = held_to_the_average(start, k, question)
     traces = sample(start, plan, seed, n_jobs, tick)
     fit = summarise(start, traces, trials, question, plan.n_chains, gains)

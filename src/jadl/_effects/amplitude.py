@@ -15,7 +15,7 @@ from .changes import Change, Changes, DelayBasis
 from .design.inference import TTest, WaveEstimate
 
 SHOWN = 1.25  # windows either way from the middle, over which the parts are returned
-MUCH = 1 / 3  # of the difference's root mean square
+MUCH = 1 / 3  # of a difference
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,14 @@ def _unexplained_error(clean: CleanTrials, change: Change, shapes: Floats) -> fl
     return float(np.linalg.norm(np.nan_to_num([of_delay / length, of_jitter / length**2])))
 
 
+def _disputed_error(grid: TimeGrid, change: Change, shapes: Floats, amplitude: float) -> float:
+    """Return what the slow wave's disputed delay would add to the mean, if that is much of it."""
+    if not (delays := change.delays) or delays.basis is not DelayBasis.DISPUTED:
+        return 0.0
+    added = delays.slow_wave.estimate / grid.length * (grid.window_weights @ shapes[DELAY])
+    return float(added) if added * amplitude > MUCH * amplitude**2 else 0.0
+
+
 def _amplitude_wave(remainder: Floats, gain: TTest, response: Floats, grid: TimeGrid) -> Floats:
     """Return the remainder's mean in the window as a bump, with the shape of an established gain.
 
@@ -113,6 +121,7 @@ def decompose(clean: CleanTrials, changes: Changes, moving: Floats) -> list[Deco
     of_explained = design.coefficients(explained)
     for p, change in enumerate(changes.terms):
         amplitude = design.test(p, left).widened(_unexplained_error(clean, change, shapes))
+        amplitude = amplitude.widened(_disputed_error(grid, change, shapes, amplitude.estimate))
         values, influences = design.wave(p, remainders)
         larger = _amplitude_wave(values, change.gain, shapes[GAIN], grid)
         influences = influences - np.outer(influences @ grid.window_weights, grid.bump)

@@ -12,7 +12,9 @@ import numpy as np
 
 from .._util.types import Bools, Floats
 from .changes import Change, Changes
+from .design.inference import TTest
 from .design.pseudo_values import Block, by_subject, pseudo_values
+from .design.trials import AcrossTrials
 from .design.units import Design
 
 # Shrinkage is undone by a factor of 1 / these at most: of single trials, and of a recording's mean.
@@ -69,6 +71,14 @@ def unshrunk_means(recordings: Sequence[AtomPosterior]) -> list[Means]:
     return [Means(time, np.exp(log_jitter), amplitude) for time, log_jitter, amplitude in means]
 
 
+def _test_of_squares(design: Design, p: int, squares: Sequence[Floats]) -> TTest:
+    """A few trials whose squares are small by chance also scatter little, and would look sure."""
+    test = design.test(p, squares)
+    if not isinstance(design, AcrossTrials):
+        return test
+    return test._replace(stderr=float(np.maximum(test.stderr, design.pooled_stderr(p, squares))))
+
+
 def changes_in_trials(
     subjects: Mapping[str, Sequence[AtomPosterior]], design: Design
 ) -> tuple[Changes, float]:
@@ -101,7 +111,7 @@ def changes_in_trials(
     terms = [
         Change(
             design.test(p, each[0]),
-            design.test(p, each[1]),
+            _test_of_squares(design, p, each[1]),
             design.test(p, each[2]),
             np.array([design.subject_effects(p, observed) for observed in each]),
         )

@@ -148,7 +148,8 @@ class Answer:
         """Say where they differ in their verdicts and estimates, or have incompatible sizes."""
         if len(each := self.component.by_estimator) < 2:
             return
-        delays = each[AVERAGES][self.p].delays
+        delays, evidence = each[AVERAGES][self.p].delays, self.component.evidence
+        doubt = "" if evidence and evidence.favours_trials else "less trustworthy "
         is_bound = {JITTER: True, LATENCY: delays and delays.basis is DelayBasis.SLOW_WAVE}
         for measure in DIRECTIONS:
             first, second = pair = [each[name][self.p].effects[measure] for name in SOURCES]
@@ -158,7 +159,7 @@ class Answer:
             if differ and not np.isnan([first.p, second.p]).any():
                 yield (
                     f"The two estimators disagree on {NOUNS[measure]}: the averages give "
-                    f"{signed(first, self._unit(measure))}, and the single trials "
+                    f"{signed(first, self._unit(measure))}, and the {doubt}single trials "
                     f"{signed(second, self._unit(measure))}."
                 )
 

@@ -1,11 +1,14 @@
 """The estimator from single trials, on posteriors that are known exactly."""
 
+from dataclasses import replace
+
 import designs
 import numpy as np
 import pandas as pd
 import pytest
 from comparisons import codings_of
 
+from jadl._effects.design.coding import fit_codings
 from jadl._effects.design.units import design_of
 from jadl._effects.trials import AtomPosterior, Means, changes_in_trials
 
@@ -42,3 +45,13 @@ def test_shrunk_latencies_give_unbiased_effects_whose_intervals_cover(planned):
     assert estimates.mean(axis=0) == pytest.approx(true, abs=0.15 * (true.max() or 1))
     coverage = np.mean((lows <= true) & (true <= highs), axis=0)
     assert ((coverage >= 0.91) & (coverage <= 0.985)).all(), coverage
+
+
+def test_a_rare_condition_does_not_seem_to_have_less_jitter():
+    table, rng, p = pd.DataFrame({"rare": np.arange(85) < 5}), np.random.default_rng(0), []
+    design = design_of(fit_codings(table, ["rare"]), [table])
+    for latencies in rng.normal(size=(400, 85)):
+        deviations = np.c_[latencies, latencies**2 - 1, 0 * latencies]
+        atom = replace(posterior(latencies, 0), deviations=deviations)
+        p.append(changes_in_trials({"one": [atom]}, design)[0].terms[0].variance.p)
+    assert np.mean(np.less(p, 0.05)) < 0.06

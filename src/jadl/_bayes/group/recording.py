@@ -19,7 +19,7 @@ from .shared_atom import SharedAtom
 
 # The chains are shorter than for a recording alone, since a study averages their errors.
 PLAN = Plan(
-    4, warm_up=16, thinning=6, most_rounds=3, settled=DISAGREEING, enough=0, unnamed_period=6
+    4, warm_up=16, thinning=6, most_rounds=3, settled=DISAGREEING, enough=40, unnamed_period=6
 )
 
 

@@ -61,7 +61,10 @@ def _peak_of_average(chain: Chain, k: int, question: Question) -> Bump | None:
         return None
     pattern: Floats = patterns[:, best]
     if binding := atom.prior.binding:
-        pattern = binding.start(pattern)
+        # Another wave may be larger elsewhere at that time, which the name does not allow.
+        excess = heights[:, best] - heights[:, best].clip(*abs(heights[site, best]) * np.r_[-1, 1])
+        if not binding.fits(pattern):
+            pattern = binding.start(pattern - np.linalg.pinv(to_channels, 1e-4) @ excess)
         pattern = pattern * abs(heights[site, best] / (to_channels[site] @ pattern))
     centre, width = places[best]
     return Bump(centre, width, width / 5, pattern, np.zeros(len(atom.places)), 0.0)

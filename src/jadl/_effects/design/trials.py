@@ -77,5 +77,10 @@ class AcrossTrials:
         df = min(df, len(cells) - self._matrix.shape[1])
         return TTest(float(estimate), float(np.sqrt(squares.sum())), float(df), 1)
 
+    def pooled_stderr(self, p: int, observed: Sequence[Floats]) -> float:
+        """Return the standard error that a term would have if all trials had one variance."""
+        residuals = observed[0] - self._matrix @ (self.subjects[0].contrast_matrix @ observed[0])
+        return float(residuals.std() * np.linalg.norm(self._weights[p]))
+
     def subject_effects(self, p: int, observed: Sequence[Floats]) -> Floats:
         return np.array([self.test(p, observed).estimate])
