@@ -262,7 +262,7 @@ published:  # ./run studies: table 5, on published studies
   lowpass: 20  # Hz, before the conventional measures of peaks and areas
   seed: 5000  # of the draws and shuffles
   shuffles: 5  # runs of each study, with four columns of shuffled labels in each
-  draws: 100  # of each alteration
+  draws: 60  # of each alteration
   alteration:  # each in a random half of the trials
     study: N170  # whose trials are altered
     delay: 0.0078125  # s: a whole number of samples

@@ -206,10 +206,9 @@ class Answer:
         if mean is None or not mean.direction:
             return []
         return [
-            f"The plain averages do differ in mean amplitude, by "
-            f"{signed(mean, self._unit(AMPLITUDE))} "
-            f"for {self.reported.term.name}. A component without a peak needs an effect with p < "
-            f"{SHOWN_BY_AN_EFFECT:g} to count as found."
+            "The plain averages do differ in mean amplitude, by "
+            f"{signed(mean, self._unit(AMPLITUDE))} for {self.reported.term.name}. A component "
+            f"without a peak needs an effect with p < {SHOWN_BY_AN_EFFECT:g} to count as found."
         ]
 
 

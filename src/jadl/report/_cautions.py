@@ -30,8 +30,7 @@ OMISSIONS = {
     Reason.GAP_IN_WINDOW: "The effects on {name} leave out those in whom a whole condition lacks "
     "samples in the window",
     Reason.NO_LOCAL_PEAK: "The peak measures of {name} leave out {count} subject(s) with an "
-    "average "
-    "that has no local peak in the window",
+    "average that has no local peak in the window",
 }
 
 
@@ -71,7 +70,7 @@ def _about_the_design(result: Result) -> Iterator[str]:
         elif np.isnan(effect.p) and own.by_subject:
             yield (
                 f"The effect {term.title} has no interval: a condition has only one "
-                f"subject or trial."
+                "subject or trial."
             )
         elif 0 < effect.n_subjects < comparison.n_subjects:
             yield (
@@ -93,7 +92,7 @@ def _about_the_design(result: Result) -> Iterator[str]:
     elif result.is_study and comparison.n_subjects < FEW_SUBJECTS:
         yield (
             f"With {comparison.n_subjects} subjects, an interval across them is wide or "
-            f"cannot be given."
+            "cannot be given."
         )
 
 
@@ -145,9 +144,8 @@ def _about_an_atom(result: Result, atom: AtomSummary, effects: AtomEffects) -> I
         if weak := list(rows["recording"][rows["problem"] != ""]):
             yield (
                 f"{atom.title} is too weak for single-trial estimates in {len(weak)} of "
-                f"{len(rows)} "
-                f"recordings: {listing(weak)}. Their latencies are shrunk towards the group mean; "
-                "see recordings.csv."
+                f"{len(rows)} recordings: {listing(weak)}. Their latencies are shrunk towards the "
+                "group mean; see recordings.csv."
             )
 
 

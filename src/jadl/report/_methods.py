@@ -102,8 +102,7 @@ def _effects(result: Result) -> Iterator[str]:
     units = "subjects" if comparison.n_subjects > 1 else "trials"
     yield (
         f"Effects of {listing(c.name for c in comparison.codings)} were estimated in one "
-        f"design, and "
-        f"tested across {units} with t statistics that allow for unequal variances."
+        f"design, and tested across {units} with t statistics that allow for unequal variances."
     )
     if result.atoms:
         chosen = ", and neither had the choice of the estimator" * bool(
@@ -127,8 +126,7 @@ def _effects(result: Result) -> Iterator[str]:
         )
     yield (
         f"Intervals are not corrected for the {result.tables.effects['p_corrected'].count()} "
-        f"tests; "
-        "corrected p-values are Holm's."
+        "tests; corrected p-values are Holm's."
     )
 
 

@@ -56,10 +56,9 @@ def test_the_chains_are_diagnosed_for_the_study_and_for_each_recording(done):
     assert len(pd.read_csv(done[1] / "recordings/sub-01_epo/diagnostics.csv")) >= 7
 
 
-def test_a_recordings_page_draws_each_of_its_trials(done):
+def test_a_recordings_page_has_its_own_answer_and_no_figures(done):
     page = rendered(done[1] / "recordings/sub-01_epo/report.html")
-    dots = re.findall(r'<path d="([^"]*)"[^>]*stroke-width="3.5"', page)
-    assert [own.count("M") for own in dots[:2]] == [30, 30] and "P3, b against a" in page
+    assert re.search(r"P3, b against a: .*later", page) and "<img" not in page
 
 
 def test_apply_gives_a_member_its_own_results_again(done, tmp_path):

@@ -1,5 +1,7 @@
 """Which estimator is reported, and what is left when the single-trial fit fails."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,11 +53,13 @@ def test_the_order_of_subjects_trials_and_channels_and_an_offset_change_nothing(
     assert list(now["supported"]) == list(was["supported"])
 
 
-def test_an_atom_within_a_response_that_moves_as_a_whole_does_not_overstate_the_delay():
+@pytest.mark.parametrize("seed", [0, 1])  # the atom holds a part of its wave, or most of it
+def test_an_atom_within_a_response_that_moves_as_a_whole_does_not_overstate_the_delay(seed):
     second = np.arange(200) % 2
-    given = epochs(trials(np.random.default_rng(0), second, delay=0.015), c=second == 1)
+    given = epochs(trials(np.random.default_rng(seed), second, delay=0.015), c=second == 1)
     model = jadl.BayesianJADL(components=[DIP], by=["c"], random_state=0).fit(given)
-    assert "moves with it" in str(report := jadl.report.Report(model, given))
+    report = jadl.report.Report(model, given)
+    assert re.search("from the averages, since .*(reliability of only|moves with it)", str(report))
     assert report.effects["estimate"][0] == pytest.approx(0.015, rel=0.15)
 
 

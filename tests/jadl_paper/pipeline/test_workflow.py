@@ -263,7 +263,7 @@ def test_a_study_as_jobs_equals_the_commands(fresh):
     study = STUDY
     assert rules_run(fresh.run("study", study=study)).count("study_recording") == 3
     ours = csv_files(fresh.folder / "out/study")
-    assert ours == by_command(paths, fresh.folder / "own") and len(ours) == 32
+    assert ours == by_command(paths, fresh.folder / "own") and len(ours) == 36
     assert "Nothing to be done" in fresh.run("study", study=study)
     (fresh.folder / "out/study/effects.csv").write_text("edited")
     next(fresh.folder.glob("out/study/recordings/*/trials.csv")).unlink()

@@ -77,7 +77,7 @@ def test_plain_alignment_follows_a_strong_population():
 def test_a_target_that_was_not_measured_does_not_hold():
     runs = pd.DataFrame({"method": [names.ORACLE, names.COMPONENT], "latency_error_ms": [20, 24]})
     claims = list(targets(summarise(runs.assign(test=names.DELAYED, recording="a"))))
-    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 18
+    assert claims[0].measured == 1.2 and [c.holds for c in claims] == [True] + [False] * 19
     assert not any(claim.holds for claim in sampler_targets(runs))
 
 
@@ -87,7 +87,8 @@ def test_seeds_are_judged_by_their_worst_effect_and_by_supported_atoms_alone():
         return table.assign(measure="m", by="c", term="t").eval("low = -2").eval("high = 2")
 
     def trials(latencies):
-        return pd.DataFrame({"atom": [0, 1] * 3, "latency_s": latencies})
+        table = pd.DataFrame({"atom": [0, 1] * 3, "latency_s": latencies})
+        return table.assign(supported=table["atom"] == 0)
 
     each = [trials([1, 1, 2, 2, 3, 3]), trials([1, 3, 3, 2, 2, 1])]
     row = between_seeds(each, [effects([0, 0]), effects([0.2, 1])], [2, 3])
