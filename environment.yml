@@ -31,6 +31,6 @@ dependencies:
   - pip
   - pip:
       - spams-bin>=2.6.14  # remove where it has no wheel; see dl.backend
-      - snakemake[reports]>=9.20
+      - snakemake[reports]>=9.27,<9.28
       - snakemake-executor-plugin-slurm>=2.0
       - --editable .

@@ -15,9 +15,10 @@ from latex2mathml.converter import convert
 
 import jadl
 from jadl._cli import main
+from jadl_paper.config.layers import DEFAULTS
 from jadl_paper.config.settings import Study
 
-CONFIG = Path(__file__).parents[1] / "config.yaml"
+CONFIGS = [Path(__file__).parents[1] / "config.yaml", *sorted(DEFAULTS.glob("*.yaml"))]
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
@@ -76,7 +77,7 @@ def _keys(schema: Any, definitions: dict[str, Any], prefix: str) -> Iterator[tup
 
 
 def _comments(node: yaml.Node, lines: list[str], prefix: str) -> Iterator[tuple[str, str]]:
-    """Yield each dotted key of config.yaml with the comment on its line."""
+    """Yield each dotted key of the config with the comment on its line."""
     for item in node.value if isinstance(node, yaml.SequenceNode) else ():
         yield from _comments(item, lines, prefix)
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
@@ -86,16 +87,17 @@ def _comments(node: yaml.Node, lines: list[str], prefix: str) -> Iterator[tuple[
 
 
 def config_page() -> Iterator[str]:
-    text, schema = CONFIG.read_text(encoding="utf-8"), Study.model_json_schema()
+    texts = {path.name: path.read_text(encoding="utf-8") for path in CONFIGS}
+    text, schema = "".join(texts.values()), Study.model_json_schema()
     comments = list(_comments(yaml.compose(text), text.splitlines(), ""))
-    yield "# Config keys\n\n`NAME` stands for a name of your choice. The file itself is at the end."
+    yield "# Config keys\n\n`NAME` stands for a name of your choice. The files are at the end."
     for key, allowed in _keys(schema, schema["$defs"], ""):
         if "." not in key:
             yield f"\n## {key}\n\n| Key | Allowed | Meaning |\n| --- | --- | --- |"
         pattern = re.escape(key).replace("NAME", ".+")
         meaning = next((c for name, c in comments if c and re.fullmatch(pattern, name)), "")
         yield f"| `{key.partition('.')[2] or key}` | {allowed} | {_plain(meaning)} |"
-    yield f"\n## config.yaml\n\n```yaml\n{text}```"
+    yield from (f"\n## {name}\n\n```yaml\n{text}```" for name, text in texts.items())
 
 
 def write_reference(app: Any) -> None:

@@ -98,8 +98,8 @@ def test_nothing_private_is_imported_from_scikit_learn():
 
 
 def test_each_rule_digests_the_program_that_it_runs():
-    text = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/rules/*"))
-    pairs = re.findall(r'source_digest\("(.*?)"\),\n    shell:\n +"python -m (\S+)', text)
+    text = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    pairs = re.findall(r'source_digest\("(.*?)"\),\n +shell:\n +"python -m (\S+)', text)
     assert len(pairs) == text.count("    shell:") > 30
     assert [pair for pair in pairs if pair[0] != pair[1]] == []
     assert text.count("--order {params.order:q}") == len(pairs)
@@ -139,3 +139,38 @@ def test_the_check_of_ci_fails_when_values_move(tmp_path, kind, name, column, fa
     table.loc[table["method"].isin(["JADL", "BayesianJADL", "jadl study"]), column] *= factor
     table.to_csv(results / name, index=False)
     assert check.main(kind, results, ROOT / "results") == 1
+
+
+def edited(tmp_path, name, edit):
+    results = shutil.copytree(ROOT / "results", tmp_path / "results")
+    edit(pd.read_csv(results / name)).to_csv(results / name, index=False)
+    return results
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("table1_similarity.csv", lambda table: table.assign(**{"lambda": 99})),
+        ("table2_error.csv", lambda table: table.replace({"lambda": {0.3: 0.001}})),
+        ("table2_error.csv", lambda table: table.assign(sd=9)),
+        ("claims.csv", lambda table: table[:0]),
+        ("claims.csv", lambda table: table.assign(holds=True)),
+        ("claims.csv", lambda table: table.assign(measured=2 * table["measured"])),
+        ("lfp_starts.csv", lambda table: table.assign(holds=True)),
+        ("lfp_starts.csv", lambda table: table.assign(objective=1.02 * table["objective"])),
+    ],
+)
+def test_the_check_of_ci_covers_lambdas_spreads_claims_and_the_recording(tmp_path, name, edit):
+    results = edited(tmp_path, name, edit)
+    assert check.main("paper", results, ROOT / "results") == 1
+    assert check.main("paper", ROOT / "results", results) == 1
+    (results / name).unlink()
+    assert check.main("paper", results, ROOT / "results") == 1
+
+
+def test_the_check_of_ci_does_not_depend_on_measured_time(tmp_path):
+    def slow(table):
+        table.loc[table["claim"].str.startswith("Time"), ["measured", "holds"]] = 0.1, False
+        return table
+
+    assert check.main("paper", edited(tmp_path, "claims.csv", slow), ROOT / "results") == 0

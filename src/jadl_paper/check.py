@@ -6,17 +6,18 @@ python -m jadl_paper.check paper|comparison|validation|studies RESULTS [COMMITTE
 import sys
 from pathlib import Path
 
-from .pipeline.checks import against_committed, against_paper, comparison, studies, validation
+from .pipeline.checks import paper
+from .pipeline.checks_beyond import comparison, studies, validation
 
-PARTS = {"comparison": comparison, "validation": validation, "studies": studies}
+PARTS = {"paper": paper, "comparison": comparison, "validation": validation, "studies": studies}
 
 
 def main(kind: str, results: str, committed: str = "results") -> int:
-    folders = Path(results), Path(committed)
-    if kind in PARTS:
-        claims = list(PARTS[kind](*folders))
-    else:
-        claims = [*against_paper(folders[0]), *against_committed(*folders)]
+    try:
+        claims = list(PARTS[kind](Path(results), Path(committed)))
+    except (OSError, KeyError, ValueError) as error:
+        print(f"FAILED A table is missing or incomplete: {error!r}")
+        return 1
     for claim in claims:
         print(
             "ok    " if claim.holds else "FAILED",
@@ -26,4 +27,4 @@ def main(kind: str, results: str, committed: str = "results") -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (3, 4) else __doc__)
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (3, 4) and sys.argv[1] in PARTS else __doc__)

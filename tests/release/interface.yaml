@@ -426,7 +426,7 @@ config_keys: [output_dir, seeds, synthetic, synthetic.n_trials, synthetic.n_time
   benchmark.wide.n_times, benchmark.wide.n_iter, benchmark.alphacsc, benchmark.alphacsc.atom_samples,
   benchmark.alphacsc.n_iter, benchmark.alphacsc.regs, benchmark.alphacsc.repeats]
 rules: [against_paper, all, benchmark, benchmark_figure, benchmark_table, claims, closest_start, compare_methods,
-  comparison, dataset_fig3, dataset_fig4, dataset_fig5, fig1, fig2, fig3, fig4, fig5, fit_baselines, fit_jadl,
+  comparison, dataset_fig3, dataset_fig4, dataset_fig5, fig1, fig2, fig3, fig4, fig5, fit_jadl,
   gather, generate, grid_table, install_alphacsc, lfp_starts, methods_figure, provenance, race_alphacsc,
   read_dataset, read_lfp, recording_as_printed, recording_baselines, recording_bayes, recording_jadl,
   run_benchmark, sensitivity, sweep_figure, sweep_table, table1, table2, table3, timing, timing_table]

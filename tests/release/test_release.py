@@ -15,8 +15,9 @@ from surface import flags, parameters
 
 import jadl
 from jadl._cli import main
+from jadl_paper.config.hints import keys_of
 from jadl_paper.config.settings import Study
-from jadl_paper.config.validate import keys_of, validate
+from jadl_paper.config.validate import validate
 
 HERE, MODELS = ROOT / "tests/release", ROOT / "tests/models"
 RELEASE = yaml.safe_load((HERE / "interface.yaml").read_bytes())

@@ -10,6 +10,9 @@ from pathlib import Path
 
 import yaml
 
+from jadl_paper.config.layers import assemble
+from jadl_paper.config.validate import validate
+
 ROOT = Path(__file__).parents[2]
 # The paper's generator on seeds that the tables do not use, and a brief LFP analysis.
 SMALL = {
@@ -78,3 +81,8 @@ class Project:
 
 def rules_run(log):
     return re.findall(r"^(?:local)?rule (\w+):", log, re.MULTILINE)
+
+
+def settings(*entries, overlays=()):
+    """Return the project's config, with overlays and entries as for --config."""
+    return validate(assemble([ROOT / "config.yaml", *overlays], entries))

@@ -1,7 +1,7 @@
 # The validated config, the folders, and what all rules share.
 #
 # A rule's `source` is a digest of its program and of all that this imports. With the other
-# params and the inputs it makes the recipe that the job signs: see currency.smk.
+# params and the inputs it makes the recipe that the job signs: see pipeline/currency.py.
 
 import json
 import os
@@ -12,22 +12,23 @@ from pathlib import Path
 SOURCE = os.path.join(workflow.basedir, "src")
 sys.path.insert(0, SOURCE)
 
-from snakemake.settings.types import DeploymentMethod
-
 from jadl_paper.config.layers import assemble
-from jadl_paper.config.validate import validate
+from jadl_paper.config.validate import checked_generator_fit, validate
 from jadl_paper.pipeline import tether
 from jadl_paper.pipeline.arguments import refuse_misreading
 from jadl_paper.pipeline.currency import Auditor
 from jadl_paper.pipeline.digests import digest, settings_json, source_digest
 from jadl_paper.pipeline.leftovers import remove_leftovers
 from jadl_paper.pipeline.locks import sign_lock
-from jadl_paper.pipeline.plan import Plan, generator_digest
+from jadl_paper.pipeline.plan import Plan
+from jadl_paper.pipeline.preflight import preflight
+from jadl_paper.pipeline.snakemake_internals import Run
 from jadl_paper.recordings.download import locate
 from jadl_paper.recordings.study_files import file_states
 
 CONDA = os.path.join(workflow.basedir, "workflow/envs/jobs.yaml")
-JOBS_RUN_HERE = DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method
+RUN = Run(workflow)
+JOBS_RUN_HERE = not RUN.uses_conda
 if JOBS_RUN_HERE:
     # `script:` fails when the interpreter's path holds a space, so jobs find it through PATH.
     os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
@@ -37,36 +38,38 @@ shell.prefix("set -euo pipefail; export PYTHONPATH={SOURCE:q}; ")
 
 def note(text):
     """Say something that ./run shows although it hides the log."""
-    logger.warning(f"Note: {text}")
+    logger.warning(f"Note: {text}", extra={"is_note": True})
 
 
 def config_files():
     """Return the config.yaml of the working directory, or else the project's, and the overlays."""
     folder = Path() if Path("config.yaml").exists() else Path(workflow.basedir)
-    first = [] if workflow.config_settings.replace_workflow_config else [folder / "config.yaml"]
-    return [*first, *workflow.config_settings.configfiles]
+    return [*([] if RUN.replaces_config else [folder / "config.yaml"]), *RUN.overlays]
 
 
-if workflow.is_main_process:
+if RUN.is_main_process:
     refuse_misreading()
 try:
-    STUDY = validate(assemble(config_files(), workflow.config_settings.config_args), JOBS_RUN_HERE)
-    # Jobs on a cluster read this file again; only the submitting process may download.
-    LFP_FILE = locate(STUDY.lfp.source, workflow.is_main_process, note)
+    DEFAULTS = Path(workflow.basedir, "workflow/rules")
+    STUDY = validate(assemble(config_files(), RUN.config_entries, DEFAULTS), JOBS_RUN_HERE)
+    PLAN = Plan(STUDY)
+    # Jobs on a cluster read this file again; only the submitting process tries and downloads.
+    if RUN.is_main_process and JOBS_RUN_HERE:
+        preflight(PLAN)
+    LFP_FILE = None
+    if not RUN.has_only_target("synthetic"):
+        LFP_FILE = locate(STUDY.lfp.source, RUN.is_main_process, note)
 except ValueError as error:
     raise WorkflowError(str(error)) from None
 
-PLAN = Plan(STUDY)
 VALIDATION = STUDY.validation
 PUBLISHED = STUDY.published
 OUTPUT = Path(STUDY.output_dir).expanduser()
 WORK = OUTPUT / "work"
-BASE = generator_digest(STUDY.synthetic)
-FITS = {method: PLAN.fit_folder(method) for method in ("baselines", "jadl")}
-GRID = f"grid-{digest(FITS, STUDY.seeds, STUDY.sweep.n_atoms)}"
+SIZES = f"sizes-{digest(STUDY.sweep.n_atoms)}"
 # What comes from the stand-in recording is kept apart from the real results.
 SIMULATED = "" if LFP_FILE else "_simulated"
-AUDITOR = Auditor(workflow, OUTPUT)
+AUDITOR = Auditor(RUN, OUTPUT)
 config["output_dir"] = str(OUTPUT)  # for the report's first page
 tether.answer(OUTPUT, simulated=not LFP_FILE)
 
@@ -79,11 +82,9 @@ pathvars:
     work=str(WORK),
     logs=str(WORK / "logs"),
     # Digests of the settings and the code, so that sweeps and earlier configs share their fits.
-    base=BASE,
-    baseline_fits=FITS["baselines"],
-    jadl_fits=FITS["jadl"],
-    sizes=f"sizes-{digest(STUDY.sweep.n_atoms)}",
-    grid=GRID,
+    base=PLAN.base.generator,
+    sizes=SIZES,
+    grid=PLAN.base.name,
     simulated=SIMULATED,
     lfp="<work>/recordings/lfp<simulated>",
 
@@ -91,25 +92,33 @@ pathvars:
 wildcard_constraints:
     generator="[0-9a-f]+",
     job="[0-9a-f]+",
+    fits="[0-9a-f]+",
+    grid="grid-[0-9a-f]+",
     seed=r"\d+",
     number=r"\d+",
     recording="[^/]+",
     dataset="[^/]+",
-    parameter="[^/]+",
+    parameter=r"(?!cross\.)[^/]+",
 
 
-def fit_folders(generator):
-    return [WORK / "synthetic" / generator / folder for folder in FITS.values()]
+def fits_in_grid(wildcards):
+    folders = PLAN.grids[wildcards.generator, wildcards.grid].folders(WORK)
+    return [f"{folder}/seed{seed}_{SIZES}.txt" for _, folder in folders for seed in STUDY.seeds]
 
 
 def sweep_grids(parameter):
-    swept = PLAN.sweeps[parameter].items()
-    return {value: f"{WORK}/synthetic/{generator_digest(g)}/{GRID}.csv" for value, g in swept}
+    return [(value, grid.path(WORK)) for value, grid in PLAN.sweeps[parameter].items()]
+
+
+def cross_grids():
+    if not PLAN.cross:
+        raise WorkflowError("sweep.cross names no key. See docs/workflow.md.")
+    return [(values, grid.path(WORK)) for values, grid in PLAN.cross]
 
 
 def validation_parts(wildcards=None):
     if VALIDATION is None:
-        raise WorkflowError("The config has no section `validation`. Copy it from the project's.")
+        raise WorkflowError("The config sets `validation` to null.")
     waves = [name for name, wave in VALIDATION.waves.items() if wave]
     each = {"file": VALIDATION.recordings, "seed": VALIDATION.seeds}
     names = [
@@ -137,7 +146,7 @@ def validation_parts(wildcards=None):
 
 def published_parts(wildcards=None):
     if PUBLISHED is None:
-        raise WorkflowError("The config has no section `published`. Copy it from the project's.")
+        raise WorkflowError("The config sets `published` to null.")
     studies = {name: study for name, study in PUBLISHED.studies.items() if study}
     names = [
         f"{name}/{files}/published0"

@@ -18,10 +18,11 @@ rule fig1:
         runtime=5,
     params:
         settings=settings_json(
-            folders=fit_folders(BASE),
+            folders=PLAN.base.folders(WORK),
             seed=STUDY.seeds[0],
             names=[atom.name for atom in STUDY.synthetic.atoms],
             similarity_max_shift=STUDY.similarity_max_shift,
+            reading=STUDY.readings.rho,
         ),
         source=source_digest("jadl_paper.figures.simulation"),
     shell:
@@ -46,7 +47,7 @@ rule fig2:
         mem_mb=1000,
         runtime=5,
     params:
-        settings=settings_json(folders=fit_folders(BASE), seed=STUDY.seeds[0]),
+        settings=settings_json(folders=PLAN.base.folders(WORK), seed=STUDY.seeds[0]),
         source=source_digest("jadl_paper.figures.simulation"),
     shell:
         "python -m jadl_paper.figures.simulation denoising"
@@ -94,27 +95,6 @@ rule sensitivity:
         source=source_digest("jadl_paper.figures.curves"),
     shell:
         "python -m jadl_paper.figures.curves sensitivity"
-        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
-
-
-rule sweep_figure:
-    input:
-        "<results>/sweep_{parameter}.csv",
-    output:
-        "<figures>/sweep_{parameter}.pdf",
-        captioned("<figures>/sweep_{parameter}.png", "sweep", "Sweeps"),
-    log:
-        "<logs>/sweep_figure/{parameter}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        source=source_digest("jadl_paper.figures.curves"),
-    shell:
-        "python -m jadl_paper.figures.curves sweep"
         " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 

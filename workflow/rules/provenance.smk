@@ -3,23 +3,28 @@
 from jadl_paper.pipeline.git import git
 from jadl_paper.pipeline.provenance import withdraw
 
-PRODUCTS = [
+SYNTHETIC_PRODUCTS = [
     *rules.grid_table.output,
-    *rules.timing_table.output,
     *rules.table1.output,
     *rules.table2.output,
-    *rules.claims.output,
-    *rules.lfp_starts.output,
     *rules.fig1.output,
     *rules.fig2.output,
     *rules.against_paper.output,
     *rules.sensitivity.output,
+    *expand(rules.sweep_table.output, parameter=list(PLAN.sweeps)),
+    *expand(rules.sweep_figure.output, parameter=list(PLAN.sweeps)),
+    *([*rules.cross_table.output, *rules.cross_figure.output] if PLAN.cross else []),
+]
+PRODUCTS = [
+    *SYNTHETIC_PRODUCTS,
+    *rules.timing_table.output,
+    *rules.claims.output,
+    *rules.lfp_starts.output,
     *rules.fig3.output,
     *rules.fig4.output,
     *rules.fig5.output,
     *rules.closest_start.output,
-    *expand(rules.sweep_table.output, parameter=list(PLAN.sweeps)),
-    *expand(rules.sweep_figure.output, parameter=list(PLAN.sweeps)),
+    *expand(rules.dataset_table.output, dataset=list(PLAN.datasets)),
     *expand(rules.dataset_fig3.output, dataset=list(PLAN.datasets)),
     *expand(rules.dataset_fig4.output, dataset=list(PLAN.datasets)),
     *expand(rules.dataset_fig5.output, dataset=list(PLAN.datasets)),

@@ -61,7 +61,9 @@ rule recording_baselines:
         runtime=30,
     params:
         settings=lambda w: settings_json(
-            dl=STUDY.dl, **PLAN.analysis(w.recording).model_dump(exclude={"jadl"})
+            dl=STUDY.dl,
+            n_init=STUDY.lfp.jadl.n_init,
+            **PLAN.analysis(w.recording).model_dump(exclude={"jadl"}),
         ),
         source=source_digest("jadl_paper.recordings.fit_baselines"),
     shell:

@@ -20,68 +20,44 @@ rule generate:
         " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
-rule fit_baselines:
-    """One job fits every K and λ, since starting a job takes longer than a fit."""
-    input:
-        "<work>/synthetic/{generator}/seed{seed}.npz",
-    output:
-        "<work>/synthetic/{generator}/<baseline_fits>/seed{seed}_<sizes>.txt",
-    log:
-        "<logs>/fit_baselines/{generator}_{seed}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=15,
-    params:
-        settings=lambda w: settings_json(
-            seed=int(w.seed), sizes=STUDY.sweep.n_atoms, **PLAN.fit_settings("baselines")
-        ),
-        source=source_digest("jadl_paper.simulation.fit_baselines"),
-    shell:
-        "python -m jadl_paper.simulation.fit_baselines fit_set"
-        " {input:q} {output:q} --settings {params.settings:q}"
-        " --order {params.order:q} >{log:q} 2>&1"
+# fit_pca, fit_dl, fit_jadl, and a rule for each of `methods`. One job fits every K and λ, since
+# starting a job takes longer than a fit.
+for method in PLAN.short_names:
 
-
-rule fit_jadl:
-    """One job fits every K and λ, since starting a job takes longer than a fit."""
-    input:
-        "<work>/synthetic/{generator}/seed{seed}.npz",
-    output:
-        "<work>/synthetic/{generator}/<jadl_fits>/seed{seed}_<sizes>.txt",
-    log:
-        "<logs>/fit_jadl/{generator}_{seed}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=30,
-    params:
-        settings=lambda w: settings_json(
-            seed=int(w.seed), sizes=STUDY.sweep.n_atoms, **PLAN.fit_settings("jadl")
-        ),
-        source=source_digest("jadl_paper.simulation.fit_jadl"),
-    shell:
-        "python -m jadl_paper.simulation.fit_jadl fit_set"
-        " {input:q} {output:q} --settings {params.settings:q}"
-        " --order {params.order:q} >{log:q} 2>&1"
+    rule:
+        name:
+            f"fit_{method}"
+        input:
+            "<work>/synthetic/{generator}/seed{seed}.npz",
+        output:
+            f"<work>/synthetic/{{generator}}/{method}-{{fits}}/seed{{seed}}_<sizes>.txt",
+        log:
+            f"<logs>/fit_{method}/{{generator}}_{{fits}}_{{seed}}.log",
+        conda:
+            CONDA
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=30,
+        params:
+            settings=lambda w, name=method: settings_json(
+                seed=int(w.seed), sizes=STUDY.sweep.n_atoms, **PLAN.fits[f"{name}-{w.fits}"]
+            ),
+            source=source_digest("jadl_paper.simulation.fit"),
+        shell:
+            "python -m jadl_paper.simulation.fit fit_set"
+            " {input:q} {output:q} --settings {params.settings:q}"
+            " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule gather:
     """The inputs may be too many for a command line, so the settings name them."""
     input:
-        expand(
-            "<work>/synthetic/{{generator}}/{fits}/seed{seed}_<sizes>.txt",
-            fits=FITS.values(),
-            seed=STUDY.seeds,
-        ),
+        fits_in_grid,
     output:
-        "<work>/synthetic/{generator}/<grid>.csv",
+        "<work>/synthetic/{generator}/{grid}.csv",
     log:
-        "<logs>/gather/{generator}.log",
+        "<logs>/gather/{generator}_{grid}.log",
     conda:
         CONDA
     threads: 1
@@ -90,7 +66,10 @@ rule gather:
         runtime=15,
     params:
         settings=lambda w: settings_json(
-            folders=fit_folders(w.generator), seeds=STUDY.seeds, n_atoms=STUDY.sweep.n_atoms
+            folders=PLAN.grids[w.generator, w.grid].folders(WORK),
+            seeds=STUDY.seeds,
+            n_atoms=STUDY.sweep.n_atoms,
+            readings=STUDY.readings,
         ),
         source=source_digest("jadl_paper.simulation.grid"),
     shell:

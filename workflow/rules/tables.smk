@@ -17,7 +17,12 @@ rule table1:
         mem_mb=1000,
         runtime=5,
     params:
-        settings=settings_json(metric="rho", comparable=PLAN.comparable),
+        settings=settings_json(
+            metric="rho",
+            reading=STUDY.readings.rho,
+            comparable=PLAN.comparable,
+            paper_rows=STUDY.latex.paper_rows,
+        ),
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
         "python -m jadl_paper.simulation.tables write_paper_table"
@@ -41,7 +46,12 @@ rule table2:
         mem_mb=1000,
         runtime=5,
     params:
-        settings=settings_json(metric="epsilon", comparable=PLAN.comparable),
+        settings=settings_json(
+            metric="epsilon",
+            reading=STUDY.readings.epsilon,
+            comparable=PLAN.comparable,
+            paper_rows=STUDY.latex.paper_rows,
+        ),
         source=source_digest("jadl_paper.simulation.tables"),
     shell:
         "python -m jadl_paper.simulation.tables write_paper_table"
@@ -92,6 +102,7 @@ rule timing_table:
 rule claims:
     input:
         "<work>/synthetic/<base>/<grid>.csv",
+        f"<work>/synthetic/<base>/seed{STUDY.seeds[0]}.npz",
         "<lfp>/epochs.npz",
         "<lfp>/baselines.npz",
         "<lfp>/jadl.npz",
@@ -108,10 +119,16 @@ rule claims:
         mem_mb=1000,
         runtime=5,
     params:
+        settings=settings_json(
+            folders=PLAN.base.folders(WORK)[: len(STUDY.paper_methods)],
+            generator=STUDY.synthetic,
+            reading=STUDY.readings.rho,
+        ),
         source=source_digest("jadl_paper.claims.write"),
     shell:
         "python -m jadl_paper.claims.write write_claims"
-        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
+        " {input:q} {output:q} --settings {params.settings:q}"
+        " --order {params.order:q} >{log:q} 2>&1"
 
 
 rule lfp_starts:
@@ -119,7 +136,7 @@ rule lfp_starts:
         "<lfp>/epochs.npz",
         "<lfp>/baselines.npz",
         "<lfp>/jadl.npz",
-        "<lfp>/printed.npz",
+        "<lfp>/printed.npz" if STUDY.lfp.jadl.positive or STUDY.lfp.jadl.recenter else [],
     output:
         captioned("<results>/lfp_starts<simulated>.csv", "lfp_starts", "Tables"),
         "<results>/lfp_starts<simulated>.md",
@@ -138,13 +155,14 @@ rule lfp_starts:
         " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"
 
 
-rule sweep_table:
+rule dataset_table:
     input:
-        lambda w: list(sweep_grids(w.parameter).values()),
+        "<work>/recordings/dataset-{dataset}/epochs.npz",
+        "<work>/recordings/dataset-{dataset}/jadl.npz",
     output:
-        captioned("<results>/sweep_{parameter}.csv", "sweep", "Sweeps"),
+        captioned("<results>/datasets/{dataset}/trials.csv", "dataset_table", "Datasets"),
     log:
-        "<logs>/sweep_table/{parameter}.log",
+        "<logs>/dataset_table/{dataset}.log",
     conda:
         CONDA
     threads: 1
@@ -152,10 +170,7 @@ rule sweep_table:
         mem_mb=1000,
         runtime=5,
     params:
-        settings=lambda w: settings_json(
-            parameter=w.parameter, grids=list(sweep_grids(w.parameter).items())
-        ),
-        source=source_digest("jadl_paper.simulation.tables"),
+        source=source_digest("jadl_paper.recordings.code_table"),
     shell:
-        "python -m jadl_paper.simulation.tables write_sweep"
-        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
+        "python -m jadl_paper.recordings.code_table write_code"
+        " {input:q} {output:q} --order {params.order:q} >{log:q} 2>&1"

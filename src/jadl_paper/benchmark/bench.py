@@ -5,7 +5,8 @@ from typing import Any
 
 from jadl import JADL, BayesianJADL
 
-from ..config.settings import Baseline, Benchmark, Synthetic
+from ..config.experiments import Benchmark
+from ..config.paper import Baseline, Synthetic
 from ..simulation.generator import TrialSet, generate
 
 

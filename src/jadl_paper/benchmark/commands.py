@@ -16,7 +16,7 @@ from jadl.io import read
 
 from ..common.files import write_arrays
 from ..common.processes import watch
-from ..config.settings import Commands, PublishedStudy
+from ..config.experiments import Commands, PublishedStudy
 from ..published.subjects import CONDITION, read_subjects
 from . import names
 from .speed import SMALL_FIT

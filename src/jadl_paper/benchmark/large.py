@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from ..common.processes import watch
-from ..config.settings import Commands, ErpSize
+from ..config.experiments import Commands, ErpSize
 from ..simulation.erp import write_erp
 from ..validation.planting import stationary
 from ..validation.study_size import costs

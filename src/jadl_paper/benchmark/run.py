@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ..common.files import write_table
 from ..common.job import run_job
-from ..config.settings import Commands
+from ..config.experiments import Commands
 from . import commands, large, rival, size, speed
 from .bench import Bench
 from .timing import Reading

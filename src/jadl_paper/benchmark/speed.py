@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..simulation.fit_baselines import train_spams
+from ..simulation.baselines import train_spams
 from .bench import Bench
 from .timing import Reading, race, seconds
 
@@ -25,7 +25,9 @@ def against_spams(bench: Bench) -> Iterator[Reading]:
         start = np.random.default_rng(settings.seed).normal(size=(size, trials.shape[1]))
         start /= np.linalg.norm(start, axis=1, keepdims=True)
         contenders: dict[str, Callable[[], object]] = {
-            "SPAMS": partial(train_spams, trials, start, settings.alpha, bench.dl),
+            "SPAMS": partial(
+                train_spams, trials, start, settings.alpha, bench.dl.n_iter, bench.dl.batch_size
+            ),
             "JADL": partial(bench.in_full(n_components=size).fit, trials),
         }
         yield from race(f"K={size}", contenders, settings.repeats)

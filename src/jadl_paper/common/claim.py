@@ -16,20 +16,23 @@ RELATIONS = {
     "≤": operator.le,
     "=": operator.eq,
 }
+VERDICTS = {True: "yes", False: "**no**", None: "not applicable"}
 
 
 class Claim(NamedTuple):
     claim: str
     measured: float
     criterion: str
-    holds: bool
+    holds: bool | None  # None if the config cannot test the claim
 
 
-def check(claim: str, measure: str, value: float, relation: str, bound: float) -> Claim:
-    """Judge a claim. One that the settings leave unmeasured (NaN) does not hold."""
+def check(
+    claim: str, measure: str, value: float, relation: str, bound: float, applies: bool = True
+) -> Claim:
+    """Judge a claim. If it applies and its result is missing (NaN), it does not hold."""
     criterion = f"{measure} {relation} {bound:g}"
-    if math.isnan(value):
-        criterion += " (not measurable in this run)"
+    if not applies:
+        return Claim(claim, math.nan, criterion, None)
     return Claim(claim, round(float(value), 3), criterion, bool(RELATIONS[relation](value, bound)))
 
 
@@ -41,9 +44,29 @@ def within(claim: str, measure: str, value: float, low: float, high: float) -> C
 
 def as_markdown(claims: list[Claim]) -> str:
     rows = [
-        [c.claim, f"{c.measured:g}", c.criterion, "yes" if c.holds else "**no**"] for c in claims
+        [
+            c.claim,
+            "" if math.isnan(c.measured) else f"{c.measured:g}",
+            c.criterion,
+            VERDICTS[c.holds],
+        ]
+        for c in claims
     ]
     return markdown([["Claim", "Measured", "Criterion", "Holds"], *rows])
+
+
+def read_claims(csv: Path) -> list[Claim]:
+    rows = pd.read_csv(csv)[list(Claim._fields)].itertuples(index=False)
+    return [
+        Claim(*row)._replace(holds=None if pd.isna(row.holds) else bool(row.holds)) for row in rows
+    ]
+
+
+def tally(claims: list[Claim], what: str) -> str:
+    verdicts = [claim.holds for claim in claims if claim.holds is not None]
+    others = len(claims) - len(verdicts)
+    untested = f", and {others} more {'is' if others == 1 else 'are'} {VERDICTS[None]}"
+    return f"{sum(verdicts)} of {len(verdicts)} {what} hold{untested * bool(others)}"
 
 
 def write_checks(claims: list[Claim], csv: Path, md: Path) -> None:

@@ -44,6 +44,13 @@ def write_table(path: Path, table: "DataFrame") -> None:
     write_text(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
 
 
+def read_table(path: Path) -> "DataFrame":
+    """Only an empty cell is missing, so a method may be called NA, or 7."""
+    import pandas as pd
+
+    return pd.read_csv(path, dtype={"method": str}, keep_default_na=False, na_values=[""])
+
+
 def markdown(rows: list[list[str]]) -> str:
     """Format rows, the first of which is the header."""
     header, *body = ([cell.replace("|", r"\|") for cell in row] for row in rows)

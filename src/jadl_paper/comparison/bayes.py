@@ -12,12 +12,11 @@ from ..common.files import write_table
 from ..common.job import run_job
 from ..recordings.artefact import describe
 from ..recordings.epochs import Epochs
-from ..simulation.generator import TrialSet
+from ..simulation.generator import TrialSet, generate
 from ..simulation.metrics import Decomposition
 from .case import PAPER, Case, timed
 from .measures import measure
 from .methods import AUTO, EXCESS, GIVEN, WITHOUT, YARDSTICK
-from .scenarios import draw_case
 
 LEVEL = 0.9
 ABLATED = ("priors", "shrinkage", "spectrum", "trial_noise", "subsample", "caution")
@@ -50,7 +49,7 @@ def _row(case: Case, truth: TrialSet, method: str, size: Any, without: str = "")
 
 
 def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: int) -> None:
-    truth = draw_case(case)
+    truth = generate(case.synthetic, case.seed)
     size = len(truth.atoms)
     _fit(case, truth, 1)  # loads the kernels
     rows = [_row(case, truth, AUTO, "auto"), _row(case, truth, GIVEN, size)]
@@ -66,7 +65,7 @@ def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: 
 def run_null(out: Path, *, cases: list[Case]) -> None:
     rows = []
     for case in cases:
-        model, seconds = _fit(case, draw_case(case), "auto")
+        model, seconds = _fit(case, generate(case.synthetic, case.seed), "auto")
         found = model.n_components_
         rows.append(case.row(AUTO, K=found, right_K=int(found == 0), seconds=seconds))
     write_table(out, pd.DataFrame(rows))

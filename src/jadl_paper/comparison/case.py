@@ -3,13 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
-from ..config.settings import Scenario, Synthetic
+from ..config.paper import Synthetic
 
 PAPER = "paper"
-EEG_FILE = "eeglab_data.set"
 T = TypeVar("T")
 
 
@@ -17,10 +15,8 @@ T = TypeVar("T")
 class Case:
     name: str
     seed: int
-    scenario: Scenario | None  # None is the paper's set
     synthetic: Synthetic
     max_shift: float
-    eeg: Path | None
 
     @property
     def reach(self) -> int:

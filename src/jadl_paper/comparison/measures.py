@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from jadl.metrics import coverage, latency_errors, match_atoms, relative_errors
+from jadl.metrics import coverage, latency_errors, match_atoms
 
 from ..common.types import Floats
 from ..simulation.generator import TrialSet
-from ..simulation.metrics import Decomposition
+from ..simulation.metrics import Decomposition, squared_errors
 
 
 def measure(
@@ -26,10 +26,9 @@ def measure(
         if interval and (count := np.isfinite(ours - actual).sum()):
             shares.append(coverage(ours, interval[0][:, partner], interval[1][:, partner], actual))
             counts.append(count)
-    holding = truth.clean.any(axis=1)
     return {
         "rho": float(rho.mean()),
-        "epsilon": float(relative_errors(found.denoised[holding], truth.clean[holding]).mean()),
+        "epsilon": float(squared_errors(found, truth).mean()),
         "latency_error_ms": 1000 * float(np.nanmean(errors)),
         "coverage": float(np.average(shares, weights=counts)) if shares else np.nan,
     }

@@ -1,16 +1,23 @@
 """Reading config.yaml, its overlays and --config, and laying them over each other."""
 
 import json
+import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic import TypeAdapter, ValidationError
 from yaml.constructor import ConstructorError
 
+from .settings import Study
+
+# Each file there holds the section of its own name.
+DEFAULTS = Path(__file__).parents[3] / "workflow/rules"
 # Sections whose keys are the user's names, in which a dot separates nothing.
-NAMED = ("sweep.generator.", "validation.files.", "validation.waves.", "published.files.")
+NAMED = {"sweep.generator.", "sweep.cross.", "generator_fit.ranges."}
+NAMED |= {"validation.files.", "validation.waves.", "published.files."}
 
 
 class _Loader(yaml.SafeLoader):
@@ -125,9 +132,42 @@ def overlaid(below: Any, above: Any, prefix: str = "") -> Any:
     return list(section.values()) if is_list else section
 
 
-def assemble(files: Iterable[Path], entries: Iterable[str]) -> dict[str, Any]:
+def anchored(value: Any, folders: Sequence[Path], key: str = "") -> Any:
+    """Give the files of atoms and estimators their full paths, if one of the folders has them."""
+    if isinstance(value, dict):
+        return {k: anchored(item, folders, k.rpartition(".")[2]) for k, item in value.items()}
+    if isinstance(value, list):
+        return [anchored(item, folders, key) for item in value]
+    if isinstance(value, str) and key in ("file", "estimator"):
+        name = value.rpartition(":")[0] if key == "estimator" else value
+        for path in (folder / os.path.expanduser(name) for folder in folders):
+            if path.is_file():
+                return f"{path.resolve()}{value.removeprefix(name)}"
+    return value
+
+
+def _states_it_whole(name: str, config: dict[str, Any]) -> bool:
+    """Such a section replaces the default, so a scenario that was deleted from it stays deleted."""
+    section: Any = Study.model_fields[name].annotation
+    try:
+        TypeAdapter(section).validate_python(config[name])
+    except (KeyError, ValidationError):
+        return False
+    return True
+
+
+def assemble(
+    files: Sequence[Path], entries: Iterable[str] = (), defaults: Path = DEFAULTS
+) -> dict[str, Any]:
+    """Lay the files, of which config.yaml is the first, and the entries over the defaults."""
+    folders = [path.parent for path in files]
+    layers = [anchored(read_file(path), [path.parent, *folders[:1]]) for path in files]
+    layers += [anchored(read_entry(entry), folders[:1]) for entry in entries]
     config: dict[str, Any] = {}
-    for layer in [*map(read_file, files), *map(read_entry, entries)]:
+    for path in sorted(defaults.glob("*.yaml")):
+        if not (layers and _states_it_whole(path.stem, layers[0])):
+            config |= read_file(path)
+    for layer in layers:
         config = overlaid(config, layer)
     return config
 

@@ -1,48 +1,25 @@
 """Checks of the config that run before any job, with messages that name key and value."""
 
-from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
-from .settings import Study, Synthetic
+from .experiments import GeneratorFit
+from .hints import hint, keys_beside, keys_of
+from .paper import Atom
+from .settings import Study
+from .variants import combinations, leaves, numbered, varied
+
+CROSSED_SECTIONS = {"synthetic", "jadl", "dl"}
 
 
 class ConfigError(ValueError):
     def __init__(self, problems: list[str]) -> None:
-        super().__init__("\n  ".join(["The config is not valid:", *problems]))
-
-
-def leaves(value: Any, prefix: str = "") -> Iterator[str]:
-    """Yield the dotted name of every number in nested mappings and lists."""
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(item, f"{prefix}{key}.")
-    elif isinstance(value, int | float):
-        yield prefix[:-1]
-
-
-def keys_of(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
-    """Yield the dotted name of every key, without the indices of lists."""
-    for name, field in model.model_fields.items():
-        yield prefix + name
-        for kind in (field.annotation, *get_args(field.annotation)):
-            if isinstance(kind, type) and issubclass(kind, BaseModel):
-                yield from keys_of(kind, f"{prefix}{name}.")
-
-
-def varied(synthetic: Synthetic, parameter: str, value: float) -> Synthetic:
-    """Return the generator with one parameter, such as ``atoms.1.frequency``, replaced."""
-    node: Any
-    node = settings = synthetic.model_dump()
-    *parents, last = parameter.removeprefix("synthetic.").split(".")
-    for key in parents:
-        node = node[int(key)] if isinstance(node, list) else node[key]
-    node[last] = value
-    return Synthetic(**settings)
+        super().__init__("\n  ".join(["The config is not valid:", *dict.fromkeys(problems)]))
 
 
 def validate(config: Mapping[str, Any], jobs_run_here: bool = True) -> Study:
@@ -50,76 +27,128 @@ def validate(config: Mapping[str, Any], jobs_run_here: bool = True) -> Study:
     try:
         study = Study.model_validate(config)
     except ValidationError as error:
-        raise ConfigError(_explain(error)) from None
-    if problems := list(dict.fromkeys(_conflicts(study, jobs_run_here))):
+        raise ConfigError(list(_explain(error))) from None
+    if problems := [*_unknown_keys(study), *_of_datasets(study)]:
+        raise ConfigError(problems)
+    for prefix, changes in _variations(study):
+        try:
+            problems += _conflicts(varied(study, changes), jobs_run_here)
+        except ValidationError as error:
+            hidden = "synthetic." * (prefix != "sweep.cross.")
+            problems += [prefix + text.removeprefix(hidden) for text in _explain(error)]
+    if problems:
         raise ConfigError(problems)
     return study
 
 
-def _nearest(key: str, valid: list[str]) -> str:
-    """Prefer a close key of the same section, then the same name in another, then the closest."""
-    section, _, name = key.rpartition(".")
-    siblings = {k.rpartition(".")[2]: k for k in valid if k.rpartition(".")[0] == section}
-    matches = [siblings[match] for match in get_close_matches(name.lower(), siblings)]
-    matches += [k for k in valid if k.rpartition(".")[2] == name]
-    return (matches or get_close_matches(key, valid, cutoff=0))[0]
-
-
-def _explain(error: ValidationError, prefix: str = "") -> list[str]:
-    problems = []
+def _explain(error: ValidationError) -> Iterator[str]:
     for item in error.errors():
-        key = prefix + ".".join(map(str, item["loc"]))
+        key = ".".join(map(str, item["loc"]))
         if item["type"] == "extra_forbidden":
-            plain = ".".join(part for part in item["loc"] if isinstance(part, str))
-            problems.append(
-                f"{key} is not a known key. Did you mean {_nearest(plain, list(keys_of(Study)))}?"
-            )
+            advice = hint(key, keys_beside(Study, item["loc"][:-1]), keys_of(Study))
+            yield f"{key} is not a known key. {advice}"
         elif item["type"] == "missing":
-            problems.append(f"{key} is missing.")
+            yield f"{key} is missing."
         elif item["type"] == "model_type":
-            problems.append(f"{key} is {item['input']!r}, but should be a section of keys.")
-        elif item["type"] == "value_error" and len(str(item["input"])) > 200:
-            problems.append(f"{key}: {item['msg'].removeprefix('Value error, ')}.")
+            yield f"{key} is {item['input']!r}, but should be a section of keys."
+        elif item["type"] == "value_error" and isinstance(item["input"], dict):
+            yield f"{key}: {item['msg'].removeprefix('Value error, ')}."
         else:
             allowed = item["msg"].removeprefix("Value error, ")
-            problems.append(f"{key} is {item['input']!r}: {allowed[0].lower()}{allowed[1:]}.")
-    return problems
+            yield f"{key} is {item['input']!r}: {allowed[0].lower()}{allowed[1:]}."
 
 
-def _conflicts(study: Study, jobs_run_here: bool) -> Iterator[str]:
-    generators = [study.synthetic]
-    numbers = list(leaves(study.synthetic.model_dump()))
-    for parameter, values in study.sweep.generator.items():
-        if parameter.removeprefix("synthetic.") not in numbers:
-            yield (
-                f"sweep.generator.{parameter} is not a number under `synthetic`. "
-                f"Did you mean {_nearest(parameter, numbers)}?"
-            )
+def _variations(study: Study) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each set of changes that a job may be given, after the section that asks for it."""
+    yield "", {}
+    for name, values in study.sweep.generator.items():
+        key = f"synthetic.{name.removeprefix('synthetic.')}"
+        yield from (("sweep.generator.", {key: value}) for value in values)
+    yield from (("sweep.cross.", changes) for changes in combinations(study))
+
+
+def _unknown_numbers(study: Study, section: str, keys: Iterable[str]) -> Iterator[str]:
+    generator = leaves(study.synthetic.model_dump())
+    numbers = [key for key, value in generator if type(value) in (int, float)]
+    for key in keys:
+        if key not in numbers:
+            yield f"{section}.{key} is not a number under `synthetic`. {hint(key, numbers)}"
+
+
+def checked_generator_fit(study: Study) -> GeneratorFit:
+    """Its keys name the paper's atoms, so they are checked only when the fit is asked for."""
+    if (fit := study.generator_fit) is None:
+        raise ConfigError(["generator_fit is null."])
+    if problems := list(_unknown_numbers(study, "generator_fit.ranges", fit.ranges)):
+        raise ConfigError(problems)
+    return fit
+
+
+def _unknown_keys(study: Study) -> Iterator[str]:
+    swept = (key.removeprefix("synthetic.") for key in study.sweep.generator)
+    yield from _unknown_numbers(study, "sweep.generator", swept)
+    known = [key for key, _ in leaves(study.model_dump(include=CROSSED_SECTIONS))]
+    methods = "|".join(map(str, range(len(study.methods)))) or "(?!)"
+    for key in study.sweep.cross:
+        if key in known or re.fullmatch(
+            rf"methods\.({methods})\.options\.\w+", numbered(key, study)
+        ):
             continue
-        for value in values:
-            try:
-                generators.append(varied(study.synthetic, parameter, value))
-            except ValidationError as error:
-                yield from _explain(error, "sweep.generator.")
+        names = [method.name for method in study.methods]
+        if key.partition(".")[0] in ("methods", *names):
+            advice = f"The names under `methods` are: {', '.join(names) or 'none'}."
+        else:
+            advice = hint(key, known)
+        yield (
+            f"sweep.cross.{key} is not a value under `synthetic`, `jadl` or `dl`, nor of the form "
+            f"methods.NAME.options.ARGUMENT. {advice}"
+        )
 
-    for generator in generators:
-        duration = generator.n_times / generator.sfreq
-        shift, size = study.jadl.max_shift, max(study.sweep.n_atoms)
-        if 2 * round(shift * generator.sfreq) > generator.n_times:
-            yield f"jadl.max_shift is {shift}: at most half the trial, {duration / 2:g} s."
-        if size > (rank := min(generator.n_trials, generator.n_times)):
-            yield f"sweep.n_atoms holds {size}: at most {rank}, the number of trials or samples."
-        for i, centre in enumerate(atom.centre for atom in generator.atoms):
-            if centre >= duration:
-                yield f"synthetic.atoms.{i}.centre is {centre}: should be below {duration:g} s."
 
+def _missing_file(key: str, name: str) -> Iterator[str]:
+    if not (path := Path(name).expanduser()).is_file():
+        where = "" if path.is_absolute() else f" in {Path.cwd()}"
+        yield f"{key} is {name!r}: there is no such file{where}."
+
+
+def _of_datasets(study: Study) -> Iterator[str]:
     names = [dataset.name for dataset in study.datasets]
     for i, dataset in enumerate(study.datasets):
         if names.count(dataset.name) > 1:
             yield f"datasets.{i}.name is {dataset.name!r}: should be unique."
-        if not (path := Path(dataset.path).expanduser()).is_file():
-            where = "" if path.is_absolute() else f" in {Path.cwd()}"
-            yield f"datasets.{i}.path is {dataset.path!r}: there is no such file{where}."
+        yield from _missing_file(f"datasets.{i}.path", dataset.path)
+
+
+def _of_atoms(key: str, atoms: list[Atom], duration: float) -> Iterator[str]:
+    for i, atom in enumerate(atoms):
+        if atom.centre and atom.centre >= duration:
+            yield f"{key}.atoms.{i}.centre is {atom.centre}: should be below {duration:g} s."
+        if atom.file:
+            yield from _missing_file(f"{key}.atoms.{i}.file", atom.file)
+
+
+def _conflicts(study: Study, jobs_run_here: bool) -> Iterator[str]:
+    generator, shift, size = study.synthetic, study.jadl.max_shift, max(study.sweep.n_atoms)
+    duration = generator.n_times / generator.sfreq
+    if 2 * round(shift * generator.sfreq) > generator.n_times:
+        yield f"jadl.max_shift is {shift}: at most half the trial, {duration / 2:g} s."
+    if size > (rank := min(generator.n_trials, generator.n_times)):
+        yield f"sweep.n_atoms holds {size}: at most {rank}, the number of trials or samples."
+    if Path(study.output_dir).expanduser().is_file():
+        yield f"output_dir is {study.output_dir!r}: that is a file, and should be a folder."
+    if not generator.atoms:
+        yield "synthetic.atoms is []: should hold at least one atom."
+    yield from _of_atoms("synthetic", generator.atoms, duration)
+    for name, scenario in study.comparison.scenarios.items():
+        if scenario:
+            yield from _of_atoms(f"comparison.scenarios.{name}", scenario.atoms, scenario.duration)
+
+    names = [method.name for method in study.all_methods]
+    for i, method in enumerate(study.methods):
+        if names.count(method.name) > 1:
+            yield f"methods.{i}.name is {method.name!r}: another method has that name."
+        if (source := method.estimator.rpartition(":")[0]).endswith(".py"):
+            yield from _missing_file(f"The file of methods.{i}.estimator", source)
     if jobs_run_here and study.dl.backend == "spams" and find_spec("spams") is None:
         yield (
             "dl.backend is 'spams', but SPAMS is not installed; it has wheels only for Linux "

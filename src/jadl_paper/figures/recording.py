@@ -5,12 +5,32 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.figure import SubFigure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 
 from ..common.files import read_arrays
 from ..common.job import run_job
+from ..common.types import Floats
 from ..recordings.epochs import Epochs
+from ..recordings.names import AS_PRINTED
 from .style import TRUTH, colour, new_figure, save
+
+SHOWN_ENERGY = 0.99
+LEAST_BINS, MOST_BINS = 11, 35
+
+
+def _save(figure: Figure, pdf: Path, png: Path, recording: Epochs) -> None:
+    if recording.is_simulated:
+        figure.suptitle(recording.title, color="#B00020", fontsize=12, fontweight="bold")
+    elif recording.title:
+        figure.suptitle(recording.title)
+    save(figure, pdf, png)
+
+
+def _method(starts: Path) -> str:
+    """Say what differs from the printed algorithm."""
+    options = read_arrays(starts)["options"]
+    return "JADL" if options == AS_PRINTED else f"JADL with {options}"
 
 
 def epochs(data: Path, pdf: Path, png: Path) -> None:
@@ -24,12 +44,12 @@ def epochs(data: Path, pdf: Path, png: Path) -> None:
         ax.plot(recording.times, signal, color=TRUTH, linewidth=0.7)
         ax.set(title=title, xlabel="Time (s)")
     axes[0].set_ylabel("Amplitude\n(largest epoch norm = 1)")
-    save(figure, pdf, png, recording.stamp)
+    _save(figure, pdf, png, recording)
 
 
 def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path) -> None:
     recording, others, ours = Epochs.read(data), read_arrays(baselines), read_arrays(starts)
-    methods = [*others["methods"], f"JADL ({ours['options']})"]
+    methods = [*others["methods"], _method(starts)]
     atoms = [*others["atoms"], ours["atoms"][0]]
     amplitudes = [*others["amplitudes"], ours["amplitudes"][0]]
     figure = new_figure(0.8 + 0.95 * len(atoms[0]))
@@ -44,61 +64,82 @@ def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path
         ax.set_ylabel(f"Atom {k}")
     figure.align_ylabels()
     figure.supylabel("Amplitude (unit-norm atoms)", fontsize=8)
-    save(figure, pdf, png, recording.stamp)
+    _save(figure, pdf, png, recording)
 
 
-def _draw_code(left: SubFigure, right: SubFigure, starts: Path, rank: int = 0) -> None:
-    fit = read_arrays(starts)
+def _draw_latencies(ax: Axes, latencies: Floats, sizes: Floats, sfreq: float) -> None:
+    """Show the range that holds nearly all of the atom's energy, in bins of whole samples."""
+    shifts, energy = np.rint(latencies * sfreq), sizes**2 / np.sum(sizes**2)
+    shares = (1 + np.array([-SHOWN_ENERGY, SHOWN_ENERGY])) / 2
+    first, last = np.quantile(shifts, shares, weights=energy, method="inverted_cdf")
+    width = np.ceil((last - first + 1) / MOST_BINS)
+    margin = max((LEAST_BINS - (last - first + 1)) // 2, 0)
+    borders = np.arange(first - margin, last + margin + width + 1, width) - 0.5
+    edges = list(1000 * borders / sfreq)
+    count = np.full(len(shifts), 1 / len(shifts))
+    ax.hist(1000 * latencies, edges, weights=energy, color=colour("JADL"), label="of energy")
+    ax.hist(1000 * latencies, edges, weights=count, color=TRUTH, histtype="step", label="of epochs")
+    ax.margins(x=0)
+
+
+def _draw_code(left: SubFigure, right: SubFigure, data: Path, starts: Path, rank: int = 0) -> None:
+    fit, sfreq = read_arrays(starts), Epochs.read(data).sfreq
     sizes, latencies = np.abs(fit["amplitudes"][rank]).T, fit["latencies"][rank].T
-    bins = np.linspace(-1.02, 1.02, 26) * (fit["max_shift"] or 0.01)
-    over_epochs = left.subplots(len(sizes), sharex=True, squeeze=False)[:, 0]
-    over_time = right.subplots(len(sizes), sharex=True, squeeze=False)[:, 0]
+    over_epochs = left.subplots(len(sizes), sharex=True, sharey=True, squeeze=False)[:, 0]
+    over_time = right.subplots(len(sizes), squeeze=False)[:, 0]
     for k, (size, latency) in enumerate(zip(sizes, latencies, strict=True)):
         over_epochs[k].stairs(size, np.arange(len(size) + 1) - 0.5, fill=True, color=colour("JADL"))
-        over_epochs[k].set(ylabel=f"Atom {k + 1}", ylim=(0, None), xmargin=0)
+        over_epochs[k].set(ylabel=f"Atom {k + 1}", xmargin=0)
+        over_epochs[k].tick_params(labelbottom=True)  # so that the rows of both panels align
         if (used := size > 0).any():
-            energy, count = size[used] ** 2 / np.sum(size**2), np.full(used.sum(), 1 / used.sum())
-            ax = over_time[k]
-            ax.hist(latency[used], bins, weights=energy, color=colour("JADL"), label="of energy")
-            ax.hist(
-                latency[used], bins, weights=count, color=TRUTH, histtype="step", label="of epochs"
-            )
+            _draw_latencies(over_time[k], latency[used], size[used], sfreq)
     over_time[0].legend(loc="upper right", fontsize=6, handlelength=0.8, borderaxespad=0)
     over_epochs[0].set_title("(a) Absolute amplitudes", loc="left")
-    over_epochs[-1].set_xlabel("Epoch")
-    over_time[0].set_title("(b) Latencies", loc="left")
-    over_time[-1].set_xlabel("Latency (s)")
+    over_epochs[-1].set(xlabel="Epoch", ylim=(0, None))
+    over_time[0].set_title("(b) Latencies, each on its own scale", loc="left")
+    over_time[-1].set_xlabel("Latency (ms)")
     left.align_ylabels()
     right.supylabel("Share", fontsize=8)
 
 
+def _note(figure: Figure, starts: Path, *lines: str) -> None:
+    if (method := _method(starts)) != "JADL":
+        lines = (*lines, f"{method}, which the paper's algorithm does not have")
+    if lines:
+        figure.supxlabel("\n".join(lines), fontsize=8)
+
+
 def code(data: Path, starts: Path, pdf: Path, png: Path) -> None:
-    figure = new_figure(4.0)
+    figure = new_figure(4.8)
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
-    _draw_code(left, right, starts)
-    save(figure, pdf, png, Epochs.read(data).stamp)
+    _draw_code(left, right, data, starts)
+    _note(figure, starts)
+    _save(figure, pdf, png, Epochs.read(data))
 
 
 def closest_to_paper(data: Path, starts: Path, verdicts: Path, pdf: Path, png: Path) -> None:
     """Draw the start in which most of the paper's claims hold, whatever its objective."""
     fit, table = read_arrays(starts), pd.read_csv(verdicts)
-    rank = int(table[table["options"] == fit["options"]].groupby("rank")["holds"].sum().idxmax())
+    is_ours = (table["method"] == "JADL") & (table["options"] == fit["options"])
+    rank = int(table[is_ours].groupby("rank")["holds"].sum().astype(int).idxmax())
     excess = fit["objectives"][rank] / fit["objectives"][0] - 1
-    figure = new_figure(4.2)
+    figure = new_figure(5.0)
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
-    _draw_code(left, right, starts, rank)
-    figure.supxlabel(
+    _draw_code(left, right, data, starts, rank)
+    _note(
+        figure,
+        starts,
         f"Chosen for its likeness to the paper: start {rank + 1} of {len(fit['objectives'])} "
         f"by objective, {excess:.1%} above the lowest",
-        fontsize=8,
     )
-    save(figure, pdf, png, Epochs.read(data).stamp)
+    _save(figure, pdf, png, Epochs.read(data))
 
 
 def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path) -> None:
-    figure = new_figure(3.9)
+    figure = new_figure(4.8)
     left, middle, right = figure.subfigures(1, 3, width_ratios=[1.05, 1.1, 0.9], squeeze=False)[0]
-    _draw_code(left, middle, starts)
+    _draw_code(left, middle, data, starts)
+    _note(figure, starts)
     table, ax = pd.read_csv(timing), right.subplots()
     shades = colormaps["viridis"](np.linspace(0, 0.85, table["K"].nunique()))
     for shade, (k, rows) in zip(shades, table.groupby("K"), strict=True):
@@ -107,7 +148,7 @@ def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path
     ax.set(xlabel="Number of shifts S", ylim=(0, None))
     ax.set_ylabel(f"Time for {table['iterations'].iloc[0]} iterations, one thread (s)")
     ax.legend(reverse=True)
-    save(figure, pdf, png, Epochs.read(data).stamp)
+    _save(figure, pdf, png, Epochs.read(data))
 
 
 if __name__ == "__main__":

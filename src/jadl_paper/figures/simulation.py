@@ -1,22 +1,26 @@
 """Figures 1 and 2: one synthetic set, and each method at its best K and λ."""
 
+import textwrap
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from jadl.metrics import match_atoms
-
+from ..common.files import read_table
 from ..common.job import run_job
+from ..config.paper import RhoReading
+from ..simulation.fit import example_trials
 from ..simulation.generator import TrialSet
-from ..simulation.grid import best_size, read_fit
-from ..simulation.scoring import example_trials
-from .style import TRUTH, colour, new_figure, save
+from ..simulation.grid import Folders, best_size, read_fit
+from ..simulation.readings import match
+from .style import TRUTH, looks, new_figure, save
+
+ROW_HEIGHT = 1.1  # inches
 
 
 def _label(cell: pd.Series) -> str:
     penalty = "" if pd.isna(cell["lambda"]) else f", λ={cell['lambda']:g}"
-    return f"{cell['method']}\nK={cell['K']}{penalty}"
+    return f"{textwrap.fill(cell['method'], 17)}\nK={cell['K']}{penalty}"
 
 
 def dictionaries(
@@ -25,37 +29,42 @@ def dictionaries(
     pdf: Path,
     png: Path,
     *,
-    folders: list[Path],
+    folders: Folders,
     seed: int,
     names: list[str],
     similarity_max_shift: float,
+    reading: RhoReading,
 ) -> None:
-    truth = TrialSet.read(data)
+    truth, best = TrialSet.read(data), best_size(read_table(grid), "rho")
     times = np.arange(truth.atoms.shape[1]) / truth.sfreq
-    reach = round(similarity_max_shift * truth.sfreq)
-    figure = new_figure(6.2)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[4.3, 1.7], squeeze=False)[:, 0]
-    axes = top.subplots(4, len(names), sharex=True, sharey="col", squeeze=False)
+    reach, look = round(similarity_max_shift * truth.sfreq), looks(best["method"])
+    names = [name or f"Atom {k + 1}" for k, name in enumerate(names)]
+    heights = [ROW_HEIGHT * (n_rows := len(best) + 1), 1.7]
+    figure = new_figure(sum(heights) + 0.1)
+    top, bottom = figure.subfigures(2, 1, height_ratios=heights, squeeze=False)[:, 0]
+    axes = top.subplots(n_rows, len(names), sharex=True, sharey="col", squeeze=False)
     similarity, energy = bottom.subplots(1, 2)
-    places = np.arange(len(names))
+    places, step = np.arange(len(names)), 0.8 / n_rows
 
     for ax, atom, name in zip(axes[0], truth.atoms, names, strict=True):
         ax.plot(times, atom, color=TRUTH)
         ax.set_title(name)
     axes[0, 0].set_ylabel("Original")
-    energy.bar(places - 0.3, np.mean(truth.amplitudes**2, 0), 0.19, color=TRUTH, label="Original")
+    first, energies = places - step * len(best) / 2, np.mean(truth.amplitudes**2, 0)
+    energy.bar(first, energies, 0.95 * step, color=TRUTH)
 
-    for row, cell in best_size(pd.read_csv(grid), "rho").iterrows():
-        fit, shade = read_fit(folders, seed, cell), colour(cell["method"])
-        partners, rho = match_atoms(truth.atoms, fit["atoms"], reach)
-        for k in np.flatnonzero(partners >= 0):
-            lags = np.correlate(np.pad(fit["atoms"][partners[k]], reach), truth.atoms[k])
-            sign = np.sign(max(lags, key=abs))
-            axes[row + 1, k].plot(times, sign * fit["atoms"][partners[k]], color=shade)
-        axes[row + 1, 0].set_ylabel(_label(cell))
-        similarity.bar(places + 0.2 * (row - 1), rho, 0.19, color=shade)
-        energies = [fit[f"energy_{k}"] for k in places]
-        energy.bar(places + 0.2 * row - 0.1, energies, 0.19, color=shade, label=cell["method"])
+    for row, (_, cell) in enumerate(best.iterrows(), 1):
+        fit, shade = read_fit(folders, seed, cell), look[cell["method"]].colour
+        partners = match(fit.similarities, reading).partners
+        for k in np.flatnonzero(has_partner := partners >= 0):
+            lags = np.correlate(np.pad(fit.atoms[partners[k]], reach), truth.atoms[k])
+            axes[row, k].plot(
+                times, np.sign(max(lags, key=abs)) * fit.atoms[partners[k]], color=shade
+            )
+        axes[row, 0].set_ylabel(_label(cell))
+        rho, energies = has_partner * [fit.similarities[places, partners], fit.energies[partners]]
+        similarity.bar(first + step * (row - 0.5), rho, 0.95 * step, color=shade)
+        energy.bar(first + step * row, energies, 0.95 * step, color=shade)
 
     top.align_ylabels()
     top.supylabel("Amplitude (unit-norm atoms)", fontsize=8)
@@ -63,29 +72,28 @@ def dictionaries(
         ax.set(xlabel="Time (s)", xlim=(0, len(times) / truth.sfreq))
     for ax, label in (similarity, "Similarity ρ"), (energy, "Mean energy Ē"):
         ax.axhline(1, color="0.4", linestyle="--")
-        ax.set_xticks(places, [name.replace(" ", "\n") for name in names])
+        ax.set_xticks(places, [textwrap.fill(name, 11) for name in names])
         ax.set_ylabel(label)
-    energy.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    bars = energy.containers
+    energy.legend(bars, ["Original", *best["method"]], loc="center left", bbox_to_anchor=(1, 0.5))
     save(figure, pdf, png)
 
 
-def denoising(
-    grid: Path, data: Path, pdf: Path, png: Path, *, folders: list[Path], seed: int
-) -> None:
+def denoising(grid: Path, data: Path, pdf: Path, png: Path, *, folders: Folders, seed: int) -> None:
     truth = TrialSet.read(data)
     times = np.arange(truth.atoms.shape[1]) / truth.sfreq
     examples = example_trials(truth)
     rows = [
         ("Clean", truth.clean[examples], TRUTH),
         ("+ spurious\nevents", (truth.clean + truth.events)[examples], TRUTH),
-        ("+ white\nnoise", truth.trials[examples], TRUTH),
+        ("+ noise", truth.trials[examples], TRUTH),
     ]
-    for _, cell in best_size(pd.read_csv(grid), "epsilon").iterrows():
-        rows.append(
-            (_label(cell), read_fit(folders, seed, cell)["examples"], colour(cell["method"]))
-        )
+    look = looks((best := best_size(read_table(grid), "epsilon"))["method"])
+    for _, cell in best.iterrows():
+        denoised = read_fit(folders, seed, cell).examples
+        rows.append((_label(cell), denoised, look[cell["method"]].colour))
 
-    figure = new_figure(6.6)
+    figure = new_figure(ROW_HEIGHT * len(rows))
     axes = figure.subplots(len(rows), len(examples), sharex=True, sharey=True, squeeze=False)
     for row, (label, signals, shade) in zip(axes, rows, strict=True):
         row[0].set_ylabel(label)

@@ -1,14 +1,14 @@
 """The jobs of the comparison."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from ..comparison.case import EEG_FILE, PAPER, Case
-from ..config.settings import Scenario, Study
+from ..common.eeg_noise import EEG_FILE, eeg_path
+from ..comparison.case import PAPER, Case
+from ..config.settings import Study
 from .digests import digest, source_digest
+from .plan import generator_digest
 
 NOISES = ("white", "pink")
 Jobs = dict[str, dict[str, Any]]
@@ -16,44 +16,31 @@ Jobs = dict[str, dict[str, Any]]
 
 def _by_digest(module: str, jobs: list[dict[str, Any]]) -> Jobs:
     """Name each job's settings after all that it reads."""
-    return {digest(job, source_digest(f"jadl_paper.comparison.{module}")): job for job in jobs}
+    source, found = source_digest(f"jadl_paper.comparison.{module}"), {}
+    for job in jobs:
+        cases = job.get("cases") or [job["case"]]
+        found[digest(job, source, [generator_digest(case.synthetic) for case in cases])] = job
+    return found
 
 
 @dataclass(frozen=True)
 class ComparisonPlan:
     study: Study
 
-    @cached_property
-    def eeg(self) -> Path | None:
-        path = Path(os.environ.get("JADL_DATA", "."), EEG_FILE)
-        return path.resolve() if path.is_file() else None
-
-    @cached_property
-    def scenarios(self) -> dict[str, Scenario]:
-        listed = self.study.comparison.scenarios
-        return {name: scenario for name, scenario in listed.items() if scenario}
-
-    def _case(self, name: str, scenario: Scenario | None, seed: int) -> Case:
-        study = self.study
-        eeg = self.eeg if scenario and scenario.noise == "eeg" else None
-        return Case(name, seed, scenario, study.synthetic, (scenario or study.jadl).max_shift, eeg)
-
     def _nulls(self, seed: int) -> list[Case]:
         """Return sets of noise alone, of the size of the paper's set."""
-        study = self.study
-        synthetic, n_sets = study.synthetic, study.comparison.null_sets
-        shape = Scenario(
-            n_trials=synthetic.n_trials,
-            duration=synthetic.n_times / synthetic.sfreq,
-            atoms=[],
-            noise="white",
-            snr=1,
-            jitter_sd=0,
-            max_shift=study.jadl.max_shift,
-        )
+        paper, n_sets = self.study.synthetic, self.study.comparison.null_sets
+        empty = {
+            "atoms": [],
+            "snr": 1.0,
+            "events": paper.events.model_copy(update={"strength": 0.0}),
+        }
         return [
-            self._case(
-                f"{noise} noise", shape.model_copy(update={"noise": noise}), n_sets * seed + i
+            Case(
+                f"{noise} noise",
+                n_sets * seed + i,
+                paper.model_copy(update=empty | {"noise": noise}),
+                self.study.jadl.max_shift,
             )
             for noise in NOISES
             for i in range(n_sets)
@@ -61,8 +48,12 @@ class ComparisonPlan:
 
     @cached_property
     def cases(self) -> list[Case]:
-        named, seeds = {PAPER: None, **self.scenarios}, self.study.comparison.seeds
-        return [self._case(name, named[name], seed) for name in named for seed in seeds]
+        study = self.study
+        named = {PAPER: (study.synthetic, study.jadl.max_shift)}
+        for name, scenario in study.comparison.scenarios.items():
+            if scenario:
+                named[name] = scenario.generator(study.synthetic), scenario.max_shift
+        return [Case(name, seed, *named[name]) for name in named for seed in study.comparison.seeds]
 
     @cached_property
     def rivals(self) -> Jobs:
@@ -85,8 +76,8 @@ class ComparisonPlan:
 
     def parts(self, folder: str) -> list[str]:
         """List the jobs' files, in the order of table 3."""
-        needing = [name for name, scenario in self.scenarios.items() if scenario.noise == "eeg"]
-        if needing and self.eeg is None:
+        needing = dict.fromkeys(case.name for case in self.cases if case.synthetic.noise == "eeg")
+        if needing and not eeg_path().is_file():
             raise ValueError(
                 f"The scenarios {', '.join(needing)} need {EEG_FILE} in the folder JADL_DATA "
                 "(see docs/bayesian.md). Set them to null to run without them."

@@ -1,31 +1,26 @@
-"""Running Snakemake with its log in a file, and showing only what a person needs."""
+"""Running Snakemake with its log in a file, and showing only what a person needs.
 
+What happens comes as events from the logger plugin in ``snakemake_logger_plugin_jadl``.
+"""
+
+import json
 import os
-import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
+from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 from . import tether
 
-# The workflow's own messages begin with this, and are always shown.
-NOTICE = "Note: "
-PLANNED = re.compile(r"total +(\d+)$")
-STARTED = re.compile(r"Execute \d+ jobs|Select jobs to execute")
-PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done$")
-FINISHED = re.compile(r"^Nothing to be done|steps \(100%\) done$", re.MULTILINE)
-FAILURE = re.compile(r"\w*(Error|Exception)\b|Traceback|Terminating processes")
-OWN_PROFILE = re.compile(r"Using workflow specific profile \S*profiles/default ")
 PIPED_UPDATES = 10
 LINES_OF_FAILURE = 80
-POLL_S = 0.05
 GRACE_S = 10
 
 
@@ -51,29 +46,16 @@ class Progress:
             self.bar.close()
 
 
-def _follow(log: Path, process: subprocess.Popen[bytes]) -> Iterator[str]:
-    """Yield the lines of the log as they come, until the process has ended."""
-    with log.open("rb") as file:
-        unfinished, running = b"", True
-        while running:
-            time.sleep(POLL_S)
-            running = process.poll() is None
-            *lines, unfinished = (unfinished + file.read()).split(b"\n")
-            yield from (line.decode(errors="replace") for line in lines)
-    if unfinished:
-        yield unfinished.decode(errors="replace")
+def _shortened(text: str) -> str:
+    lines, half = text.splitlines(), LINES_OF_FAILURE // 2
+    return "\n".join(lines if len(lines) <= 2 * half else [*lines[:half], "...", *lines[-half:]])
 
 
-def _failure(lines: list[str]) -> list[str]:
-    """Return the log from its first error on, shortened in the middle."""
-    first = next((i for i, line in enumerate(lines) if FAILURE.match(line)), None)
-    shown = lines[-LINES_OF_FAILURE // 4 :] if first is None else lines[first:]
-    half = LINES_OF_FAILURE // 2
-    return shown if len(shown) <= 2 * half else [*shown[:half], "...", *shown[-half:]]
-
-
-def _start(command: list[str], log: Path) -> tuple[subprocess.Popen[bytes], socket.socket]:
-    ours, theirs = socket.socketpair()
+def _start(
+    command: list[str], loggers: list[str], log: Path | None
+) -> tuple[subprocess.Popen[bytes], socket.socket, int]:
+    """Return the process, the line to its workflow, and the pipe from which its events come."""
+    (ours, theirs), (events, plugins_end) = socket.socketpair(), os.pipe()
 
     def let_go(*_: object) -> None:
         ours.shutdown(socket.SHUT_WR)
@@ -86,47 +68,56 @@ def _start(command: list[str], log: Path) -> tuple[subprocess.Popen[bytes], sock
 
     signal.signal(signal.SIGTERM, let_go)
     signal.signal(signal.SIGINT, let_go_later)
-    with log.open("wb") as file, theirs:
-        environment = os.environ | {tether.VARIABLE: str(theirs.fileno())}
+    end = command.index("--") if "--" in command else len(command)
+    plugin = ["--logger", *loggers, "jadl", "--logger-jadl-pipe", str(plugins_end)]
+    with theirs, ExitStack() as files:
         process = subprocess.Popen(
-            command, stderr=file, env=environment, pass_fds=[theirs.fileno()]
+            [*command[:end], *plugin, *command[end:]],
+            stderr=files.enter_context(log.open("wb")) if log else None,
+            env=os.environ | {tether.VARIABLE: str(theirs.fileno())},
+            pass_fds=[theirs.fileno(), plugins_end],
         )
-    return process, ours
+    os.close(plugins_end)
+    return process, ours, events
 
 
-def supervise(command: list[str], full_log: bool) -> tether.Outcome | None:
-    """Run Snakemake, and exit if it fails. Return its outcome, if it ran its targets to the end.
+def supervise(command: list[str], loggers: list[str], full_log: bool) -> tether.Outcome | None:
+    """Run Snakemake, and exit if it fails. Return its outcome, if it was asked to run jobs.
 
-    Dry runs and listings go to stdout, which is left alone.
+    ``loggers`` are the user's own plugins. Dry runs and listings go to stdout, which is left alone.
     """
     log = Path(f".snakemake/log/{time.strftime('%Y-%m-%dT%H%M%S')}.{os.getpid()}.run.log")
     log.parent.mkdir(parents=True, exist_ok=True)
-    process, line_to_workflow = _start(command, log)
+    process, line_to_workflow, pipe = _start(command, loggers, None if full_log else log)
 
-    lines, progress, planned, started = [], Progress(), 0, False
-    for line in _follow(log, process):
-        if full_log or line.startswith(NOTICE):
-            tqdm.write(line, file=sys.stderr)
-            continue
-        if not OWN_PROFILE.match(line):
-            lines.append(line)
-        if match := PLANNED.match(line):
-            planned = int(match[1])
-        elif match := PROGRESS.match(line):
-            started = True
-            progress.update(int(match[1]), int(match[2]))
-        elif STARTED.match(line) and planned and not started:
-            started = True
-            print(f"Running {planned} jobs. The log is {log}; --full-log shows it.", flush=True)
-            progress.update(0, planned)
+    progress, errors, seen, planned = Progress(), [], set(), 0
+    with open(pipe, encoding="utf-8") as events:
+        for event in (json.loads(line) for line in events if line.endswith("\n")):
+            kind, is_first = event["kind"], event["kind"] not in seen
+            seen.add(kind)
+            if full_log:
+                continue
+            if kind == "note":
+                tqdm.write(event["text"], file=sys.stderr)
+            elif kind == "error":
+                errors.append(event["text"])
+            elif kind == LogEvent.RUN_INFO:
+                planned = event["total"]
+            elif kind == LogEvent.JOB_STARTED and is_first:
+                print(f"Running {planned} jobs. The log is {log}; --full-log shows it.", flush=True)
+                progress.update(0, planned)
+            elif kind == LogEvent.PROGRESS:
+                progress.update(event["done"], event["total"])
     progress.close()
 
-    if started:
-        lines = [*_failure(lines), f"The whole log is {log}."] if process.returncode else []
-    elif not process.returncode:
-        lines = [line for line in lines if FINISHED.match(line)] or lines
-    sys.stderr.write("".join(f"{line}\n" for line in lines))
-    if status := process.returncode:
+    status, has_run = process.wait(), LogEvent.WORKFLOW_STARTED in seen
+    if not full_log:
+        said = log.read_text(errors="replace")
+        if status:
+            said = _shortened("\n".join(errors) or said) + f"\nThe whole log is {log}.\n"
+        elif has_run:
+            said = "Nothing to be done.\n" * (LogEvent.RUN_INFO not in seen)
+        sys.stderr.write(said)
+    if status:
         sys.exit(status if status > 0 else 128 - status)
-    is_finished = FINISHED.search(log.read_text(errors="replace"))
-    return tether.heard(line_to_workflow) if is_finished else None
+    return tether.heard(line_to_workflow) if has_run else None

@@ -4,9 +4,10 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
-from importlib.util import resolve_name
+from importlib.util import find_spec, resolve_name
 from itertools import pairwise
 from pathlib import Path
 
@@ -63,14 +64,13 @@ def _imports(module: str, file: Path) -> list[tuple[str, str]]:
     return found
 
 
-@cache
-def source_digest(module: str) -> str:
-    """Cover a module, this project's modules that it imports, and the libraries' versions.
+def _covered(names: list[str]) -> dict[str, object]:
+    """Identify these modules, this project's modules that they import, and the libraries.
 
     A name from a package leads to the module that defines it, not to all of the package.
     """
     covered: dict[str, object] = {}
-    pending = [module]
+    pending = list(names)
     while pending:
         name = pending.pop()
         top, (parent, _, member) = name.partition(".")[0], name.rpartition(".")
@@ -85,6 +85,44 @@ def source_digest(module: str) -> str:
         elif file := _file(parent):
             imported = dict(_imports(parent, file)) if file.stem == "__init__" else {}
             pending.append(imported.get(member, parent))
-    if module not in covered:
+    return covered
+
+
+@cache
+def source_digest(module: str) -> str:
+    if module not in (covered := _covered([module])):
         raise ValueError(f"There is no module {module}.")
     return digest(covered)
+
+
+def _file_digest(file: Path) -> str:
+    """Cover a user's file, and the modules and packages beside it that it imports."""
+    files, names, pending = set(), set(), [file]
+    while pending:
+        if (path := pending.pop()) in files or not path.is_file():
+            continue
+        files.add(path)
+        module = ".".join(["local", *path.relative_to(file.parent).with_suffix("").parts])
+        with suppress(SyntaxError, ImportError, ValueError):  # the trial fit names the cause
+            for _, dotted in _imports(module, path):
+                names.add(dotted)
+                top = dotted.partition(".")[0]
+                pending += [file.with_name(f"{top}.py"), *(file.parent / top).rglob("*.py")]
+    return digest(sorted(map(checksum, files)), _covered(sorted(names)))
+
+
+@cache
+def estimator_digest(estimator: str) -> str:
+    """Cover the source of a method, given as ``package.module:Class`` or ``file.py:Class``."""
+    source, _, name = estimator.rpartition(":")
+    if source.endswith(".py"):
+        return _file_digest(Path(source).expanduser())
+    if (top := source.partition(".")[0]) in ("jadl", "jadl_paper"):
+        return digest(_covered([f"{source}.{name}"]))
+    if not (top and (spec := find_spec(top))):
+        return ""
+    files = {
+        f for folder in spec.submodule_search_locations or () for f in Path(folder).rglob("*.py")
+    }
+    files |= {Path(spec.origin)} if spec.origin and spec.has_location else set()
+    return digest(sorted(map(checksum, files)))

@@ -1,20 +1,17 @@
 """What ./run does once its environment exists: start Snakemake, and tell how it went."""
 
 import argparse
-import io
 import os
 import sys
-from contextlib import redirect_stderr
 from pathlib import Path
 
-from snakemake.cli import parse_args
-
 from ..common.files import write_text
-from ..config.layers import as_text, read_entry, read_file
+from ..config.layers import anchored, as_text, read_entry, read_file
 from .arguments import Arguments, split
 from .console import supervise
 from .digests import digest
 from .locks import clear_dead_lock
+from .snakemake_internals import parse_options
 from .summary import committed_tables, summary
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
@@ -50,24 +47,13 @@ def _anchored(words: list[str]) -> list[str]:
     return anchored
 
 
-def _options(words: list[str]) -> argparse.Namespace:
-    """Parse as Snakemake will, with the values of its profiles."""
-    said = io.StringIO()
-    try:
-        with redirect_stderr(said):  # it names the profiles, as the run will again
-            options: argparse.Namespace = parse_args(words)[1]
-    except SystemExit:
-        print(*said.getvalue().splitlines()[-1:], file=sys.stderr)
-        raise
-    return options
-
-
 def _overlays(given: Arguments, profile: argparse.Namespace) -> list[str]:
     """Hand on every file and entry, the profile's first, in a form that Snakemake reads."""
     try:
-        layers = [read_file(Path(name)) for name in profile.configfile or []]
-        layers += [read_file(Path(_as_called(name))) for name in given.files]
-        layers += [read_entry(entry) for entry in [*(profile.config or []), *given.entries]]
+        files = map(Path, [*(profile.configfile or []), *map(_as_called, given.files)])
+        layers = [anchored(read_file(path), [path.parent, CALLER]) for path in files]
+        entries = [*(profile.config or []), *given.entries]
+        layers += [anchored(read_entry(entry), [CALLER]) for entry in entries]
     except ValueError as error:
         sys.exit(str(error))
     copies = []
@@ -97,17 +83,17 @@ def main(arguments: list[str]) -> None:
     wants_report = "report" in [*given.late_targets, *given.others[:1]]
     if wants_report:
         words.remove("report")
-    options, committed = _options(words), committed_tables()
+    options, committed = parse_options(words), committed_tables()
     command = [*SNAKEMAKE, *_overlays(given, options), *_defaults(options)]
     if not options.unlock and (message := clear_dead_lock(Path(options.directory or "."))):
         print(message, flush=True)
 
-    outcome = supervise([*command, *words], full_log)
+    outcome = supervise([*command, *words], options.logger, full_log)
     if outcome is None or any(getattr(options, name) for name in PARTIAL):
         return
     if wants_report:
         page = outcome.root / "report.html"
-        supervise([*command, f"--report={page}", *words], full_log)
+        supervise([*command, f"--report={page}", *words], options.logger, full_log)
     here, root = CALLER.resolve(), outcome.root
     shown = root.relative_to(here) if here == Path.cwd() and root.is_relative_to(here) else root
     for line in summary(shown, outcome.simulated, list(options.targets or []), committed):

@@ -10,9 +10,10 @@ def remove_leftovers(root: Path, products: list[str]) -> list[Path]:
     record = root / "work/products.txt"
     current = {Path(path).relative_to(root).as_posix() for path in products}
     earlier = set(record.read_text().splitlines()) if record.exists() else set()
-    stale = [root / name for name in sorted(earlier - current) if any(o in name for o in OPTIONAL)]
+    names = [name for name in sorted(earlier - current) if any(o in name for o in OPTIONAL)]
+    stale = [root / name for name in names if (root / name).exists()]
     for path in stale:
-        path.unlink(missing_ok=True)
+        path.unlink()
     record.parent.mkdir(parents=True, exist_ok=True)
     record.write_text("\n".join(sorted(current)))
     return stale

@@ -8,14 +8,16 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
 from ..benchmark import names as timed
-from ..common.claim import Claim, as_markdown
+from ..common.claim import as_markdown, read_claims, tally
 from ..common.files import markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
+from ..config.paper import RhoReading
 from ..config.settings import Study
 from ..published import names as known
 from ..validation import names
@@ -23,7 +25,7 @@ from ..validation.table import ALL
 from .checks import TABLES, against_paper
 
 BLOCK = re.compile(r"<!-- (?!end )(\S+) -->\n.*?<!-- end -->", re.DOTALL)
-SHORT_SIZES = (3, 8)
+SHORT_SIZES, READING_SIZES = (3, 8), (3, 6, 12)
 READINGS = {"seconds": "{} s", "seconds each": "{} s each", "MB": "{} MB", "rho": "ρ {}"}
 READINGS |= {"epsilon": "ε {}", "difference": "atoms that differ by {}"}
 
@@ -118,20 +120,31 @@ def _short_tables(results: Path) -> str:
 
 
 def _claims(results: Path) -> str:
-    holds = pd.read_csv(results / "claims.csv")["holds"]
-    return f"Of {len(holds)} claims measured from the paper's text, {holds.sum()} hold.\n"
+    return (
+        tally(read_claims(results / "claims.csv"), "claims measured from the paper's text") + ".\n"
+    )
 
 
 def _failed_claims(results: Path) -> str:
-    failed = pd.read_csv(results / "claims.csv").query("not holds")[list(Claim._fields)]
-    return as_markdown([Claim(*row) for row in failed.itertuples(index=False)])
+    return as_markdown([claim for claim in read_claims(results / "claims.csv") if not claim.holds])
+
+
+def _readings(results: Path) -> str:
+    """Show ρ under each reading, at the smallest, a middle and the largest K."""
+    table = pd.read_csv(results / TABLES["ρ"]).query(f"K in {READING_SIZES}")
+    methods = table.groupby("method", sort=False)
+    columns = {"The paper": "paper"} | {f"`{r}`": f"rho_{r}" for r in get_args(RhoReading)}
+    rows = [[f"ρ at K = {', '.join(map(str, READING_SIZES))}", *(name for name, _ in methods)]]
+    for label, column in columns.items():
+        rows.append([label, *(", ".join(f"{v:.2f}" for v in part[column]) for _, part in methods)])
+    return markdown(rows)
 
 
 def _false_alarms(results: Path) -> str:
     cells = _real_cells(results)
     shares = {
         "An effect on latency, where nothing differs": (names.NO_EFFECT, names.BY, "significant"),
-        "The same, where only the size differs": (names.LARGER, names.BY, "significant"),
+        "The same, where only the amplitude differs": (names.LARGER, names.BY, "significant"),
         "Jitter, where the planted wave has none": (names.NO_JITTER, names.COMPONENT, "confirmed"),
     }
     rows = [[label, f"{cells.at[key[:2], key[2]]:.0%}"] for label, key in shares.items()]
@@ -172,6 +185,7 @@ def _benchmark(results: Path) -> str:
 BLOCKS: dict[str, Callable[[Path], str]] = {
     "headline": _headlines,
     "short-tables": _short_tables,
+    "readings": _readings,
     "claim-count": _claims,
     "failed-claims": _failed_claims,
     "false-alarms": _false_alarms,

@@ -16,6 +16,7 @@ from .digests import SOURCE_ROOT
 from .git import git
 
 PUBLISHED = ("results", "figures")
+DATASETS = [(folder, "datasets") for folder in PUBLISHED]
 
 
 def record(
@@ -59,7 +60,7 @@ def withdraw(root: Path, config: Study, products: list[str], planned: list[str])
 
 def _below_root(name: str) -> Path:
     parts = Path(name).parts
-    return Path(*parts[-4 if parts[-4:-2] == ("figures", "datasets") else -2 :])
+    return Path(*parts[-4 if parts[-4:-2] in DATASETS else -2 :])
 
 
 if __name__ == "__main__":

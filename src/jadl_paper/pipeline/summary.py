@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..common.files import write_text
+from ..common.claim import read_claims, tally
+from ..common.files import read_table, write_text
 from .checks import TABLES, against_committed
 from .git import git
 
@@ -34,7 +35,7 @@ def committed_tables() -> dict[str, str]:
 
 
 def _table(path: Path) -> Iterator[str]:
-    table = pd.read_csv(path)
+    table = read_table(path)
     width = max(map(len, [*table["method"], "  paper"]))
     yield " " * width + "".join(f"{f'K={k}':>7}" for k in table["K"].unique())
     for method, rows in table.groupby("method", sort=False):
@@ -50,9 +51,9 @@ def _agreement(results: Path, committed: dict[str, str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         for name, text in committed.items():
             write_text(Path(folder, name), text)
-            ours, theirs = (pd.read_csv(Path(f, name)) for f in (str(results), folder))
-            layout = ["method", "K", "n_seeds", "paper"]
-            if not ours[layout].equals(theirs[layout]):
+            ours, theirs = (read_table(Path(f, name)) for f in (str(results), folder))
+            layout = ["method", "K", "n_seeds", "paper", "reading"]
+            if not ours[layout].equals(theirs.reindex(columns=layout)):
                 return "Not compared with the committed tables, which have other settings."
         claims = list(against_committed(results, Path(folder)))
     if moved := [f"{c.claim} by {c.measured:g}" for c in claims if not c.holds]:
@@ -62,27 +63,33 @@ def _agreement(results: Path, committed: dict[str, str]) -> str:
 
 
 def _count(path: Path, what: str) -> str:
-    holds = pd.read_csv(path)["holds"]
-    return f"{holds.sum()} of {len(holds)} {what} hold: {path.with_suffix('.md')}"
+    return f"{tally(read_claims(path), what)}: {path.with_suffix('.md')}"
 
 
-def _paper(root: Path, simulated: bool, committed: dict[str, str]) -> Iterator[str]:
-    results = root / "results"
+def _tables(results: Path, committed: dict[str, str]) -> Iterator[str]:
     for symbol, name in TABLES.items():
         yield from ["", TITLES[symbol], *_table(results / name)]
     yield from ["", _agreement(results, committed)]
-    yield _count(results / f"claims{'_simulated' * simulated}.csv", "claims of the paper's text")
-    yield "Figures 3 to 5 use " + (
-        "a SIMULATED recording, not the paper's." if simulated else "the paper's real recording."
-    )
-    yield f"The figures are in {root / 'figures'}/, the tables in {results}/."
 
 
 def summary(
     root: Path, simulated: bool, targets: list[str], committed: dict[str, str]
 ) -> Iterator[str]:
-    if not targets or "all" in targets:
-        yield from _paper(root, simulated, committed)
+    results, is_all = root / "results", not targets or "all" in targets
+    if is_all or "synthetic" in targets:
+        yield from _tables(results, committed)
+        if is_all:
+            claims = results / f"claims{'_simulated' * simulated}.csv"
+            yield _count(claims, "claims of the paper's text")
+            recording = (
+                "a SIMULATED recording, not the paper's"
+                if simulated
+                else "the paper's real recording"
+            )
+            yield f"Figures 3 to 5 use {recording}."
+        yield f"The figures are in {root / 'figures'}/, the tables in {results}/."
+    if "generator_fit" in targets:
+        yield (results / "generator_fit.md").read_text(encoding="utf-8").rstrip()
     if "study" in targets:
         yield (root / "study/findings.txt").read_text(encoding="utf-8").rstrip()
         yield f"The results are in {root / 'study'}/; open report.html there."

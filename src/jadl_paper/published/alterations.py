@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from ..config.settings import Alteration, PublishedStudy
+from ..config.experiments import Alteration, PublishedStudy
 from . import names
 from .subjects import CONDITION, Subjects
 

@@ -9,7 +9,7 @@ from jadl.study import Study
 
 from ..common.files import atomic
 from ..common.job import run_job
-from ..config.settings import PublishedStudy
+from ..config.experiments import PublishedStudy
 from .subjects import CONDITION, read_subjects
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import interpolate, signal
 
 from ..common.types import Floats
-from ..config.settings import PublishedStudy
+from ..config.experiments import PublishedStudy
 from . import names
 
 STEP = 0.0005  # s

@@ -11,7 +11,7 @@ from jadl.study import Study
 
 from ..common.files import write_table
 from ..common.job import run_job
-from ..config.settings import Alteration, PublishedStudy, WaveAlteration
+from ..config.experiments import Alteration, PublishedStudy, WaveAlteration
 from . import conventional, names
 from .alterations import SHUFFLES, altered, one_wave_altered, reordered, shuffled
 from .subjects import CONDITION, Subjects, read_subjects

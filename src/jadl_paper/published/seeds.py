@@ -9,7 +9,7 @@ from jadl.study import Study
 from ..common.files import write_table
 from ..common.job import run_job
 from ..common.seeds import between_seeds
-from ..config.settings import PublishedStudy
+from ..config.experiments import PublishedStudy
 from .subjects import CONDITION, read_subjects
 
 

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..config.settings import PublishedStudy
+from ..config.experiments import PublishedStudy
 
 CONDITION = "condition"
 Subjects = dict[str, mne.BaseEpochs]

@@ -9,7 +9,7 @@ import pandas as pd
 from ..common.claim import Claim, check, within, write_checks
 from ..common.files import markdown, write_table, write_text
 from ..common.job import run_job
-from ..config.settings import Alteration, WaveAlteration
+from ..config.experiments import Alteration, WaveAlteration
 from . import names
 
 KEYS = ["study", "files", "test", "kind", "method"]

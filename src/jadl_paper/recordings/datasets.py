@@ -7,7 +7,7 @@ import numpy as np
 from jadl.io import read
 
 from ..common.job import run_job
-from ..config.settings import Dataset
+from ..config.paper import Dataset
 from .epochs import write_epochs
 
 READING = {"sfreq", "variable", "trials_in", "axes", "event", "tmin", "tmax", "drop_nan"}
@@ -29,7 +29,9 @@ def write_dataset(source: Path, out: Path, *, dataset: Dataset) -> None:
         else f"{dataset.name}, channel {recording.channels[best]}"
     )
     print(f"{title}: {recording.summary}", *recording.notes, sep="\n")
-    write_epochs(out, data[:, best], recording.times, title)
+    write_epochs(
+        out, data[:, best], recording.times, title, numbers=recording.metadata.index.to_numpy()
+    )
 
 
 if __name__ == "__main__":

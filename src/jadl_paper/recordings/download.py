@@ -8,7 +8,7 @@ from time import sleep
 import pooch
 
 from ..common.checksum import checksum
-from ..config.settings import Source
+from ..config.paper import Source
 
 # Each attempt's pause before it, and how long the server may then be silent, in seconds.
 ATTEMPTS = ((0, 5), (1, 10), (3, 20))

@@ -8,14 +8,17 @@ from scipy.io import loadmat
 
 from ..common.files import read_arrays, write_arrays
 from ..common.job import run_job
-from ..common.types import Floats
+from ..common.types import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Epochs:
     trials: Floats  # scaled to a largest norm of 1, as in the paper
     times: Floats
-    stamp: str  # printed on every figure, unless empty
+    title: str  # of every figure; the paper's recording has none
+    is_simulated: bool
+    scale: float  # what the trials were divided by
+    numbers: Ints  # of the trials in their file
 
     @property
     def sfreq(self) -> float:
@@ -26,14 +29,23 @@ class Epochs:
         return cls(**read_arrays(path))
 
 
-def write_epochs(out: Path, trials: Floats, times: Floats, stamp: str) -> None:
+def write_epochs(
+    out: Path,
+    trials: Floats,
+    times: Floats,
+    title: str = "",
+    is_simulated: bool = False,
+    numbers: Ints | None = None,
+) -> None:
     scale = np.linalg.norm(trials, axis=1).max()
-    write_arrays(out, trials=np.ascontiguousarray(trials / scale), times=times, stamp=stamp)
+    numbers = np.arange(len(trials)) if numbers is None else numbers
+    scaled = np.ascontiguousarray(trials / scale)
+    write_arrays(out, **vars(Epochs(scaled, times, title, is_simulated, scale, numbers)))
 
 
 def write_lfp(source: Path, out: Path) -> None:
     content = loadmat(source)
-    write_epochs(out, content["X"].T.astype(float), content["t"].ravel().astype(float), "")
+    write_epochs(out, content["X"].T.astype(float), content["t"].ravel().astype(float))
 
 
 def write_simulated(out: Path, *, seed: int) -> None:
@@ -50,7 +62,7 @@ def write_simulated(out: Path, *, seed: int) -> None:
         artefact = np.exp(2 * np.cos(2 * np.pi * (1.2 * times + rng.uniform())))
         background = 0.002 * (artefact - artefact.mean() + rng.standard_normal(len(times)))
         trials.append((1 - 0.7 * progress) * spike / np.linalg.norm(spike) + background)
-    write_epochs(out, np.array(trials), times, "simulated")
+    write_epochs(out, np.array(trials), times, "simulated", is_simulated=True)
 
 
 if __name__ == "__main__":

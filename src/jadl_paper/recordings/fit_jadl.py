@@ -12,9 +12,10 @@ from jadl import JADL
 
 from ..common.files import write_arrays, write_table
 from ..common.job import run_job
-from ..config.settings import Analysis, Timing
-from ..simulation.fit_jadl import decompose
+from ..config.paper import Analysis, Timing
+from ..simulation.metrics import Decomposition
 from .epochs import Epochs
+from .names import AS_PRINTED
 
 
 def fit_starts(data: Path, out: Path, *, settings: Analysis) -> None:
@@ -27,12 +28,13 @@ def fit_starts(data: Path, out: Path, *, settings: Analysis) -> None:
         for _ in range(settings.jadl.n_init)
     ]
     models.sort(key=lambda model: model.objective_)
-    fits = [decompose(model, epochs.trials) for model in models]
+    fits = [Decomposition.of(model, epochs.trials) for model in models]
     write_arrays(
         out,
         max_shift=settings.jadl.max_shift,
-        options=" + ".join(o for o in ("positive", "recenter") if options[o]) or "as printed",
+        options=" + ".join(o for o in ("positive", "recenter") if options[o]) or AS_PRINTED,
         objectives=[model.objective_ for model in models],
+        max_iter=settings.jadl.max_iter,
         n_iter=[model.n_iter_ for model in models],
         atoms=[fit.atoms for fit in fits],
         amplitudes=[fit.amplitudes for fit in fits],

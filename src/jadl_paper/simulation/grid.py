@@ -2,32 +2,62 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from ..common.files import fit_name, read_arrays, write_table
 from ..common.job import run_job
+from ..common.types import Floats
+from ..config.paper import EpsilonReading, Readings, RhoReading
+from .readings import match
 
 SYMBOLS = {"rho": "ρ", "epsilon": "ε"}
+READINGS = {"rho": get_args(RhoReading), "epsilon": get_args(EpsilonReading)}
+Folders = list[tuple[str, Path]]  # each method's name, and where its fits lie
 
 
-def gather(out: Path, *, folders: list[Path], seeds: list[int], n_atoms: list[int]) -> None:
-    paths = [f / fit_name(seed, k) for f in folders for k in n_atoms for seed in seeds]
-    rows = [row for path in paths for row in json.loads(read_arrays(path)["scores"])]
+class StoredFit(NamedTuple):
+    atoms: Floats
+    examples: Floats
+    similarities: Floats  # (n_originals, n_atoms)
+    energies: Floats
+
+
+def _row(scores: dict[str, Any], readings: Readings) -> dict[str, Any]:
+    """``rho`` and ``epsilon`` are the config's readings, and the other columns name theirs."""
+    pairs, energies = np.array(scores.pop("similarities")), scores.pop("energies")
+    chosen = match(pairs, readings.rho)
+    row = {key: scores.pop(key) for key in ("seed", "K", "lambda")} | {"rho": chosen.rho}
+    row |= {f"rho_{reading}": match(pairs, reading).rho for reading in READINGS["rho"]}
+    row |= {"epsilon": scores[f"epsilon_{readings.epsilon}"]} | scores
+    for k, partner in enumerate(chosen.partners):
+        row[f"rho_{k}"] = pairs[k, chosen.counted].max()
+        row[f"energy_{k}"] = energies[partner] if partner >= 0 else np.nan
+    return row
+
+
+def gather(
+    out: Path, *, folders: Folders, seeds: list[int], n_atoms: list[int], readings: Readings
+) -> None:
+    rows = [
+        {"method": method} | _row(scores, readings)
+        for method, folder in folders
+        for k in n_atoms
+        for seed in seeds
+        for scores in json.loads(read_arrays(folder / fit_name(seed, k))["scores"])
+    ]
     write_table(out, pd.DataFrame(rows))
 
 
-def read_fit(folders: list[Path], seed: int, cell: pd.Series) -> dict[str, Any]:
-    """Return the scores, atoms and examples of one seed's fit at a cell's method, K and λ."""
-    for folder in folders:
-        fits = read_arrays(folder / fit_name(seed, cell["K"]))
-        for i, row in enumerate(json.loads(fits["scores"])):
-            same_lambda = np.isclose(row["lambda"], cell["lambda"], atol=0, equal_nan=True)
-            if row["method"] == cell["method"] and same_lambda:
-                return row | {"atoms": fits["atoms"][i], "examples": fits["examples"][i]}
-    raise LookupError(f"No stored fit of {cell['method']} at K={cell['K']}, λ={cell['lambda']}.")
+def read_fit(folders: Folders, seed: int, cell: pd.Series) -> StoredFit:
+    """Return one seed's fit at a cell's method, K and λ."""
+    fits = read_arrays(dict(folders)[cell["method"]] / fit_name(seed, cell["K"]))
+    rows = json.loads(fits["scores"])
+    i = int(np.nan_to_num([abs(row["lambda"] - cell["lambda"]) for row in rows]).argmin())
+    scores = (np.array(rows[i][name]) for name in ("similarities", "energies"))
+    return StoredFit(fits["atoms"][i], fits["examples"][i], *scores)
 
 
 def n_originals(grid: pd.DataFrame) -> int:
@@ -41,15 +71,20 @@ def seed_means(grid: pd.DataFrame, metric: str) -> pd.DataFrame:
     return spread.join(cells.mean()).reset_index()
 
 
+def merit(values: pd.Series, metric: str) -> pd.Series:
+    """Return values of which more is better. ``metric`` may name a reading."""
+    return values if metric.startswith("rho") else -values
+
+
 def _best(table: pd.DataFrame, metric: str, by: list[str]) -> pd.DataFrame:
-    means = table.groupby(by, sort=False)["mean"]
-    return table.loc[means.idxmax() if metric == "rho" else means.idxmin()].reset_index(drop=True)
+    merits = merit(table["mean"], metric).groupby([table[key] for key in by], sort=False)
+    return table.loc[merits.idxmax()].reset_index(drop=True)
 
 
-def best_lambda(grid: pd.DataFrame, metric: str) -> pd.DataFrame:
+def best_lambda(grid: pd.DataFrame, metric: str, every_size: bool = False) -> pd.DataFrame:
     """Return a row per method and K. As in the paper, ρ needs as many atoms as originals."""
     enough = grid["K"] >= n_originals(grid)
-    if metric == "rho" and enough.any():
+    if metric.startswith("rho") and enough.any() and not every_size:
         grid = grid[enough]
     return _best(seed_means(grid, metric), metric, ["method", "K"])
 

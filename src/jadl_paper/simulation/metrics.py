@@ -1,10 +1,11 @@
-"""The paper's two measures, ρ and ε, and what its other claims need."""
+"""What a method makes of a set of trials, and its scores."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from jadl.metrics import match_atoms, relative_errors, similarities
+from jadl.metrics import relative_errors, similarities
 
 from ..common.types import Floats
 from .generator import TrialSet
@@ -12,36 +13,47 @@ from .generator import TrialSet
 
 @dataclass(frozen=True)
 class Decomposition:
-    """What any method makes of a set of trials."""
-
     atoms: Floats  # (n_atoms, n_times)
-    amplitudes: Floats  # (n_trials, n_atoms)
+    amplitudes: Floats  # (n_trials, n_atoms), of the atoms at unit norm; NaN if a method has none
     denoised: Floats
     latencies: Floats | None = None
+
+    @classmethod
+    def of(cls, model: Any, trials: Floats) -> "Decomposition":
+        """``model`` is one of the library's."""
+        code = model.encode(trials)
+        return cls(model.components_, code.amplitudes, model.reconstruct(code), code.latencies)
+
+    @classmethod
+    def empty(cls, trials: Floats, n_atoms: int) -> "Decomposition":
+        """Nothing is recovered, so ρ is 0 and ε is 1."""
+        unused = np.zeros((len(trials), n_atoms))
+        return cls(unused.T @ trials, unused, 0 * trials, unused + np.nan)
 
     @property
     def energies(self) -> Floats:
         return np.mean(self.amplitudes**2, axis=0)
 
 
-def score(found: Decomposition, truth: TrialSet, reach: int) -> dict[str, float]:
-    partners, rho = match_atoms(truth.atoms, found.atoms, reach)
-    pairs = similarities(truth.atoms, found.atoms, reach)
-    errors = relative_errors(found.denoised, truth.clean)
+def squared_errors(found: Decomposition, truth: TrialSet) -> Floats:
+    """A trial without any atom has no relative error."""
+    holding = truth.clean.any(axis=1)
+    return relative_errors(found.denoised[holding], truth.clean[holding])
+
+
+def score(found: Decomposition, truth: TrialSet, reach: int) -> dict[str, Any]:
+    """Return ε in both readings, what each reading of ρ needs, and what the claims need."""
+    errors = squared_errors(found, truth)
 
     def kept(nuisance: Floats) -> float:
         size = np.vdot(nuisance, nuisance)
         return float(np.vdot(found.denoised - truth.clean, nuisance) / size) if size else np.nan
 
-    scores = {
-        "rho": rho.mean(),
-        "rho_three_best": np.sort(pairs.max(axis=0))[-len(rho) :].mean(),
-        "epsilon": errors.mean(),
+    return {
+        "epsilon_squared": errors.mean(),
         "epsilon_unsquared": np.sqrt(errors).mean(),
         "events_kept": kept(truth.events),
         "noise_kept": kept(truth.noise),
+        "similarities": similarities(truth.atoms, found.atoms, reach).tolist(),
+        "energies": found.energies.tolist(),
     }
-    for k, partner in enumerate(partners):
-        scores[f"rho_{k}"] = pairs[k].max()
-        scores[f"energy_{k}"] = found.energies[partner] if partner >= 0 else np.nan
-    return {name: float(value) for name, value in scores.items()}

@@ -18,8 +18,11 @@ epsilon:
     DL: [0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.1, 0.1, 0.1]
     JADL: [0.05, 0.2, 0.1, 0.2, 0.2, 0.3, 0.4, 0.5, 0.5]
 
+# Section 4.2.
+recording: {n_atoms: 5, n_iter: 189}
+
 # The settings to which those values belong.
 settings:
   max_shift: 0.6
   # The digest of the `synthetic` section that stands for the paper's generator.
-  generator: "2c60f08c8dc8"
+  generator: "8a1cfd1aab74"

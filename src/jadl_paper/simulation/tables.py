@@ -1,84 +1,106 @@
-"""Tables 1 and 2, and the table of a generator sweep."""
+"""Tables 1 and 2, as data, as Markdown and as LaTeX."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from ..common.files import markdown, write_table, write_text
+from ..common.files import markdown, read_table, write_table, write_text
 from ..common.job import run_job
+from ..common.latex import booktabs, escaped
 from . import paper
-from .grid import SYMBOLS, best_lambda, best_size
+from .grid import READINGS, SYMBOLS, best_lambda, merit
 
-OTHER_READING = {"rho": "rho_three_best", "epsilon": "epsilon_unsquared"}
+LATEX_SYMBOLS = {"rho": r"$\bar{\rho}$", "epsilon": r"$\epsilon$"}
 
 
-def make_table(grid: pd.DataFrame, metric: str, comparable: list[str]) -> pd.DataFrame:
-    """Return the table, with the paper's values for the methods in ``comparable``."""
+def make_table(
+    grid: pd.DataFrame, metric: str, reading: str, comparable: list[str]
+) -> pd.DataFrame:
+    """Return the table, with the paper's values for the methods in ``comparable``.
+
+    Every other reading has its mean at its own best λ, and that λ.
+    """
     printed = paper.values(metric)
     table = best_lambda(grid, metric).merge(
         printed[printed["method"].isin(comparable)], how="left", on=["method", "K"]
     )
     columns = ["method", "K", "lambda", "mean", "sd", "paper", "paper_lambda", "n_seeds"]
-    return table[[*columns, OTHER_READING[metric]]]
+    table = table[[*columns, "n_starts"]].assign(reading=reading)
+    for other in READINGS[metric]:
+        best = best_lambda(grid, f"{metric}_{other}")
+        table[f"{metric}_{other}"], table[f"lambda_{other}"] = best["mean"], best["lambda"]
+    return table
 
 
-def _layout(
-    table: pd.DataFrame, metric: str, symbol: str, penalty: str, pm: str, bold: Callable[[str], str]
-) -> list[list[str]]:
+def _cells(values: pd.Series, form: str) -> list[str]:
+    return ["" if pd.isna(value) else format(value, form) for value in values]
+
+
+def _means(part: pd.DataFrame, metric: str, bold: Callable[[str], str]) -> list[str]:
+    """As in the paper, a method's best value is bold."""
+    merits = merit(part["mean"], metric)
+    pairs = zip(_cells(part["mean"], ".3f"), merits == merits.max(), strict=True)
+    return [bold(cell) if is_best else cell for cell, is_best in pairs]
+
+
+def as_markdown(table: pd.DataFrame, metric: str) -> str:
     """Arrange a table as the paper does, with the paper's row below each of ours."""
-
-    def cells(values: pd.Series, form: str) -> list[str]:
-        return ["" if pd.isna(value) else format(value, form) for value in values]
-
-    rows = [["", *(f"K={k}" for k in table["K"].unique())]]
-    penalties = []
+    rows, settings = [["", *(f"K={k}" for k in table["K"].unique())]], []
     for method, part in table.groupby("method", sort=False):
-        best = part["mean"].max() if metric == "rho" else part["mean"].min()
-        ours = [bold(f"{mean:.3f}") if mean == best else f"{mean:.3f}" for mean in part["mean"]]
-        spreads = [f" {pm} {sd}" if sd else "" for sd in cells(part["sd"], ".3f")]
-        rows.append([f"{symbol} {method}", *map(str.__add__, ours, spreads)])
+        name = re.sub(r"[\\`*_<>\[\]&$]", r"\\\g<0>", method)
+        spreads = [f" ± {sd}" if sd else "" for sd in _cells(part["sd"], ".3f")]
+        means = _means(part, metric, "**{}**".format)
+        rows.append([f"{SYMBOLS[metric]} {name}", *map(str.__add__, means, spreads)])
         if part["paper"].notna().any():
-            rows.append(["paper", *cells(part["paper"], ".3f")])
+            rows.append(["paper", *_cells(part["paper"], ".3f")])
         if part["lambda"].notna().any():
-            printed = [f" ({cell})" if cell else "" for cell in cells(part["paper_lambda"], "g")]
-            label = f"{penalty} {method}" + (" (paper)" if any(printed) else "")
-            penalties.append([label, *map(str.__add__, cells(part["lambda"], "g"), printed)])
-    return rows + penalties
+            printed = [f" ({cell})" if cell else "" for cell in _cells(part["paper_lambda"], "g")]
+            label = f"λ {name}" + " (paper)" * any(printed)
+            settings.append([label, *map(str.__add__, _cells(part["lambda"], "g"), printed)])
+        if part["n_starts"].notna().any():
+            settings.append([f"Starts of {name}", *_cells(part["n_starts"], "g")])
+    return markdown(rows + settings)
+
+
+def as_latex(table: pd.DataFrame, metric: str, paper_rows: bool) -> str:
+    """With one number in a cell, nine sizes fit the width of a page."""
+    symbol = LATEX_SYMBOLS[metric]
+    lines = [("sd", "SD", ".3f"), ("lambda", r"$\lambda$", "g"), ("n_starts", "Starts", "g")]
+    if paper_rows:
+        lines += [("paper", f"Paper {symbol}", ".3f"), ("paper_lambda", r"Paper $\lambda$", "g")]
+
+    def rows(part: pd.DataFrame) -> Iterator[list[str]]:
+        yield [symbol, *_means(part, metric, r"\textbf{{{}}}".format)]
+        for column, label, form in lines:
+            if part[column].notna().any():
+                yield [label, *_cells(part[column], form)]
+
+    groups = [(escaped(m), list(rows(part))) for m, part in table.groupby("method", sort=False)]
+    return booktabs(["$K$", *map(str, table["K"].unique())], groups)
 
 
 def write_paper_table(
-    grid: Path, csv: Path, md: Path, tex: Path, *, metric: str, comparable: list[str]
+    grid: Path,
+    csv: Path,
+    md: Path,
+    tex: Path,
+    *,
+    metric: str,
+    reading: str,
+    comparable: list[str],
+    paper_rows: bool,
 ) -> None:
-    table = make_table(pd.read_csv(grid), metric, comparable)
-    write_table(csv, table)
-    write_text(md, markdown(_layout(table, metric, SYMBOLS[metric], "λ", "±", "**{}**".format)))
-    symbol = {"rho": r"$\bar{\rho}$", "epsilon": r"$\epsilon$"}[metric]
-    rows = _layout(table, metric, symbol, r"$\lambda$", r"$\pm$", r"\textbf{{{}}}".format)
-    body = "".join(" & ".join(row) + " \\\\ \\hline\n" for row in rows)
-    columns = "|l|" + "c|" * (len(rows[0]) - 1)
-    write_text(tex, f"\\begin{{tabular}}{{{columns}}}\n\\hline\n{body}\\end{{tabular}}\n")
+    write_table(csv, make_table(read_table(grid), metric, reading, comparable))
+    table = read_table(csv)  # so that all three files round the same numbers
+    write_text(md, as_markdown(table, metric))
+    write_text(tex, as_latex(table, metric, paper_rows))
 
 
 def publish(table: Path, out: Path) -> None:
     write_text(out, table.read_text(encoding="utf-8"))
 
 
-def write_sweep(out: Path, *, parameter: str, grids: list[tuple[float, Path]]) -> None:
-    """Write a row per value, metric, method and K, at the best λ; ``best_K`` marks the best K."""
-    parts = []
-    for value, path in grids:
-        grid = pd.read_csv(path)
-        for metric in SYMBOLS:
-            part = best_lambda(grid, metric)[["method", "K", "lambda", "mean", "sd", "n_seeds"]]
-            best = best_size(grid, metric).set_index("method")["K"]
-            part = part.assign(best_K=part["K"] == part["method"].map(best))
-            labels = pd.DataFrame(
-                {"parameter": parameter, "value": value, "metric": metric}, part.index
-            )
-            parts.append(labels.join(part))
-    write_table(out, pd.concat(parts))
-
-
 if __name__ == "__main__":
-    run_job(write_paper_table, publish, write_sweep)
+    run_job(write_paper_table, publish)

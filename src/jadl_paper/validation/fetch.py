@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..common.files import atomic
 from ..common.job import run_job
-from ..config.settings import Source
+from ..config.paper import Source
 from ..recordings.download import UnavailableError, find
 
 

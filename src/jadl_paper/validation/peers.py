@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..common.files import write_arrays, write_table
 from ..common.job import run_job
-from ..config.settings import PlantedWave, Planting
+from ..config.experiments import PlantedWave, Planting
 from .names import DELAYED
 from .planting import plant
 

@@ -13,7 +13,7 @@ from jadl.io import effects_table
 
 from ..common.files import write_table
 from ..common.job import run_job
-from ..config.settings import PlantedWave, Planting
+from ..config.experiments import PlantedWave, Planting
 from . import names
 from .oracle import oracle_latencies
 from .planting import Planted, plant

@@ -16,7 +16,7 @@ from jadl.io import Recording, prepare
 from jadl.simulate import Wave, make_trials
 
 from ..common.types import Floats
-from ..config.settings import PlantedWave, Planting
+from ..config.experiments import PlantedWave, Planting
 from .names import DELAYED, LARGER, NO_JITTER, STATIONARY
 
 SPREAD_M = 0.065  # of the pattern around its site

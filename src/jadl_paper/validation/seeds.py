@@ -11,7 +11,7 @@ from jadl.io import effects_table, read, trials_table
 from ..common.files import write_table
 from ..common.job import run_job
 from ..common.seeds import between_seeds
-from ..config.settings import Stability
+from ..config.experiments import Stability
 from . import names
 
 

@@ -19,7 +19,7 @@ from jadl.study import Study
 from ..common.files import write_table
 from ..common.job import run_job
 from ..common.types import Floats
-from ..config.settings import PlantedWave, Planting, Studies
+from ..config.experiments import PlantedWave, Planting, Studies
 from . import names
 from .planting import pattern_around
 

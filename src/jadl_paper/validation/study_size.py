@@ -10,7 +10,7 @@ import pandas as pd
 from ..common.files import write_table
 from ..common.job import run_job
 from ..common.processes import watch
-from ..config.settings import StudySize
+from ..config.experiments import StudySize
 from ..simulation.erp import P3, write_erp
 from . import names
 

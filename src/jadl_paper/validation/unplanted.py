@@ -16,7 +16,7 @@ from jadl.io import prepare
 from ..common.files import write_table
 from ..common.job import run_job
 from ..common.types import Floats
-from ..config.settings import Cuts, Spikes
+from ..config.experiments import Cuts, Spikes
 from . import names
 
 FOLDS = 5

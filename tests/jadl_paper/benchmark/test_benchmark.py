@@ -8,7 +8,7 @@ import pytest
 from jadl_paper.benchmark import names
 from jadl_paper.benchmark.large import write_like
 from jadl_paper.benchmark.table import targets_of_commands
-from jadl_paper.config.settings import ErpSize
+from jadl_paper.config.experiments import ErpSize
 from jadl_paper.simulation.erp import write_erp
 
 

@@ -4,17 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import yaml
-from project import ROOT
+from project import settings
 
 from jadl_paper.comparison.classic import peak_picking, woody
 from jadl_paper.comparison.measures import measure
-from jadl_paper.comparison.scenarios import draw
-from jadl_paper.config.validate import validate
 from jadl_paper.simulation.generator import generate
 from jadl_paper.simulation.metrics import Decomposition
 
-STUDY = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes()))
+STUDY = settings()
 TRUTH = generate(STUDY.synthetic, 100)
 PERFECT = Decomposition(TRUTH.atoms, TRUTH.amplitudes, TRUTH.clean, TRUTH.latencies)
 
@@ -28,5 +25,5 @@ def test_latency_error_and_coverage_ignore_a_common_offset():
 @pytest.mark.parametrize("method", [peak_picking, woody])
 def test_classic_methods_find_a_clear_bump(method):
     clear = STUDY.comparison.scenarios["p300"].model_copy(update={"noise": "white", "snr": 50})
-    truth = draw(clear, STUDY.synthetic, 100)
+    truth = generate(clear.generator(STUDY.synthetic), 100)
     assert measure(method(truth.trials, truth.sfreq, 0.25, 4), truth, 32)["latency_error_ms"] < 5

@@ -4,7 +4,7 @@ import operator
 
 import pytest
 import yaml
-from project import ROOT
+from project import ROOT, settings
 
 from jadl_paper.config.layers import as_text, assemble, read_file
 from jadl_paper.config.validate import validate
@@ -16,12 +16,34 @@ def overlay(tmp_path):
 
 
 def study(*files, entries=()):
-    return validate(assemble([ROOT / "config.yaml", *files], entries))
+    return settings(*entries, overlays=files)
 
 
-@pytest.mark.parametrize("name", ["config.yaml", "tests/release/config.yaml"])
-def test_a_whole_config_reads_as_with_pyyaml(name):
-    assert validate(read_file(ROOT / name)) == validate(yaml.safe_load((ROOT / name).read_bytes()))
+def test_a_whole_config_reads_as_with_pyyaml():
+    path = ROOT / "tests/release/config.yaml"
+    assert validate(read_file(path)) == validate(yaml.safe_load(path.read_bytes()))
+
+
+def test_a_section_in_config_yaml_replaces_its_default_only_if_it_is_whole(overlay):
+    released = yaml.safe_load((ROOT / "tests/release/config.yaml").read_bytes())
+    del released["comparison"]["scenarios"]["pink"]
+    overlay.write_text(yaml.safe_dump(released | {"validation": {"seeds": [1]}}))
+    found = validate(assemble([overlay]))
+    assert "pink" not in found.comparison.scenarios and "pink" in study().comparison.scenarios
+    assert found.validation.seeds == [1] and found.validation.waves == study().validation.waves
+
+
+def test_the_files_of_methods_and_atoms_are_found_beside_their_overlay(overlay):
+    for name in "mine.py", "saw.npy":
+        overlay.with_name(name).touch()
+    overlay.write_text(
+        "methods: [{name: A, estimator: 'mine.py:A', options: {tol: 1e-3, kind: fast}}]\n"
+        "synthetic.atoms: [{file: saw.npy}]"
+    )
+    found = study(overlay)
+    assert found.methods[0].estimator == f"{overlay.with_name('mine.py')}:A"
+    assert found.methods[0].options == {"tol": 0.001, "kind": "fast"}
+    assert found.synthetic.atoms[0].file == str(overlay.with_name("saw.npy"))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from jadl_paper.pipeline import digests
     [
         ("validation.study_size", True),
         ("benchmark.run", True),
-        ("simulation.fit_baselines", False),
+        ("simulation.fit", False),
     ],
 )
 def test_a_job_that_runs_the_command_depends_on_its_source(monkeypatch, program, is_affected):
@@ -20,3 +20,15 @@ def test_a_job_that_runs_the_command_depends_on_its_source(monkeypatch, program,
     before = digests.source_digest(f"jadl_paper.{program}")
     monkeypatch.setattr(digests, "checksum", changed)
     assert (digests.source_digest.__wrapped__(f"jadl_paper.{program}") != before) == is_affected
+
+
+def test_a_method_depends_on_its_file_and_on_what_that_imports_from_beside_it(tmp_path):
+    def after(name, text):
+        (tmp_path / name).write_text(text)
+        return digests.estimator_digest.__wrapped__(f"{tmp_path}/mine.py:Mine")
+
+    (tmp_path / "helpers").mkdir()
+    after("helpers/a.py", "from .b import B")
+    after("helpers/b.py", "B = 1")
+    first = after("mine.py", "from helpers.a import B")
+    assert after("unrelated.py", "B = 1") == first != after("helpers/b.py", "B = 22")

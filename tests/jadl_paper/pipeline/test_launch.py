@@ -44,7 +44,7 @@ def test_all_layers_count_in_any_encoding_and_from_any_folder(fresh, tmp_path):
         overlay=None,
         environment={"JADL_CALLER": str(tmp_path)},
     )
-    assert set(rules_run(said)) == {"generate", "fit_baselines", "fit_jadl", "gather", "table2"}
+    assert set(rules_run(said)) == {"generate", "fit_pca", "fit_dl", "fit_jadl", "gather", "table2"}
     for words in "/seed10.npz", '"sizes": [2]', '"lambdas": [0.005, 0.1]', '"frequency": 5.0':
         assert words in said
 

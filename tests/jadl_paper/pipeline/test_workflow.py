@@ -39,7 +39,7 @@ def test_a_solver_without_shifts_refits_and_fails_the_checks(again):
     source.write_text(source.read_text().replace("return reach\n", "return 0\n"))
     rules = rules_run(again.run(*TABLES))
     assert rules.count("fit_jadl") == 2
-    assert not {"generate", "fit_baselines"} & set(rules)
+    assert not {"generate", "fit_pca", "fit_dl"} & set(rules)
     holds = verdicts(again)
     assert not any(ok for name, ok in holds.items() if "JADL" in name.split("lead")[0])
     assert all(ok for name, ok in holds.items() if name.startswith(("ε of PCA", "ε of DL")))
@@ -50,6 +50,14 @@ def test_without_the_recording_a_stand_in_is_used_under_other_names(finished):
     names = {path.name for path in finished.folder.glob("out/*/*")}
     assert {"claims_simulated.csv", "fig4_lfp_dictionaries_simulated.png"} <= names
     assert not {"claims.csv", "fig4_lfp_dictionaries.png"} & names
+
+
+def test_claims_that_a_small_config_cannot_test_are_not_applicable(finished):
+    page = (finished.folder / "out/results/claims_simulated.md").read_text(encoding="utf-8")
+    verdicts = {line.split(" | ")[0][2:]: line.split(" | ")[-1][:-2] for line in page.splitlines()}
+    for claim in "ε of PCA is best at K=8", "Time grows faster than K":
+        assert verdicts[claim] == "not applicable"
+    assert verdicts["JADL beats PCA and DL in ε at each K"] == "yes"
 
 
 def test_a_second_run_does_nothing(finished):
@@ -67,11 +75,11 @@ def test_a_new_seed_or_size_fits_only_what_is_new(again):
     grid = "out/results/grid.csv"
     before = pd.read_csv(again.folder / grid)
     rules = rules_run(again.run(grid, seeds=[100, 101, 102]))
-    assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [1, 1, 1]
+    assert [rules.count(name) for name in ("generate", "fit_dl", "fit_jadl")] == [1, 1, 1]
     written = {path: path.stat().st_mtime_ns for path in again.folder.rglob("seed*_K3.npz")}
     rules = rules_run(again.run(grid, sweep={"n_atoms": [1, 3]}))
-    assert len(written) == 6 and written == {path: path.stat().st_mtime_ns for path in written}
-    assert [rules.count(name) for name in ("generate", "fit_baselines", "fit_jadl")] == [0, 2, 2]
+    assert len(written) == 9 and written == {path: path.stat().st_mtime_ns for path in written}
+    assert [rules.count(name) for name in ("generate", "fit_dl", "fit_jadl")] == [0, 2, 2]
     after = pd.read_csv(again.folder / grid)
     pd.testing.assert_frame_equal(after[after["K"] == 3].reset_index(drop=True), before)
 
@@ -130,12 +138,14 @@ def test_a_sweep_a_dataset_and_the_other_backend(again):
     errors = pd.read_csv(out / "results/sweep_snr.csv").query("metric == 'epsilon'")
     assert (errors.pivot(index="method", columns="value", values="mean").diff(axis=1)[5] < 0).all()
     assert len(list(out.glob("figures/datasets/rat/*"))) == 6
+    code = pd.read_csv(out / "results/datasets/rat/trials.csv")
+    assert len(code) == 5 * len(planted()[0]) and code["latency_s"].abs().max() <= 0.1
     record = json.loads((out / "results/provenance.json").read_text())
     assert record["input_sha256"] == {"my rat.npy": checksum(again.folder / "my rat.npy")}
 
     rules = rules_run(again.run())
     assert "fit_jadl" not in rules
-    assert not [*out.glob("*/sweep_*"), *out.glob("figures/datasets/rat/*")]
+    assert not [*out.glob("*/sweep_*"), *out.glob("*/datasets/rat/*")]
     assert pd.read_csv(again.folder / TABLES[1])["paper"].notna().all()
 
 
@@ -240,6 +250,9 @@ def test_dry_runs_and_errors_stay_visible(fresh):
     said = fresh.run("--dry-run", full_log=False)
     assert "fit_jadl" in rules_run(said) and "Table 1" not in said
     assert "Did you mean" in fresh.run(synthetic={"srn": 1}, succeeds=False, full_log=False)
+    scaler = {"name": "Scaler", "estimator": "sklearn.preprocessing:StandardScaler"}
+    said = fresh.run(methods=[scaler], succeeds=False, full_log=False)
+    assert "Scaler" in said and "n_components" in said and not (fresh.folder / "out").exists()
     (fresh.folder / "empty.npy").touch()
     target, dataset = "out/figures/datasets/a/fig3_epochs.png", {"name": "a", "path": "empty.npy"}
     said = fresh.run(target, datasets=[dataset], succeeds=False, full_log=False)

@@ -3,17 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from project import ROOT
+from project import settings
 from responses import TIMES, bump, epochs
 
-from jadl_paper.config.validate import validate
 from jadl_paper.published import conventional, names
 from jadl_paper.published.alterations import altered, one_wave_altered, reordered, shuffled
 from jadl_paper.published.subjects import read_subjects
 from jadl_paper.published.table import targets
 
-SETTINGS = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes())).published
+SETTINGS = settings().published
 N170 = SETTINGS.studies["N170"]
 ALIKE = epochs(np.tile(-bump(TIMES, 0.15, 0.02), (2000, 1)), condition=["a", "b"] * 1000)
 

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from jadl_paper.config.settings import Source
+from jadl_paper.config.paper import Source
 from jadl_paper.recordings import download
 from jadl_paper.recordings.download import locate
 

@@ -4,12 +4,10 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from project import ROOT
+from project import settings
 
 from jadl import metrics
 from jadl_paper.common.seeds import SEEDS, between_seeds
-from jadl_paper.config.validate import validate
 from jadl_paper.validation import names
 from jadl_paper.validation.oracle import oracle_latencies
 from jadl_paper.validation.planting import plant, stationary
@@ -17,7 +15,7 @@ from jadl_paper.validation.studies import subject
 from jadl_paper.validation.table import sampler_targets, summarise, targets
 from jadl_paper.validation.unplanted import draw_spikes, plain_alignment
 
-SETTINGS = validate(yaml.safe_load((ROOT / "config.yaml").read_bytes())).validation
+SETTINGS = settings().validation
 
 
 @pytest.fixture(scope="module")
