@@ -219,7 +219,7 @@ def test_components_known_times_and_conditions_reach_the_tables_and_the_report(t
     epochs.metadata = None
     epochs.save(path, overwrite=True)
     said = run("apply", tmp_path / "fit/model.npz", path, "--out", tmp_path / "bare")
-    assert "estimated in 120" in said and "lack a known value of condition" in said
+    assert "estimated in 120" in said and "Warning" not in said  # encoding needs no conditions
     assert not (tmp_path / "bare/effects.csv").exists()
 
 
