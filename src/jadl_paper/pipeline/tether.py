@@ -9,11 +9,13 @@ import os
 import signal
 import socket
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 VARIABLE = "JADL_TETHER"  # the number of the workflow's end of the line
+REPEAT_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,17 @@ def _stop_at_end(line: socket.socket) -> None:
     with suppress(OSError):
         line.recv(1)
     # As Ctrl-C would. On SIGTERM, Snakemake would wait for the jobs that are running.
-    for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+    snakemake = psutil.Process()
+    for process in [snakemake, *snakemake.children(recursive=True)]:
         with suppress(psutil.Error):
             process.send_signal(signal.SIGINT)
+    # A job that was just starting has missed that, and Snakemake would wait for it too.
+    while True:
+        time.sleep(REPEAT_S)
+        for process in snakemake.children(recursive=True):
+            with suppress(psutil.Error):
+                if "--order" in " ".join(process.cmdline()):  # a job, and not a part of the cleanup
+                    process.send_signal(signal.SIGINT)
 
 
 def answer(root: Path, simulated: bool) -> None:
