@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import yaml
 from pydantic import TypeAdapter, ValidationError
 from yaml.constructor import ConstructorError
 
+from .fields import dotted
 from .settings import Study
 
 # Each file there holds the section of its own name.
@@ -69,11 +70,6 @@ def _parse(text: str | bytes, origin: object) -> Any:
         raise ValueError(f"{origin} is not valid YAML: {' '.join(said.split())}") from None
 
 
-def _names(section: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    for key, value in section.items():
-        yield from _names(value, f"{prefix}{key}.") if isinstance(value, dict) else [prefix + key]
-
-
 def read_file(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
@@ -90,7 +86,7 @@ def read_file(path: Path) -> dict[str, Any]:
         import yte  # Snakemake's templates
 
         content = yte.process_yaml(data.decode("utf-8-sig"))
-    names = list(_names(content))
+    names = [name for name, _ in dotted(content)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise ValueError(f"{path} sets {twice[0]} twice. Keep one.")
     return dict(content)

@@ -1,6 +1,5 @@
 """The sections of config.yaml that describe the paper's experiments."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -19,6 +18,7 @@ from .fields import (
     Share,
     Sorted,
     Untyped,
+    dotted,
 )
 
 Noise = Literal["white", "pink", "eeg"]
@@ -110,14 +110,6 @@ class Method(Section):
         return self
 
 
-def _dotted(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in section.items():
-        if isinstance(value, dict):
-            yield from _dotted(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
 class Sweep(Section):
     n_atoms: Sorted[Count]
     lambdas: Sorted[NonNegative]
@@ -128,7 +120,7 @@ class Sweep(Section):
     @field_validator("cross", mode="before")
     @classmethod
     def _with_dotted_keys(cls, keys: Any) -> Any:
-        return dict(_dotted(keys)) if isinstance(keys, dict) else keys
+        return dict(dotted(keys)) if isinstance(keys, dict) else keys
 
 
 class Readings(Section):

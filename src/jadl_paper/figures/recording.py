@@ -1,6 +1,7 @@
 """Figures 3 to 5: a recording, its dictionaries, and JADL's code."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,9 +28,8 @@ def _save(figure: Figure, pdf: Path, png: Path, recording: Epochs) -> None:
     save(figure, pdf, png)
 
 
-def _method(starts: Path) -> str:
+def _method(options: str) -> str:
     """Say what differs from the printed algorithm."""
-    options = read_arrays(starts)["options"]
     return "JADL" if options == AS_PRINTED else f"JADL with {options}"
 
 
@@ -49,7 +49,7 @@ def epochs(data: Path, pdf: Path, png: Path) -> None:
 
 def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path) -> None:
     recording, others, ours = Epochs.read(data), read_arrays(baselines), read_arrays(starts)
-    methods = [*others["methods"], _method(starts)]
+    methods = [*others["methods"], _method(ours["options"])]
     atoms = [*others["atoms"], ours["atoms"][0]]
     amplitudes = [*others["amplitudes"], ours["amplitudes"][0]]
     figure = new_figure(0.8 + 0.95 * len(atoms[0]))
@@ -82,8 +82,9 @@ def _draw_latencies(ax: Axes, latencies: Floats, sizes: Floats, sfreq: float) ->
     ax.margins(x=0)
 
 
-def _draw_code(left: SubFigure, right: SubFigure, data: Path, starts: Path, rank: int = 0) -> None:
-    fit, sfreq = read_arrays(starts), Epochs.read(data).sfreq
+def _draw_code(
+    left: SubFigure, right: SubFigure, fit: dict[str, Any], sfreq: float, rank: int = 0
+) -> None:
     sizes, latencies = np.abs(fit["amplitudes"][rank]).T, fit["latencies"][rank].T
     over_epochs = left.subplots(len(sizes), sharex=True, sharey=True, squeeze=False)[:, 0]
     over_time = right.subplots(len(sizes), squeeze=False)[:, 0]
@@ -102,44 +103,46 @@ def _draw_code(left: SubFigure, right: SubFigure, data: Path, starts: Path, rank
     right.supylabel("Share", fontsize=8)
 
 
-def _note(figure: Figure, starts: Path, *lines: str) -> None:
-    if (method := _method(starts)) != "JADL":
+def _note(figure: Figure, options: str, *lines: str) -> None:
+    if (method := _method(options)) != "JADL":
         lines = (*lines, f"{method}, which the paper's algorithm does not have")
     if lines:
         figure.supxlabel("\n".join(lines), fontsize=8)
 
 
 def code(data: Path, starts: Path, pdf: Path, png: Path) -> None:
+    recording, fit = Epochs.read(data), read_arrays(starts)
     figure = new_figure(4.8)
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
-    _draw_code(left, right, data, starts)
-    _note(figure, starts)
-    _save(figure, pdf, png, Epochs.read(data))
+    _draw_code(left, right, fit, recording.sfreq)
+    _note(figure, fit["options"])
+    _save(figure, pdf, png, recording)
 
 
 def closest_to_paper(data: Path, starts: Path, verdicts: Path, pdf: Path, png: Path) -> None:
     """Draw the start in which most of the paper's claims hold, whatever its objective."""
-    fit, table = read_arrays(starts), pd.read_csv(verdicts)
+    recording, fit, table = Epochs.read(data), read_arrays(starts), pd.read_csv(verdicts)
     is_ours = (table["method"] == "JADL") & (table["options"] == fit["options"])
     rank = int(table[is_ours].groupby("rank")["holds"].sum().astype(int).idxmax())
     excess = fit["objectives"][rank] / fit["objectives"][0] - 1
     figure = new_figure(5.0)
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
-    _draw_code(left, right, data, starts, rank)
+    _draw_code(left, right, fit, recording.sfreq, rank)
     _note(
         figure,
-        starts,
+        fit["options"],
         f"Chosen for its likeness to the paper: start {rank + 1} of {len(fit['objectives'])} "
         f"by objective, {excess:.1%} above the lowest",
     )
-    _save(figure, pdf, png, Epochs.read(data))
+    _save(figure, pdf, png, recording)
 
 
 def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path) -> None:
+    recording, fit = Epochs.read(data), read_arrays(starts)
     figure = new_figure(4.8)
     left, middle, right = figure.subfigures(1, 3, width_ratios=[1.05, 1.1, 0.9], squeeze=False)[0]
-    _draw_code(left, middle, data, starts)
-    _note(figure, starts)
+    _draw_code(left, middle, fit, recording.sfreq)
+    _note(figure, fit["options"])
     table, ax = pd.read_csv(timing), right.subplots()
     shades = colormaps["viridis"](np.linspace(0, 0.85, table["K"].nunique()))
     for shade, (k, rows) in zip(shades, table.groupby("K"), strict=True):
@@ -148,7 +151,7 @@ def code_and_timing(data: Path, starts: Path, timing: Path, pdf: Path, png: Path
     ax.set(xlabel="Number of shifts S", ylim=(0, None))
     ax.set_ylabel(f"Time for {table['iterations'].iloc[0]} iterations, one thread (s)")
     ax.legend(reverse=True)
-    _save(figure, pdf, png, Epochs.read(data))
+    _save(figure, pdf, png, recording)
 
 
 if __name__ == "__main__":
