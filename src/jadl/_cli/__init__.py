@@ -1,6 +1,7 @@
 """The `jadl` command. Only click is imported here, so that --help answers at once."""
 
 import gc
+import io
 import math
 import re
 import shlex
@@ -165,6 +166,8 @@ def _run(name: str, arguments: dict[str, Any]) -> None:
     from . import commands
 
     gc.freeze()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a user's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     gc.enable()
     try:
         with when_compiling(lambda: click.echo(COMPILING, err=True)):

@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,13 @@ import click
 
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
+from .._models.named_atoms import parts_of_component
 from .._models.sparse import JADL
 from .._models.storage import load
 from .._models.study_model import StudyModel
 from .._util.progress import step
 from ..io import InputError, Recording, read
-from ..io._folder import held
+from ..io._folder import check_folder, check_inputs, held
 from ..report import Report
 from .demo import demo_recording
 
@@ -24,13 +26,6 @@ PAPER_ATOMS = 3
 PAPER_STARTS = 10
 PAPER_REJECT = 5.0
 DEMO_MAX_SHIFT = 0.2
-
-
-def _component(text: str, first: float, last: float) -> tuple[Any, ...]:
-    """Read NAME, NAME@SITE, NAME@+SITE or NAME@-."""
-    name, _, place = text.partition("@")
-    polarity = place[0] if place.startswith(("+", "-")) else None
-    return name, first, last, place[bool(polarity) :] or None, polarity
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ class Method:
     def settings(self) -> dict[str, Any]:
         """Return what a study and a single Bayesian fit both take."""
         return {
-            "components": [_component(*given) for given in self.component],
+            "components": list(map(parts_of_component, self.component)),
             "locked": self.locked,
             "by": self.by,
             "max_shift": self.max_shift,
@@ -99,11 +94,19 @@ class Method:
         )
 
 
+@contextmanager
+def _writing_to(out: Path, overwrite: bool, *inputs: Path) -> Iterator[None]:
+    with held(out):
+        check_inputs(out, list(inputs))
+        check_folder(out, overwrite)
+        yield
+
+
 def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
-    with held(out, overwrite):
+    with _writing_to(out, overwrite, file):
         _finish(_learn(read(file, **flags), method, command), out)
 
 
@@ -128,13 +131,15 @@ def study(
 def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     if flags["max_shift"] is None:
         flags["max_shift"] = DEMO_MAX_SHIFT
-    with held(out, overwrite):
+    with _writing_to(out, overwrite):
         _finish(_learn(demo_recording(flags["seed"]), Method(**flags), command), out)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    with held(out, overwrite):
-        _finish(_applied(load(model), file, command, flags), out)
+    with _writing_to(out, overwrite, file):
+        if isinstance(fitted := load(model), StudyModel):
+            check_inputs(out, [model])
+        _finish(_applied(fitted, file, command, flags), out)
 
 
 def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Report:
@@ -168,7 +173,10 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
 
 def _finish(report: Report, out: Path) -> None:
     _tell(report)
-    report.write_folder(out, overwrite=True)
+    with warnings.catch_warnings(record=True) as caught:
+        report.write_folder(out, overwrite=True)
+    for warning in (w for w in caught if w.category is UserWarning):
+        _tell(f"Warning: {warning.message}")
     _point_to(out)
 
 

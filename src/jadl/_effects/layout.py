@@ -9,7 +9,8 @@ import numpy as np
 from .._util.types import Floats, Ints
 
 UNITS = dict.fromkeys(["eeg", "eog", "ecog", "seeg", "dbs", "emg", "ecg"], (1e6, "µV"))
-UNITS |= {"mag": (1e15, "fT"), "grad": (1e13, "fT/cm")}
+UNITS |= {"mag": (1e15, "fT"), "grad": (1e13, "fT/cm"), "csd": (1e3, "mV/m²")}
+UNITS |= dict.fromkeys(["hbo", "hbr"], (1e6, "µM"))
 
 
 def resampled(values: Floats, times: Floats, wanted: Floats) -> Floats:

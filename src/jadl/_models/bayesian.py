@@ -69,14 +69,15 @@ class BayesianJADL(Model):
         come last, and have a low ``support_``.
     components : list of (name, from, to[, site[, polarity]])
         Atoms with one peak, on average within this window in seconds. The site is a channel or
-        None, and the polarity "+" or "-".
+        None, and the polarity "+" or "-". The name may hold both, as in "P3@+Pz".
     locked : list of str
         Columns of the metadata with the time of an event in each trial, such as the response.
         Each gets an atom. Seconds and milliseconds are told apart; "rt@ms" says which.
     by : list of str
         Columns of the metadata, of levels or of numbers, whose effects on latency, jitter and
-        amplitude are estimated. "a*b" is both columns and their interaction. The atoms and the
-        single trials are fitted without them. See `jadl.io.effects_table`.
+        amplitude are estimated. "a*b" is both columns and their interaction, and "C(a)" takes
+        numbers as levels. The atoms and the single trials are fitted without these columns. See
+        `jadl.io.effects_table`.
     estimator : {"auto", "averages", "trials"}
         Where the effects on the components come from. "auto" takes the single trials if held-out
         ones confirm them. "averages" fits no atoms, so the model has effects and cannot encode.
@@ -395,11 +396,8 @@ class BayesianJADL(Model):
             )
         self.events_ = events or [read_event(given, metadata, layout.times) for given in locked]
         self.codings_ = fit_codings(metadata, by)
-        check_names(
-            [c[0] for c in self.components] + [e["name"] for e in self.events_], self.n_components
-        )
-        for given in self.components:
-            read_component(given, layout.times, layout.channels)
+        named = [read_component(c, layout.times, layout.channels).name for c in self.components]
+        check_names(named + [event["name"] for event in self.events_], self.n_components)
         self.effects_, self.fingerprint_ = None, float(fingerprints(trials).sum())
         self._without_atoms("")
         return trials, metadata

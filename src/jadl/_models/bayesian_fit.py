@@ -31,7 +31,7 @@ from .._util.progress import counting
 from .._util.types import Floats
 from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
-from .named_atoms import known_latencies
+from .named_atoms import known_latencies, parts_of_component
 from .ordering import fingerprints, learned_trials
 
 if TYPE_CHECKING:
@@ -52,7 +52,8 @@ def store_fit(model: "BayesianJADL", fit: Fit) -> None:
     model.components_ = undo(shifts.at_origin(model.atoms_)).reshape(
         len(every), *model.trial_shape_
     )
-    named = [given[0] for given in model.components] + [event["name"] for event in model.events_]
+    named = [parts_of_component(given)[0] for given in model.components]
+    named += [event["name"] for event in model.events_]
     model.names_ = named + [""] * (len(every) - len(named))
     model.priors_ = [
         asdict(atom.prior) | {"fineness": atom.fineness, "norm": float(norm)}

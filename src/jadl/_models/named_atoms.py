@@ -38,8 +38,18 @@ COMPONENT = Allowed(
 )
 
 
+def parts_of_component(given: Sequence[Any]) -> tuple[str, float, float, str | None, Any]:
+    """Return its name, window, site and polarity. The name may hold the last two, as P3@+Pz."""
+    (text, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
+    name, _, place = text.partition("@")
+    sign = place[0] if place.startswith(("+", "-")) else None
+    if ((place := place[bool(sign) :]) and site is not None) or (sign and polarity):
+        raise ValueError(f"The site or the polarity of {text} is given twice.")
+    return name, first, last, place or (None if site is None else str(site)), sign or polarity
+
+
 def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> NamedWindow:
-    (name, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
+    name, first, last, site, polarity = parts_of_component(given)
     step = times[1] - times[0]
     if not times[0] - step <= first < last <= times[-1] + step:
         raise ValueError(

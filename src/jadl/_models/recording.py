@@ -1,16 +1,34 @@
 """Trials with all that is known about them."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._util.checks import listing
 from .._util.gaps import average_of
 from .._util.types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Reference(NamedTuple):
+    """What is known of an EEG recording's."""
+
+    name: str  # empty unless the data show it
+    channels: tuple[str, ...]  # all of EEG that the source has
+    is_changed: bool  # since the recording
+    sites: tuple[str, ...] = ()  # the channels whose mean it is
+    has_a_mean: bool = False  # over the channels, so it is not their average
+    stated: str = ""  # by a side file
+
+
+class LeftOut(NamedTuple):
+    """The trials that one step has left out."""
+
+    reason: str
+    metadata: "pd.DataFrame"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,13 +69,17 @@ class Recording:
     name: str = "Trials"
     flat: bool = False  # the source has no channel axis
     epochs: Any = None  # the mne.Epochs behind EEG input
-    filtered: bool = False
+    is_cut: bool = False  # from a continuous recording, which was filtered before
     calibrated: bool = True  # the epochs are in the units that MNE takes them for
     has_events: bool = False  # the reader has seen to the option `event`
     notes: tuple[str, ...] = ()
     preparation: dict[str, Any] = field(default_factory=dict)  # options that would repeat it
     # (n_trials, n_channels, 2): the offset and the slope per sample that `plain_trials` adds
     trends: Floats | None = None
+    steps: tuple[str, ...] = ()  # of the preparation, as sentences for a methods section
+    left_out: tuple[LeftOut, ...] = ()
+    reference: Reference | None = None
+    unmatched: tuple[str, ...] = ()  # says of each code or value that was asked for in vain
 
     def __repr__(self) -> str:
         return f"<Recording: {self.summary}>"
@@ -113,6 +135,10 @@ def with_note(recording: Recording, note: str) -> Recording:
     return replace(recording, notes=(*recording.notes, note))
 
 
+def with_step(recording: Recording, sentence: str) -> Recording:
+    return replace(recording, steps=(*recording.steps, sentence))
+
+
 def only_trials(recording: Recording, rows: Ints) -> Recording:
     epochs = None if recording.epochs is None else recording.epochs[rows]
     data, metadata = recording.data[rows], recording.metadata.iloc[rows]
@@ -120,9 +146,26 @@ def only_trials(recording: Recording, rows: Ints) -> Recording:
     return replace(recording, data=data, metadata=metadata, epochs=epochs, trends=trends)
 
 
+def _in_ranges(numbers: list[int]) -> str:
+    """Name every one, as in "3, 7 to 12"."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0]))
+    return ", ".join(f"{r[0]} to {r[-1]}" if len(r) > 3 else ", ".join(map(str, r)) for r in runs)
+
+
+def noting(recording: Recording, step: LeftOut) -> Recording:
+    """Keep account of trials that the recording no longer has."""
+    note = f"Left out trial(s) {_in_ranges(list(step.metadata.index))}: {step.reason}."
+    return replace(with_note(recording, note), left_out=(*recording.left_out, step))
+
+
 def without_trials(recording: Recording, unwanted: Bools, reason: str) -> Recording:
     """Leave trials out, and say so. The others keep their numbers."""
     if not unwanted.any():
         return recording
-    note = f"Left out trial(s) {listing(recording.metadata.index[unwanted])}: {reason}."
-    return with_note(only_trials(recording, np.flatnonzero(~unwanted)), note)
+    kept = only_trials(recording, np.flatnonzero(~unwanted))
+    return noting(kept, LeftOut(reason, recording.metadata[unwanted]))
+
+
+def n_left_out(recording: Recording) -> dict[str, int]:
+    """Count the trials by the reason, in the order of the steps."""
+    return {step.reason: len(step.metadata) for step in recording.left_out}

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,12 @@ import pandas as pd
 
 from .._util.checks import listing
 from .._util.paths import absolute
-from ._cells import decode
+from ._cells import read_text
 from ._channels import apply_projectors
-from ._events import event_name
+from ._events import as_codes, event_name
 from ._options import InputError
 
-NAME = re.compile(r"(sub-.+)_(eeg|meg|ieeg)\..+")
+NAME = re.compile(r"(sub-.+)_(eeg|meg|ieeg|nirs)\..+")
 DEPTH = {"SEEG": "seeg", "ECOG": "ecog", "DBS": "dbs"}
 BRAIN = ("EEG", "MEGMAG", "MEGGRAD", *DEPTH)
 LEVELS_UP = 4  # from the recording's folder to that of the data set, at most
@@ -56,16 +57,37 @@ def _cells(text: str) -> list[list[str]]:
     return [[m[1].replace('""', '"') if (m := whole.fullmatch(c)) else c for c in r] for r in plain]
 
 
-def _table(path: Path, needed: str) -> pd.DataFrame:
-    text = io.StringIO(decode(path.read_bytes()), newline=None).read()
+def _parsed(path: Path, needed: str) -> pd.DataFrame:
+    text = io.StringIO(read_text(path), newline=None).read()
     header, *rows = [[cell.strip() for cell in row] for row in _cells(text)] or [[]]
     header = [c.lower() if c.lower() in STANDARD[needed] - set(header) else c for c in header]
     if needed not in header:
-        raise InputError(f"{path.name} has no column {needed!r}, which BIDS requires.")
+        raise InputError(f"it has no column {needed!r}, which BIDS requires.")
     csv.writer(tidy := io.StringIO()).writerows([header, *(row[: len(header)] for row in rows)])
     tidy.seek(0)
     missing: dict[str, Any] = {"na_values": ["n/a", ""], "keep_default_na": False}
     return pd.read_csv(tidy, index_col=False, dtype={"name": str}, **missing)
+
+
+def _table(path: Path, needed: str) -> pd.DataFrame:
+    try:
+        return _parsed(path, needed)
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path.name} cannot be read: {error}") from error
+
+
+def description(path: Path | None, name: str) -> dict[str, Any]:
+    """Return the fields of the recording's JSON file of this name, such as eeg.json."""
+    if path is None or (sidecar := _sidecar(path, name)) is None:
+        return {}
+    try:
+        return dict(json.loads(read_text(sidecar)))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{sidecar.name} cannot be read: {error}") from error
+
+
+def stated_reference(path: Path | None) -> str:
+    return str(description(path, "eeg.json").get("EEGReference", ""))
 
 
 def read_events(path: Path) -> pd.DataFrame | None:
@@ -83,7 +105,14 @@ def read_events(path: Path) -> pd.DataFrame | None:
         if column in table:
             given = table[column].map(event_name, na_action="ignore").astype(object)
             names = given.where(table[column].notna(), names)
+    if "event" in table and not names.equals(table["event"].map(event_name).astype(object)):
+        table = table.rename(columns={"event": "metadata_event"})
     table = table.drop(columns=["onset", "sample", "event", "onset_s"], errors="ignore")
+    described = description(path, "events.json").items()
+    with_levels = [
+        name for name, entry in described if isinstance(entry, dict) and "Levels" in entry
+    ]
+    table = as_codes(table, ["value", "event_type", "trial_type", *with_levels])
     table.insert(0, "event", names)
     table.insert(1, "onset_s", onsets)
     notes = [f"Left out {onsets.isna().sum()} row(s) of events.tsv without an onset."]

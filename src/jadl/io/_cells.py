@@ -1,13 +1,14 @@
 """From the rows of a table to a rectangle of cells and their numbers."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 
+import charset_normalizer
 import numpy as np
 
 from .._util.types import Bools, Floats
@@ -38,21 +39,10 @@ class Cells:
         return Cells(*arrays, [self.lines[i] for i in kept], self.units)
 
 
-def decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    for encoding, high_bytes in ("utf-16-le", content[1:200:2]), ("utf-16-be", content[0:200:2]):
-        if high_bytes.count(0) > 0.8 * len(high_bytes):
-            return content.decode(encoding)
-    if b"\0" in content:
+def read_text(path: Path) -> str:
+    if (text := charset_normalizer.from_path(path).best()) is None:
         raise InputError("this is a binary file, not a table of text.")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # The code page is unknown, but digits are the same in all of them.
-        return content.decode("cp1252", errors="replace")
+    return str(text)
 
 
 def text_rows(text: str) -> dict[int, list[str]]:

@@ -15,14 +15,16 @@ from ._read import READERS
 COMMON = (".fif", ".fif.gz", ".set", ".edf", ".bdf", ".vhdr")
 EEG_FORMATS = (*COMMON, ".xdf", ".nwb", *OF_MNE)
 COMPANIONS = (*UNSURE, ".fdt", ".vmrk", ".amrk", ".ceo", ".json")
-ENTITY = re.compile(r"(?:^|_)(sub|ses|task|run)-([^\W_]+)")
+ENTITY = re.compile(r"(?:^|_)(sub|ses|task|run)-([^\W_]+(?:\+[^\W_]+)*)")
 COLUMNS = {"ses": "session", "task": "task", "run": "run"}
-BIDS_FOLDER = re.compile(r"i?eeg|meg|(sub|ses)-.+")
-IN_BIDS = re.compile(r"(sub-[^/]+/)?(ses-[^/]+/)?(i?eeg|meg)/sub-[^/]+_\3\.[^/]+")
+PERSON = r"(?:s|p|pp|vp|id|sub|subj|subject|participant|patient|rat|mouse)[-_ ]?\d+"
+BIDS_FOLDER = re.compile(r"i?eeg|meg|nirs|(sub|ses)-.+")
+IN_BIDS = re.compile(r"(sub-[^/]+/)?(ses-[^/]+/)?(i?eeg|meg|nirs)/sub-[^/]+_\3\.[^/]+")
 NO_DATA = re.compile(r"\..*|derivatives|sourcedata|code|stimuli|phenotype|anat|func|dwi|fmap|beh")
+OF_A_PERSON = re.compile(rf"sub-|{PERSON}/", re.I)
 DEEPEST = 4
 SIDECAR = re.compile(
-    r"(.*_)?(participants|events|channels|electrodes|scans|sessions|headshape|markers|photo)\..+"
+    r"(.*_)?(participants|events|channels|electrodes|optodes|scans|sessions|headshape|markers|photo)\..+"
     r"|(readme|changes|license|citation).*|.*\.(json|md|html|pdf|png|jpg|py|m|r|log|yaml)",
     re.I,
 )
@@ -88,7 +90,7 @@ def _of_one_kind(files: Sequence[Path], folder: Path) -> list[Path]:
         [p for p in in_bids if _ends(p, COMMON) or places[p].partition(".")[0] not in common]
         or [path for path in here if _ends(path, COMMON)]
         or max(tables, rarer, key=len)
-        or [path for path in files if _ends(path, EEG_FORMATS) and places[path].startswith("sub-")]
+        or [path for path in files if _ends(path, EEG_FORMATS) and OF_A_PERSON.match(places[path])]
         or [path for path in here if _ends(path, UNSURE)]
     )
 

@@ -1,6 +1,7 @@
 """The formats of EEG and MEG that MNE reads."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._models.recording import Recording
-from . import _bids
+from .._util.types import Ints
 from ._continuous import cut
 from ._mne import from_epochs
+from ._neuroscan import read_raw_cnt
 from ._options import InputError, Options
+from ._pauses import cut_between_pauses
 from ._stamps import Stretches
 from ._whole import check_brainvision, check_edf, edf_layout
 
@@ -32,6 +35,7 @@ OF_MNE: tuple[str, ...] = (
 OF_MNE += (".snirf", ".ns3", ".lay", *FOLDERS)
 # MNE reads these too, but the ending alone does not show a recording.
 UNSURE = (".eeg", ".dat", ".dap", ".rs3", ".dpa", ".cef", ".bin", ".data", ".hdr", ".asc")
+GDF_NEW_SEGMENT = str(0x7FFE)
 
 
 def read_fif(path: Path, options: Options) -> Recording:
@@ -81,8 +85,8 @@ def _pauses(path: Path, raw: Any) -> Stretches | None:
     firsts = np.flatnonzero(np.abs(np.diff(times, prepend=-np.inf) - length * step) > step / 2)
     if len(firsts) == 1:
         return None
-    starts = np.array(times)[firsts] - times[0]
-    return Stretches(length * firsts, starts, np.full(len(firsts), step), raw.n_times)
+    stamps = np.add.outer(np.subtract(times, times[0]), step * np.arange(length)).ravel()
+    return Stretches(stamps, length * firsts, step)
 
 
 def _read_edf(path: Path, options: Options) -> Recording:
@@ -90,22 +94,52 @@ def _read_edf(path: Path, options: Options) -> Recording:
     import mne
 
     check_edf(path)
-    raw, listed = mne.io.read_raw(path), None
-    if pauses := _pauses(path, raw):
-        if _bids.read_events(path) is not None:
-            raise InputError(
-                "it is EDF+D with pauses, and events.tsv does not say whether its onsets count "
-                "them. Save a file for each stretch."
-            )
-        marks = mne.read_annotations(path)
-        events = {"event": marks.description, "onset_s": marks.onset, "duration": marks.duration}
-        listed = pauses.joined(raw, pd.DataFrame(events), "the annotations, less the pauses")
-    return cut(raw, options, path, listed)
+    if not (pauses := _pauses(path, raw := mne.io.read_raw(path))):
+        return cut(raw, options, path)
+    marks = mne.read_annotations(path)
+    events = {"event": marks.description, "onset_s": marks.onset, "duration": marks.duration}
+    name = "the annotations, less the pauses"
+    return cut_between_pauses(raw, options, path, pauses, pd.DataFrame(events), name)
+
+
+def ctf_breaks(raw: Any, trial_length: int) -> Ints:
+    """Return the joins of CTF's trials, except those across which its system clock runs on."""
+    joins = np.arange(trial_length, raw.n_times, trial_length)
+    if not (len(joins) and (clocks := [n for n in raw.ch_names if n.startswith("SCLK")])):
+        return joins
+    steps = np.diff(raw.get_data(clocks[:1])[0])
+    usual = np.median(steps)
+    return joins[~(np.abs(steps[joins - 1] - usual) < usual / 2)]
+
+
+def _read_raw(path: Path) -> Any:
+    """`mne.io.read_raw` hides why a reader failed where several share an ending."""
+    import mne
+
+    match path.suffix.lower():
+        case ".cnt":
+            return read_raw_cnt(path)
+        case ".asc":
+            return mne.io.read_raw_eyelink(path)
+        case ".mff":
+            return mne.io.read_raw_egi(path, exclude=[])
+        case ".dat" if any(path.with_suffix(ending).exists() for ending in (".dap", ".rs3")):
+            import_module("curryreader")
+            return mne.io.read_raw_curry(path)
+        case ".gdf":
+            raw = mne.io.read_raw_gdf(path)
+            if GDF_NEW_SEGMENT in raw.annotations.description:
+                raw.annotations.rename({GDF_NEW_SEGMENT: "boundary"})
+            return raw
+        case ".ds":
+            raw = mne.io.read_raw_ctf(path)
+            breaks = ctf_breaks(raw, raw._raw_extras[0]["block_size"]) / raw.info["sfreq"]
+            raw.annotations.append(raw.first_time + breaks, 0, "boundary")
+            return raw
+    return mne.io.read_raw(path)
 
 
 def read_continuous(path: Path, options: Options) -> Recording:
-    import mne
-
     suffix = path.suffix.lower()
     if suffix in UNSURE and (header := path.with_suffix(".vhdr")).exists():
         raise InputError(f"this is a part of a recording. Give its header, {header.name}.")
@@ -113,4 +147,4 @@ def read_continuous(path: Path, options: Options) -> Recording:
         check_brainvision(path)
     if suffix in (".edf", ".bdf"):
         return _read_edf(path, options)
-    return cut(mne.io.read_raw(path), options, path)
+    return cut(_read_raw(path), options, path)

@@ -9,7 +9,8 @@ import pandas as pd
 from .._models.recording import Recording, without_trials
 from .._util.types import Bools
 from ._continuous import cut
-from ._events import BREAK, event_name, following
+from ._events import BREAK, as_codes, event_name
+from ._following import following, other_stimuli
 from ._limits import check_size
 from ._mne import from_epochs
 from ._options import InputError, Options
@@ -21,6 +22,7 @@ MARKS = [
     for test in ("manual", "thresh", "const", "jp", "kurt", "freq", "global")
 ]
 ARTEFACT_FLAGS = 0xFF  # of ERPLAB's; the higher ones are the user's
+CODES = "bini", "code", "value"  # fields of events
 STUDY_FIELDS = "subject", "condition", "group", "session"
 Fields = dict[str, list[Any]]
 
@@ -61,7 +63,20 @@ def _at_zero(fields: Fields) -> list[int]:
     return [int(i) for i in tied if not BREAK.fullmatch(event_name(fields["type"][i]))]
 
 
-def _row(fields: Fields, locking_types: set[str]) -> dict[str, Any]:
+def _stimuli(by_epoch: list[Fields]) -> set[str]:
+    """Return the types of event that begin a trial, whether or not it has an epoch."""
+    locking = {event_name(fields["type"][i]) for fields in by_epoch for i in _at_zero(fields)}
+    names = [event_name(name) for fields in by_epoch for name in fields["type"]]
+    latencies = [np.array(fields["latency"], float) for fields in by_epoch]
+    apart = 10 * np.ptp(np.r_[0, 1, *latencies])
+    onsets = np.concatenate([j * apart + times for j, times in enumerate(latencies)])
+    return {
+        *locking,
+        *(other_stimuli(names, onsets, np.isin(names, [*locking])) if locking else ()),
+    }
+
+
+def _row(fields: Fields, stimuli: set[str], event_delay: float) -> dict[str, Any]:
     """Return the fields of the event at time zero, and what follows up to the next such."""
     if not (at_zero := _at_zero(fields)):
         return {}
@@ -72,10 +87,10 @@ def _row(fields: Fields, locking_types: set[str]) -> dict[str, Any]:
             row[name] = values[first]
     delays = np.subtract(fields["latency"], fields["latency"][first])
     end = min(
-        (d for d, n in zip(delays, names, strict=True) if d > 1e-6 and n in locking_types),
+        (d for d, n in zip(delays, names, strict=True) if d > 1e-6 and n in stimuli),
         default=np.inf,
     )
-    return row | following(names, delays, end)
+    return row | {name: time - event_delay for name, time in following(names, delays, end).items()}
 
 
 def _rejected(header: dict[str, Any], metadata: pd.DataFrame) -> Bools:
@@ -119,13 +134,13 @@ def read_eeglab(path: Path, options: Options) -> Recording:
         return cut(mne.io.read_raw_eeglab(path), options, path)
 
     by_epoch = _events_by_epoch(header)
-    locking_types = {event_name(fields["type"][i]) for fields in by_epoch for i in _at_zero(fields)}
-    rows = [_row(fields, locking_types) for fields in by_epoch]
+    stimuli = _stimuli(by_epoch)
+    rows = [_row(fields, stimuli, options.event_delay or 0.0) for fields in by_epoch]
     # MNE would name each epoch after all of its events.
     codes, names = pd.factorize(pd.Series([row.get("event", "unknown") for row in rows]))
     events = np.c_[int(header["pnts"]) * np.arange(len(rows)), np.zeros_like(codes), codes + 1]
     epochs = mne.read_epochs_eeglab(path, events, {name: i + 1 for i, name in enumerate(names)})
-    metadata = pd.DataFrame(rows, range(len(rows)))
+    metadata = as_codes(pd.DataFrame(rows, range(len(rows))), CODES)
     broken = np.array(
         [any(BREAK.fullmatch(event_name(t)) for t in fields["type"]) for fields in by_epoch]
     )

@@ -1,7 +1,7 @@
 """Events: their names, and how --event chooses among them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._models.recording import Recording, only_trials
 from .._util.checks import listing
-from .._util.types import Bools, Floats
+from .._util.types import Bools
 from ._options import InputError
 
 # EEGLAB's and ERPLAB's marks of a cut, BrainVision's of a pause or a reset, and MNE's of a join.
@@ -21,7 +21,9 @@ BREAK = re.compile(
 )
 BAD = re.compile(r"bad|edge", re.I)
 ERPLAB_BINS = re.compile(r"B([\d,]+)\((.*)\)")
-Asked = str | Sequence[str] | None
+IN_A_PAUSE = "in_a_pause"  # a column that marks the events at which nothing was recorded
+CODE = "event_code"  # the column that tells the codes of one condition apart
+Asked = str | Sequence[str] | Mapping[str, Sequence[str]] | None
 
 
 def event_name(value: Any) -> str:
@@ -41,7 +43,24 @@ def _parts(name: str) -> list[str]:
 
 
 def asked_events(event: Asked) -> list[str]:
+    if isinstance(event, Mapping):
+        return [code for codes in event.values() for code in codes]
     return [event] if isinstance(event, str) else list(event or ())
+
+
+def label_columns(event: Asked, labels: NDArray[Any]) -> dict[str, Any]:
+    """Return the columns that say which of the asked events, or conditions, each trial is."""
+    if isinstance(event, Mapping):
+        names = {code: name for name, codes in event.items() for code in codes}
+        return {"event": np.array([names.get(code, "") for code in labels], object), CODE: labels}
+    return {"event": labels} if len(asked_events(event)) > 1 else {}
+
+
+def as_codes(table: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
+    """Make these columns categorical where they hold whole numbers, which then get no slope."""
+    numbers = table.filter(list(columns)).select_dtypes("number")
+    whole = [name for name, cells in numbers.items() if (cells.dropna() % 1 == 0).all()]
+    return table.astype(dict.fromkeys(whole, "category"))
 
 
 def _is_whole(event: str, names: Sequence[str]) -> Bools:
@@ -101,17 +120,11 @@ def at_events(
     recording: Recording, event: Asked, names: Sequence[str], where: str = ""
 ) -> Recording:
     """Keep the trials of these events, as MNE selects epochs."""
-    labels, notes = choose_events(asked := asked_events(event), names, where, with_tags=True)
-    if len(asked) > 1:
+    labels, notes = choose_events(asked_events(event), names, where, with_tags=True)
+    if columns := label_columns(event, labels):
         metadata = recording.metadata
         if "event" in metadata and list(map(event_name, metadata["event"])) != list(names):
             metadata = metadata.rename(columns={"event": "metadata_event"})
-        recording = replace(recording, metadata=metadata.assign(event=labels))
+        recording = replace(recording, metadata=metadata.assign(**columns))
     recording = replace(recording, notes=(*recording.notes, *notes))
     return only_trials(recording, np.flatnonzero(labels != ""))
-
-
-def following(names: Sequence[str], delays: Floats, within: float) -> dict[str, Any]:
-    """Return, as NAME_s, the time to the first event of each kind after time zero."""
-    later = [i for i in np.argsort(delays, kind="stable") if 0 < delays[i] <= within]
-    return {f"{names[i]}_s": delays[i] for i in reversed(later)}

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._effects.design.coding import MAX_LEVELS
 from .._models.recording import Recording, with_note
 from .._util.types import Floats
-from ._events import Asked, asked_events, at_events, event_name, matches
+from ._events import Asked, as_codes, asked_events, at_events, event_name, matches
 from ._limits import check_size
 from ._mne import from_epochs
 from ._options import InputError, Options
@@ -155,7 +156,10 @@ def _select(recording: Recording, event: Asked) -> Recording:
             f"{column} has no {values[0]}. For another column, use "
             f"--event {elsewhere[0]}={values[0]}."
         )
-    chosen = at_events(recording, values, codes[column], f" in {column}")
+    bare: Asked = values
+    if isinstance(event, dict):
+        bare = {name: [one.rpartition("=")[2] for one in given] for name, given in event.items()}
+    chosen = at_events(recording, bare, codes[column], f" in {column}")
     return with_note(chosen, f"Kept the trials whose {column} is {' or '.join(values)}.")
 
 
@@ -189,9 +193,11 @@ def read_fieldtrip(struct: dict[str, Any], options: Options) -> Recording:
 
     info = np.asarray(struct.get("trialinfo", []))
     info = info.reshape(len(data), -1) if info.dtype.kind in "fiuUb" else np.empty((len(data), 0))
-    recording = from_epochs(
-        epochs, replace(options, event=None), pd.DataFrame(info).add_prefix("trialinfo_")
-    )
+    # FieldTrip's own trial functions put the trigger's code first.
+    metadata = pd.DataFrame(info).add_prefix("trialinfo_")
+    if metadata.size and metadata["trialinfo_0"].nunique() <= MAX_LEVELS:
+        metadata = as_codes(metadata, ["trialinfo_0"])
+    recording = from_epochs(epochs, replace(options, event=None), metadata)
     if not (calibrated := all(units.get(name) in UNITS for name in recording.channels)):
         notes.append(
             "The file gives no plausible unit for some channels, so those keep their numbers."

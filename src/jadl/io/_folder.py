@@ -1,24 +1,16 @@
-"""The files of a results folder."""
+"""A results folder: one run at a time writes to it, and it holds one run."""
 
+import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
+from .._util.checks import listing
+from ._ownership import PAGE, STEPS, own_files, sign
 
-from .._models.base import Model
-from .._models.bayesian import BayesianJADL
-from .._models.code import Code
-from .._models.recording import Recording
-from .._models.summary import with_channels
-from .._util.types import Floats
-from ._results import atoms_table, diagnostics_table, trials_table
-
-LOCK = ".lock"
-NAMES = (
+LOCK, RECORDINGS = ".lock", "recordings"
+OF_A_FIT = (
     "trials.csv",
     "atoms.csv",
     "effects.csv",
@@ -31,11 +23,28 @@ NAMES = (
     "denoised.npy",
     "denoised-epo.fif",
     "model.npz",
-    "report.html",
+    PAGE,
 )
+OF_A_STUDY = (*OF_A_FIT, "summary.csv", "subjects.csv", "recordings.csv")
 
 
-def check_folder(out: Path, overwrite: bool, names: Sequence[str] = NAMES) -> None:
+def earlier_results(out: Path) -> list[Path]:
+    """Return all that jadl has written there, for a recording or for a study."""
+    if not (out / STEPS).is_dir():
+        return own_files(out, OF_A_STUDY)
+    each = [file for own in out.glob(f"{RECORDINGS}/*/") for file in own_files(own, OF_A_FIT)]
+    return [*each, *own_files(out, OF_A_STUDY), out / STEPS]
+
+
+def _refuse(files: list[Path]) -> None:
+    if files:
+        raise ValueError(
+            f"The results would replace {listing(files)}, which jadl did not write, or which has "
+            "been changed since. Choose another --out, or move it away."
+        )
+
+
+def check_writable(out: Path) -> None:
     nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise ValueError(f"{nearest} is a file, but --out needs a folder.")
@@ -45,16 +54,29 @@ def check_folder(out: Path, overwrite: bool, names: Sequence[str] = NAMES) -> No
         raise ValueError(
             f"{nearest} cannot be written to ({error.strerror}). Choose another --out."
         ) from error
-    if not overwrite and any((out / name).exists() for name in names):
+
+
+def check_folder(out: Path, overwrite: bool, names: tuple[str, ...] = OF_A_FIT) -> None:
+    """Refuse to write files of these names over a user's, or unasked over earlier results."""
+    check_writable(out)
+    earlier = earlier_results(out)
+    _refuse([out / name for name in names if (out / name).exists() and out / name not in earlier])
+    if earlier and not overwrite:
         raise ValueError(f"{out} already holds results. Choose another --out, or add --overwrite.")
 
 
+def check_inputs(out: Path, inputs: list[Path]) -> None:
+    earlier = {path.resolve() for path in earlier_results(out)}
+    if lost := [path for path in inputs if path.resolve() in earlier]:
+        raise ValueError(f"The results would replace the input {lost[0]}. Choose another --out.")
+
+
 @contextmanager
-def held(out: Path, overwrite: bool = True) -> Iterator[None]:
+def held(out: Path) -> Iterator[None]:
     """Keep other runs out of the folder. The system frees the lock when its process dies."""
     from filelock import FileLock, Timeout
 
-    check_folder(out, overwrite=True)
+    check_writable(out)
     made = [folder for folder in (out, *out.parents) if not folder.exists()]
     out.mkdir(parents=True, exist_ok=True)
     lock = FileLock(out.resolve() / LOCK, blocking=False, is_singleton=True)
@@ -65,8 +87,6 @@ def held(out: Path, overwrite: bool = True) -> Iterator[None]:
             f"Another run is writing to {out}. Wait for it to end, or choose another --out."
         ) from error
     try:
-        if not overwrite:  # only now can no other run add results
-            check_folder(out, overwrite)
         yield
     finally:
         if lock.lock_counter == 1:
@@ -77,62 +97,49 @@ def held(out: Path, overwrite: bool = True) -> Iterator[None]:
         lock.release()
 
 
-def _as_text(value: Any) -> Any:
-    """Keep a spreadsheet from running a user's text as a formula."""
-    if not isinstance(value, str):
-        return value
-    text = value.replace("\r\n", "\n").replace("\r", "\n")  # only a line feed gets its cell quoted
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make all of these moves, or none."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            undo.callback(_move_back, source, target)
+            source.replace(target)
+        undo.pop_all()
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    safe = table.rename(columns=_as_text)
-    for c, dtype in enumerate(table.dtypes):
-        if dtype.kind not in "fiu":
-            safe.isetitem(c, table.iloc[:, c].astype(object).map(_as_text))
-    safe.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+def _move_back(source: Path, target: Path) -> None:
+    if not source.exists():
+        shutil.move(target, source)
 
 
-def _write_denoised(denoised: Floats, recording: Recording, folder: Path) -> None:
-    if recording.epochs is None:
-        np.save(folder / "denoised.npy", denoised.reshape(recording.trials.shape))
-        return
-    import mne
+def publish(stage: Path, out: Path, earlier: list[Path]) -> None:
+    """Move the stage's files into ``out``, in place of the earlier ones.
 
-    source = recording.epochs
-    present = {name: code for name, code in source.event_id.items() if code in source.events[:, 2]}
-    epochs = mne.EpochsArray(
-        with_channels(denoised),
-        source.info,
-        source.events,
-        recording.start,
-        present,
-        metadata=recording.metadata if recording.metadata.size else None,
-        proj=False,
-        selection=source.selection,
-        drop_log=source.drop_log,
-        verbose="error",
-    )
-    epochs.save(folder / "denoised-epo.fif", verbose="error")
+    All earlier files leave before a new one comes, so two runs never mix. A page leaves after its
+    files and comes before them, since it tells whose they are.
+    """
+    steps = [stage / STEPS] * (stage / STEPS).is_dir()
+    files = [p for p in stage.rglob("*") if p.is_file() and STEPS not in p.relative_to(stage).parts]
+    files = [*steps, *sorted(files, key=lambda path: path.name != PAGE)]
+    arrivals = [(path, out / path.relative_to(stage)) for path in files]
+    _refuse([target for _, target in arrivals if target.exists() and target not in earlier])
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as trash:
+        _move_all([(path, Path(trash, str(i))) for i, path in enumerate(earlier)] + arrivals)
+    for folder in sorted({up for path in earlier for up in path.parents if out in up.parents})[
+        ::-1
+    ]:
+        with suppress(OSError):  # it still holds files
+            folder.rmdir()
 
 
 @contextmanager
-def staged(out: Path, names: Sequence[str] = NAMES) -> Iterator[Path]:
-    """Yield a folder whose files replace the results in ``out``, once all have been written."""
+def staged(out: Path, *, keeps_steps: bool = False) -> Iterator[Path]:
+    """Yield a folder whose files replace the results in ``out``, once all have been written.
+
+    With ``keeps_steps`` they complete the study that is there.
+    """
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
         yield (stage := Path(temporary))
-        written = {path.replace(out / path.name).name for path in list(stage.iterdir())}
-    for leftover in set(names) - written:
-        (out / leftover).unlink(missing_ok=True)
-
-
-def write_results(
-    folder: Path, model: Model, recording: Recording, code: Code, applied: bool
-) -> None:
-    write_csv(trials_table(model, recording, code), folder / "trials.csv")
-    write_csv(atoms_table(model, recording), folder / "atoms.csv")
-    if isinstance(model, BayesianJADL) and not applied:
-        write_csv(diagnostics_table(model), folder / "diagnostics.csv")
-    _write_denoised(model.reconstruct(code), recording, folder)
-    model.save(folder / "model.npz")
+        sign(stage)
+        publish(stage, out, own_files(out, OF_A_STUDY) if keeps_steps else earlier_results(out))

@@ -11,17 +11,19 @@ from .._util.types import Bools
 from ._events import (
     BAD,
     BREAK,
+    IN_A_PAUSE,
     Asked,
     asked_events,
     choose_events,
     event_name,
+    label_columns,
     matches,
     no_such_event,
 )
 from ._options import InputError
 
 NAMING = ["event", "value", "event_type"]  # BIDS's trial_type has become "event"
-TIMES = ["onset_s", "duration", "response_time"]
+TIMES = ["onset_s", "duration", "response_time", IN_A_PAUSE]
 Candidate = tuple[pd.DataFrame, list[str]]  # a table of events, and a name for each row
 
 
@@ -86,8 +88,8 @@ def locking(own: pd.DataFrame, listed: pd.DataFrame | None, event: Asked, sfreq:
         best = next(_unusual(listed, asked), best)
     if n_found(best):
         table, (labels, notes) = best[0], choose_events(asked, best[1])
-        if len(asked) > 1:
-            table = table.assign(event=np.where(labels != "", labels, table["event"]))
+        columns = label_columns(event, labels).items()
+        table = table.assign(**{c: np.where(labels != "", v, table["event"]) for c, v in columns})
         return Locking(table, labels != "", notes)
     names = list(own["event"])
     if listed is not None:

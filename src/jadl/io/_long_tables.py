@@ -9,7 +9,7 @@ import pandas as pd
 from .._models.recording import Recording
 from ._axes import from_array
 from ._columns import Columns
-from ._events import at_events, event_name
+from ._events import as_codes, at_events, event_name
 from ._options import InputError, Options
 from ._time_axis import is_time_name, read_axis
 
@@ -81,6 +81,7 @@ def read_long(table: Columns, options: Options) -> Recording | None:
     metadata.index = pd.Index(numbers.astype(int) if whole else range(len(trials)))
     if not whole:
         metadata.insert(0, table.names[trial], trials, allow_duplicates=True)
+    metadata = as_codes(metadata, filter(CONDITION.fullmatch, metadata))
     recording = from_array(data, options, sfreq, start, metadata, names)
     condition = table.find(CONDITION.fullmatch)
     recording = replace(recording, notes=tuple(notes), has_events=condition is not None)

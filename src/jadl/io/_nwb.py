@@ -10,10 +10,10 @@ import pandas as pd
 
 from .._models.recording import Recording
 from .._util.checks import listing
-from ._continuous import cut
 from ._events import asked_events
 from ._limits import check_size
 from ._options import InputError, Options
+from ._pauses import cut_between_pauses
 from ._stamps import Stretches, nominal_rate
 
 LABELS = "label", "channel_name", "name"
@@ -38,24 +38,31 @@ def _series(content: Any, wanted: str | None) -> Any:
     return chosen[0]
 
 
+def _text(value: Any) -> Any:
+    """HDF5 gives ASCII text as bytes."""
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
 def _names(series: Any) -> list[str]:
     table, rows = series.electrodes.table, series.electrodes.data[:]
     column = next((table[name] for name in LABELS if name in table.colnames), table.id)
-    return [str(column.data[row]) for row in rows]
+    return [str(_text(column.data[row])) for row in rows]
 
 
 def _plain(table: Any) -> pd.DataFrame:
     """Return the columns that hold one number or text in each row."""
     frame = table.to_dataframe(exclude={"timeseries"}, index=True).reset_index(drop=True)
-    return frame[[name for name, cells in frame.items() if all(map(np.isscalar, cells))]]
+    frame = frame[[name for name, cells in frame.items() if all(map(np.isscalar, cells))]]
+    return frame.map(_text).rename(columns={n: f"metadata_{n}" for n in ("event", "onset_s")})
 
 
 def _events(content: Any, asked: list[str]) -> Iterator[pd.DataFrame]:
     """A row starts an event of its table's name, and each further time one of its column's."""
+    from pynwb.event import EventsTable
     from pynwb.misc import AnnotationSeries
 
     for name, intervals in content.intervals.items():
-        table = _plain(intervals).drop(columns=["event", "onset_s"], errors="ignore")
+        table = _plain(intervals)
         starts, stops = table.pop("start_time"), table.pop("stop_time")
         if name == "invalid_times":
             yield pd.DataFrame(
@@ -68,8 +75,11 @@ def _events(content: Any, asked: list[str]) -> Iterator[pd.DataFrame]:
             rows = table if column in asked else table[[]]
             yield rows.assign(event=column, onset_s=table[column])
     for item in content.objects.values():
-        if isinstance(item, AnnotationSeries):
-            yield pd.DataFrame({"event": list(item.data[:]), "onset_s": item.timestamps[:]})
+        if isinstance(item, EventsTable):
+            yield _plain(item).rename(columns={"timestamp": "onset_s"}).assign(event=item.name)
+        elif isinstance(item, AnnotationSeries):
+            names = list(map(_text, item.data[:]))
+            yield pd.DataFrame({"event": names, "onset_s": item.timestamps[:]})
 
 
 def read_nwb(path: Path, options: Options) -> Recording:
@@ -92,6 +102,5 @@ def read_nwb(path: Path, options: Options) -> Recording:
     sfreq = series.rate or nominal_rate(1 / stretches.step, options.sfreq)
     raw = mne.io.RawArray(data, mne.create_info(names, float(sfreq), "eeg"))
     events = pd.concat(tables or [pd.DataFrame(columns=["event", "onset_s"])], ignore_index=True)
-    listed = stretches.joined(raw, events, "the file's tables")
-    recording = cut(raw, options, path, listed)
+    recording = cut_between_pauses(raw, options, path, stretches, events, "the file's tables")
     return replace(recording, notes=(f"Read the series {series.name!r}.", *recording.notes))

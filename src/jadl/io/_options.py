@@ -1,6 +1,10 @@
 """What every reader takes, and how it refuses."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +29,24 @@ class InputError(ValueError):
     """
 
 
+class NoTrialsError(InputError):
+    """The steps that leave trials out have left none."""
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, [given] if np.isscalar(given) else given)))
+
+
+def _conditions(given: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    conditions = {str(name): _texts(codes) for name, codes in given.items()}
+    if not all(name and codes and all(codes) for name, codes in conditions.items()):
+        raise InputError("each --condition needs a name and at least one code.")
+    counts = Counter(code for codes in conditions.values() for code in codes)
+    if twice := [code for code, count in counts.items() if count > 1]:
+        raise InputError(f"the event {twice[0]!r} is in more than one --condition.")
+    return conditions
+
+
 @dataclass(frozen=True)
 class Options:
     """The flags that say how to read and prepare a file; None leaves it to the file."""
@@ -36,7 +58,7 @@ class Options:
     axes: tuple[str, ...] | None = None
     time_unit: str | None = None
     decimal: str | None = None
-    event: str | tuple[str, ...] | None = None
+    event: str | tuple[str, ...] | dict[str, tuple[str, ...]] | None = None
     channels: tuple[str, ...] | None = None
     tmin: float | None = None
     tmax: float | None = None
@@ -45,6 +67,12 @@ class Options:
     detrend: bool | None = None
     drop_nan: bool = False
     keep_nan: bool = False
+    event_delay: float | None = None
+    reference: tuple[str, ...] | None = None
+    baseline_event: tuple[str, ...] | None = None
+    where: dict[str, str | tuple[str, ...]] | None = None
+    reject: float | None = None
+    min_trials: int | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -52,11 +80,12 @@ class Options:
                 raise InputError(f"{name} must be one of {allowed}; got {getattr(self, name)!r}.")
         if self.sfreq is not None and not 0 < self.sfreq < np.inf:
             raise InputError(f"sfreq must be above 0 Hz; got {self.sfreq}.")
+        assign = partial(object.__setattr__, self)
         if isinstance(self.channels, str):
-            object.__setattr__(self, "channels", (self.channels,))
+            assign("channels", (self.channels,))
         if self.axes is not None:
             names = self.axes.split(",") if isinstance(self.axes, str) else self.axes
-            object.__setattr__(self, "axes", axes := tuple(name.strip().lower() for name in names))
+            assign("axes", axes := tuple(name.strip().lower() for name in names))
             if sorted(axes) not in (sorted(AXES), ["samples", "trials"]):
                 raise InputError(
                     "--axes must name trials, samples and, if there are any, channels, each once "
@@ -64,7 +93,30 @@ class Options:
                 )
             if self.trials_in:
                 raise InputError("give --axes or --trials-in, not both.")
-        if self.event is not None:
-            given = self.event if isinstance(self.event, list | tuple) else [self.event]
-            events = tuple(dict.fromkeys(map(str, given)))
-            object.__setattr__(self, "event", events[0] if len(events) == 1 else events or None)
+        if isinstance(self.event, Mapping):
+            assign("event", _conditions(self.event) or None)
+        elif self.event is not None:
+            events = _texts(self.event)
+            assign("event", events[0] if len(events) == 1 else events or None)
+        for name in "reference", "baseline_event":
+            if isinstance(given := getattr(self, name), str):
+                given = [part.strip() for part in given.split(",")]
+            assign(name, None if given is None else _texts(given))
+        if self.where is not None:
+            wanted = self.where.items()
+            assign("where", {str(c): v if isinstance(v, str) else _texts(v) for c, v in wanted})
+        self._check_steps()
+
+    def _check_steps(self) -> None:
+        for name in "reject", "min_trials":
+            if (value := getattr(self, name)) is not None and not 0 < value < np.inf:
+                raise InputError(f"--{name.replace('_', '-')} must be above 0; got {value}.")
+        if self.baseline and not self.baseline[0] <= self.baseline[1]:
+            raise InputError("--baseline must give its earlier time first.")
+        if self.baseline_event and not self.baseline:
+            raise InputError("--baseline-event needs --baseline FROM TO, counted from that event.")
+        if self.baseline_event and self.event_delay:
+            raise InputError(
+                "with --baseline-event, it is not known which events --event-delay is to move. "
+                "Correct the stimuli's times in the recording."
+            )

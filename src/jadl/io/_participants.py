@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._effects.design.coding import BLANKS
 from .._util.paths import absolute
-from ._cells import MISSING, decode, text_rows
+from ._cells import MISSING, read_text, text_rows
 from ._collection import BIDS_FOLDER
 from ._options import InputError
 from ._workbook import workbook_rows
@@ -47,7 +47,7 @@ def _read(path: Path) -> pd.DataFrame:
     if not path.is_file():
         raise InputError("there is no such file.")
     is_book = path.suffix.lower() == ".xlsx"
-    rows = workbook_rows(path, None, 1) if is_book else text_rows(decode(path.read_bytes()))
+    rows = workbook_rows(path, None, 1) if is_book else text_rows(read_text(path))
     keys = set(RECORDING + SUBJECT)
     first = next((n for n, row in rows.items() if keys & set(map(_key, row))), None)
     if first is None:

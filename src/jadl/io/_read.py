@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._models.recording import Recording
+from .._models.recording import Recording, n_left_out
 from .._models.study_model import StudyModel
 from .._util.checks import is_epochs
 from ._arrays import read_mat, read_npy, read_npz
@@ -20,11 +20,13 @@ from ._axes import arranged, axis_order, from_array
 from ._continuous import cut
 from ._eeg import FOLDERS, OF_MNE, UNSURE, read_continuous, read_fif
 from ._eeglab import read_eeglab
+from ._events import CODE, asked_events
 from ._limits import check_size
 from ._mne import from_epochs
 from ._nwb import read_nwb
 from ._options import InputError, Options
 from ._prepare import apply_options
+from ._selection import REJECTED, check_rejection
 from ._tables import read_table
 from ._xdf import read_xdf
 
@@ -47,6 +49,7 @@ READERS = {
 NOT_INSTALLED = re.compile(
     r"(?:No module named '|import of )([\w-]+)|the module ([\w-]+)\S* is needed"
 )
+OF_THE_EXTRA = ("pyxdf", "pynwb", "mffpy", "defusedxml")
 # What MNE only warns about, and what HDF5 says, when a file ends too early.
 TRUNCATED = ("Invalid tag with only", "truncated file")
 CUT_SHORT = "the file is shorter than its header says: it is truncated."
@@ -90,11 +93,15 @@ def read(path: str | os.PathLike[str], *, model: Any = None, **options: Any) -> 
     >>> jadl.io.read("rat.npz", tmin=0, tmax=1)
     <Recording: 40 trials × 1 channel × 101 samples at 100 Hz, 0 to 1 s>
     """
-    chosen, file = checked_options(model, options), Path(path).expanduser()
+    chosen = checked_options(model, options)
     try:
-        return replace(_prepared(_open(file, chosen), chosen, model), name=file.name)
+        return _checked(read_file(Path(path).expanduser(), chosen, model), chosen, model)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def read_file(path: Path, options: Options, model: Any = None) -> Recording:
+    return replace(_prepared(_open(path, options), options, model), name=path.name)
 
 
 def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) -> Recording:
@@ -115,9 +122,20 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
             The time of the first sample in seconds, if ``X`` has none.
         axes : str or list of str
             The order of an array's axes, such as "channels,samples,trials".
-        event : str or list of str
+        event : str, list of str or dict
             The event at time zero: to cut trials at, or to select epochs by. With several, the
-            column ``event`` of the metadata tells them apart.
+            column ``event`` of the metadata tells them apart. ``{name: codes}`` pools and names
+            them.
+        event_delay : float
+            The stimulus came so many seconds after its trigger.
+        reference : "average", "keep" or list of str
+            The new reference of the EEG. "keep" tells a study that all recordings have the same.
+        where : dict
+            For columns of the metadata, the values to keep, or a range such as "0.2..1.5".
+        reject : float
+            Leave out trials whose range on any EEG channel exceeds so many µV.
+        min_trials : int
+            The fewest trials that a condition may have.
         channels : list of str
             By default all good data channels.
         band : (float, float)
@@ -126,6 +144,8 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
             Remove each trial's offset and drift. By default for EEG, and where they dominate.
         baseline : (float, float)
             Subtract the mean of this span, in seconds.
+        baseline_event : str or list of str
+            Count ``baseline`` from the last such event before the trial's own.
         tmin, tmax : float
             The window in seconds, which is cut after the steps above.
         drop_nan, keep_nan : bool
@@ -143,6 +163,10 @@ def prepare(X: Any, *, model: Any = None, metadata: Any = None, **options: Any) 
     'Subtracted the mean of -0.5 to 0 s.'
     """
     chosen = checked_options(model, options)
+    return _checked(prepare_given(X, chosen, model, metadata), chosen, model)
+
+
+def prepare_given(X: Any, chosen: Options, model: Any = None, metadata: Any = None) -> Recording:
     if hasattr(X, "info") and hasattr(X, "get_data"):
         if metadata is not None:
             raise InputError("metadata is for arrays. Set the epochs' own metadata instead.")
@@ -194,7 +218,22 @@ def _prepared(recording: Recording, options: Options, model: Any) -> Recording:
     recording = _with_clock(recording, options, None if model is None else model.sfreq_)
     if model is not None and not np.isclose(recording.sfreq, model.sfreq_, rtol=1e-4):
         raise InputError(f"it has {recording.sfreq:g} Hz, the model {model.sfreq_:g} Hz.")
+    if isinstance(options.event, dict):
+        tables = [recording.metadata, *(step.metadata for step in recording.left_out)]
+        found = {code for table in tables for code in table.get(CODE, ())}
+        codes = [c for c in asked_events(options.event) if not {c, c.rpartition("=")[2]} & found]
+        recording = replace(recording, unmatched=tuple(f"there is no event {c!r}" for c in codes))
     return apply_options(recording, options)
+
+
+def _checked(recording: Recording, options: Options, model: Any) -> Recording:
+    """Refuse what a study judges over all its recordings. A model's own options were judged."""
+    if recording.unmatched and model is None:
+        raise InputError(f"{recording.unmatched[0]}.")
+    check_rejection(n_left_out(recording).get(REJECTED, 0), len(recording.data), options.reject)
+    if len(recording.data) < (options.min_trials or 0):
+        raise InputError(f"{len(recording.data)} trials are left, fewer than --min-trials.")
+    return recording
 
 
 def _mne_log(level: str) -> AbstractContextManager[object]:
@@ -235,20 +274,19 @@ def _open(path: Path, options: Options) -> Recording:
     except MemoryError as error:
         raise InputError("it unpacks to more than fits in memory.") from error
     except Exception as error:
-        # The libraries fail in many ways on a damaged file, and none of them is ours to fix.
+        # The libraries fail in many ways, and a file that they refuse need not be damaged.
         detail = " ".join(str(error).split())[:200] or type(error).__name__
         if lacking := NOT_INSTALLED.search(detail):
+            package = lacking[1] or lacking[2]
+            wanted = '"jadl[formats]"' if package in OF_THE_EXTRA else package
             raise InputError(
-                f"reading {suffix} needs the package {lacking[1] or lacking[2]}. Those for XDF, "
-                'NWB and MFF come with: pip install "jadl[formats]"'
+                f"reading {suffix} needs the package {package}. Install it: pip install {wanted}"
             ) from error
         if isinstance(error, FileNotFoundError | PermissionError):
             raise InputError(f"a file that it needs cannot be opened ({detail}).") from error
         if any(sign in detail for sign in TRUNCATED):
             raise InputError(CUT_SHORT) from error
-        raise InputError(
-            f"cannot be read as {suffix}; it is damaged or of another kind ({detail})."
-        ) from error
+        raise InputError(f"cannot be read as {suffix} ({detail}).") from error
     return recording
 
 

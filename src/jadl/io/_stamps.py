@@ -1,76 +1,79 @@
 """Samples with time stamps, as an even stream with breaks."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
+from scipy import ndimage
 
 from .._util.types import Bools, Floats, Ints
-from ._events import BAD, event_name
 from ._options import InputError
 
 BLOCK = 50  # samples over which the scatter of the stamps averages out
-LOST = 2.5  # samples that must be missing for a break
+LOST = 2.5  # samples that must be missing for a break, where the stamps scatter
 NOMINAL = 0.01  # how far a clock may be from a whole or a given rate
+
+
+def _lasting_jumps(stamps: Floats, step: float) -> list[int]:
+    """Find the gaps among stamps that tell when a packet arrived, not when it was sampled."""
+    lag, gaps = stamps - step * np.arange(len(stamps)), []
+    for i in np.flatnonzero(np.abs(np.diff(lag)) > LOST * step) + 1:
+        before, after = lag[max(i - BLOCK, 0) : i], lag[i : i + BLOCK]
+        if abs(after.min() - before.min()) > LOST * step + min(np.ptp(before), np.ptp(after)):
+            gaps.append(int(i))
+    return gaps
+
+
+def _lost_samples(stamps: Floats, rough_step: float) -> list[int]:
+    """Find the gaps among exact stamps, down to one sample.
+
+    Late stamps catch up again, and lost samples never do. So a jump is a gap if it is larger than
+    the stamps ever fall back.
+    """
+    step = float(np.median(np.diff(stamps)))
+    if not 0.5 < step / rough_step < 1.1:
+        return []
+    lag = stamps - step * np.arange(len(stamps))
+    lowest_ahead = ndimage.minimum_filter1d(lag, BLOCK, origin=-(BLOCK // 2), mode="nearest")
+    scatter = np.quantile(lag - lowest_ahead, 0.999)
+    return (np.flatnonzero(np.diff(lag) > 1.5 * scatter + 0.75 * step) + 1).tolist()
+
+
+def _dejittered(stamps: Floats, step: float) -> tuple[Floats, float]:
+    """Return times that follow a drifting clock but not the stamps' scatter, and their step."""
+    samples = np.arange(len(stamps))
+    if len(stamps) < 3:
+        return stamps[0] + step * samples, step
+    slope, offset = np.polyfit(samples, stamps - stamps[0], 1)
+    line = stamps[0] + offset + slope * samples
+    return line + ndimage.uniform_filter1d(stamps - line, 10 * BLOCK), float(slope)
 
 
 @dataclass(frozen=True)
 class Stretches:
     """The parts of a recording between its pauses."""
 
-    firsts: Ints  # samples
-    starts: Floats  # the time of each of those
-    steps: Floats  # between samples
-    n_samples: int
+    times: Floats  # of each sample
+    firsts: Ints  # the first sample of each part
+    step: float  # between samples
 
     @classmethod
     def of(cls, stamps: Floats) -> "Stretches":
-        """Stamps tell when a packet arrived, not when it was sampled. A gap is a lasting jump."""
         span = min(BLOCK, len(stamps) - 1)
         if not (span > 0 and (step := float(np.median(stamps[span:] - stamps[:-span])) / span) > 0):
             raise InputError("the time stamps do not rise.")
-        lag, gaps = stamps - step * np.arange(len(stamps)), []
-        for i in np.flatnonzero(np.abs(np.diff(lag)) > LOST * step) + 1:
-            before, after = lag[max(i - BLOCK, 0) : i], lag[i : i + BLOCK]
-            if abs(after.min() - before.min()) > LOST * step + min(np.ptp(before), np.ptp(after)):
-                gaps.append(i)
-        lines = [
-            np.polyfit(np.arange(len(piece)), piece - piece[0], 1) if len(piece) > 2 else (step, 0)
-            for piece in np.split(stamps, gaps)
-        ]
-        (steps, offsets), firsts = np.array(lines).T, np.array([0, *gaps])
-        return cls(firsts, stamps[firsts] + offsets, steps, len(stamps))
+        gaps = sorted({*_lasting_jumps(stamps, step), *_lost_samples(stamps, step)})
+        parts = [_dejittered(part, step) for part in np.split(stamps, gaps)]
+        times, steps = zip(*parts, strict=True)
+        step = float(np.average(steps, weights=np.array(list(map(len, times)), float) ** 3))
+        return cls(np.concatenate(times), np.array([0, *gaps]), step)
 
-    @property
-    def step(self) -> float:
-        lengths = np.diff(self.firsts, append=self.n_samples)
-        return float(np.average(self.steps, weights=lengths.astype(float) ** 3))
-
-    def _samples(self, times: Floats) -> tuple[Floats, Bools]:
-        """Return their places, and which lie in a pause. Those get the place of its end."""
-        which = np.maximum(np.searchsorted(self.starts - self.steps / 2, times, "right") - 1, 0)
-        places = self.firsts[which] + (times - self.starts[which]) / self.steps[which]
-        ends = np.r_[self.firsts[1:], np.inf][which]
-        return np.minimum(places, ends), places > ends
-
-    def joined(self, raw: Any, events: pd.DataFrame, name: str) -> pd.DataFrame:
-        """Mark the breaks in ``mne.io.Raw``, and return the events at its times, for `cut`."""
-        import mne
-
-        sfreq = raw.info["sfreq"]
-        raw.set_annotations(mne.Annotations(self.firsts[1:] / sfreq, 0, "boundary"))
-        events = events.dropna(subset="onset_s").sort_values("onset_s", kind="stable")
-        first, paused = self._samples(onsets := events["onset_s"].to_numpy(float))
-        table = events.assign(event=list(map(event_name, events["event"])), onset_s=first / sfreq)
-        if "duration" in table:
-            ends = onsets + table["duration"].fillna(0).to_numpy(float)
-            table["duration"] = (self._samples(ends)[0] - first) / sfreq
-        paused &= np.array([not BAD.match(event) for event in table["event"]], bool)
-        table = table[~paused].astype({"event": object})
-        notes = [f"Left out {paused.sum()} event(s) in a pause."] * bool(paused.any())
-        table.attrs = {"name": name, "notes": notes}
-        return table
+    def samples(self, times: Floats) -> tuple[Floats, Bools]:
+        """Return their places in samples, and which lie in a pause. Those get that of its end."""
+        rising = np.maximum.accumulate(self.times)
+        before = np.maximum(np.searchsorted(rising, times + self.step / 2, "right") - 1, 0)
+        places = before + (times - self.times[before]) / self.step
+        paused = np.isin(before + 1, self.firsts) & (places > before + 0.5)
+        return np.where(paused, before + 1, places), paused
 
 
 def nominal_rate(rate: float, given: float | None) -> float:

@@ -11,7 +11,7 @@ from .._models.recording import Recording, with_note
 from .._util.checks import listing
 from .._util.types import Floats
 from ._axes import from_array
-from ._cells import Cells, decode, read_cells, text_rows
+from ._cells import Cells, read_cells, read_text, text_rows
 from ._columns import Columns
 from ._limits import MAX_TEXT_BYTES, check_size
 from ._long_tables import read_long
@@ -34,7 +34,7 @@ def read_table(path: Path, options: Options) -> Recording:
     if path.suffix.lower() == ".xlsx":
         rows = workbook_rows(path, options.variable)
     else:
-        rows = text_rows(decode(path.read_bytes()))
+        rows = text_rows(read_text(path))
     cells = read_cells(rows, options.decimal)
     summaries = _summary_rows(cells)
     notes = [

@@ -10,6 +10,7 @@ from .._util.types import Floats, Ints
 
 COMBINED = ("STI 014", "STI101")
 LONGEST_TRANSITION = 2  # samples
+NO_TRIGGER = -1  # from Brain Products' connectors
 
 
 def _settled(values: Ints) -> Ints:
@@ -34,7 +35,10 @@ def trigger_events(signal: Floats) -> list[tuple[int, str]]:
     release does not bring that code again.
     """
     # Above 16 bits, BioSemi's status channel holds the amplifier's state.
-    values: Ints = np.rint(np.nan_to_num(signal)).astype(np.int64) & 0xFFFF
+    values: Ints = np.rint(np.nan_to_num(signal)).astype(np.int64)
+    if 2 * np.sum(values == NO_TRIGGER) > len(values):
+        values[values == NO_TRIGGER] = 0
+    values &= 0xFFFF
     idle = int(np.bitwise_and.reduce(values))
     values = _settled(values & ~idle)
     steps = [
@@ -64,7 +68,9 @@ def triggers(raw: Any) -> Iterator[tuple[int, str, str]]:
     The name is the code, unless an earlier channel has that code too.
     """
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
-    names = [name for name, kind in kinds if kind == "stim"]
+    # MNE gives each of EGI's codes both annotations and a channel, whose values are arbitrary.
+    annotated = set(raw.annotations.description)
+    names = [name for name, kind in kinds if kind == "stim" and name not in annotated]
     if combined := [name for name in COMBINED if name in names][:1]:
         names = combined + [name for name in names if not re.fullmatch(r"STI ?\d+", name)]
     owners: dict[str, str] = {}

@@ -61,6 +61,14 @@ def stacked(coding: Coding, labels: Iterable[str]) -> list[str]:
     return [label.replace(", ", "\n") if coding.crossed else label for label in labels]
 
 
+def attempted(draw: Callable[[], str]) -> tuple[str, str]:
+    """Return the image, or why there is none. A figure must not take the tables with it."""
+    try:
+        return draw(), ""
+    except Exception as error:
+        return "", f"{type(error).__name__}: {error}"
+
+
 def drawn(
     figures: Mapping[Key, Callable[[], Any]], n_jobs: int | None, verbose: int
 ) -> dict[Key, Any]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from .._bayes.question import MIN_TRIALS
 from .._bayes.search.motion import EVEN
-from .._models.bayesian_fit import FittedBayes
 from .._models.summary import comparable_channels
 from .._util.checks import listing
 from ..metrics import similarities
@@ -17,13 +16,11 @@ EDGE_WIDTH = 0.05  # of the largest shift
 EDGE_SHARE = 0.15  # of the trials; evenly spread latencies put EDGE_WIDTH of them there
 DUPLICATE = 0.9
 AGREEING = 0.9
-OTHER_UNIT = 30.0
 
 
 def about_the_fit(fit: RecordingFit) -> Iterator[str]:
     yield from _about_atoms(fit)
     if fit.applied:
-        yield from _about_the_units(fit)
         return
     if (
         fit.bayes
@@ -43,16 +40,6 @@ def about_the_fit(fit: RecordingFit) -> Iterator[str]:
         )
     if not fit.model.converged_ and not (fit.bayes and fit.bayes.draws_):
         yield "The fit reached its limit of iterations before it converged."
-
-
-def _about_the_units(fit: RecordingFit) -> Iterator[str]:
-    if model := fit.bayes:
-        ratio = np.sqrt(np.nanmean(FittedBayes(model).standardised(fit.recording.data[:50]) ** 2))
-        if not 1 / OTHER_UNIT < ratio < OTHER_UNIT:
-            yield (
-                f"These trials are {ratio:.2g} times as large as those that the model was fitted "
-                "to. They may be in another unit, and the results then mean nothing."
-            )
 
 
 def _about_atoms(fit: RecordingFit) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """A paragraph for the methods section of a paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 
 from .._bayes.jitter_test import REAL_JITTER
 from .._effects.choice import AUTO, AVERAGES, TRIALS
 from .._util.checks import counted, listing
+from ..io._prepare import DETRENDED
 from ._answers import SOURCES, reason_for_the_estimator
 from ._result import Result
 from ._wording import at_channel, milliseconds
@@ -18,8 +19,14 @@ ESTIMATORS = {
 }
 
 
+def about_left_out(counts: Mapping[str, int]) -> str:
+    """``counts`` are the numbers of trials, by the reason."""
+    reasons = "; ".join(f"{n} {reason}" for reason, n in counts.items())
+    return f"Trials were left out as follows: {reasons}." if counts else "No trial was left out."
+
+
 def _preparation(result: Result) -> Iterator[str]:
-    layout, steps = result.layout, result.preparation
+    layout = result.layout
     first, last = map(milliseconds, layout.times[[0, -1]])
     trials = counted(sum(map(len, result.conditions.values())), "trial")
     if result.is_study:
@@ -31,13 +38,7 @@ def _preparation(result: Result) -> Iterator[str]:
             f"{layout.sfreq:g} Hz"
         )
     yield f"We analysed {what}, from {first} to {last} ms, with jadl {metadata.version('jadl')}."
-    if band := steps.get("band"):
-        high = band[1] or layout.sfreq / 2
-        yield f"They were filtered to {band[0]:g} to {high:g} Hz, forwards and backwards."
-    if steps.get("detrend") and result.atoms:
-        yield "For learning the waveforms, each trial's offset and linear trend were removed."
-    if span := steps.get("baseline"):
-        yield f"The mean from {1000 * span[0]:g} to {1000 * span[1]:g} ms was subtracted."
+    yield from (text for text in result.preparation if result.atoms or text != DETRENDED)
 
 
 def _convergence(result: Result) -> Iterator[str]:

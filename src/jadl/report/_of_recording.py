@@ -20,10 +20,13 @@ from .._models.bayesian_fit import FittedBayes
 from .._models.comparison import compare_conditions, tables_of
 from .._models.diagnostics import COLUMNS, diagnostics_of_fit
 from .._models.named_atoms import about_placeholders, known_latencies
-from .._models.recording import Recording, plain_trials, positions_of
+from .._models.recording import Recording, n_left_out, plain_trials, positions_of
 from ..io._results import INTERVAL_LEVEL
 from ._fit import RecordingFit
+from ._methods import about_left_out
 from ._result import AtomSummary, KnownTimes, Result
+
+OTHER_UNIT = 30.0  # times as large or as small
 
 
 def fit_failed(whose: str, cause: str) -> str:
@@ -59,10 +62,21 @@ def _clusters(
     return clusters_across_trials(plain_trials(recording), conditions, codings, layout)
 
 
+def _check_units(model: BayesianJADL, recording: Recording) -> None:
+    ratio = np.sqrt(np.nanmean(FittedBayes(model).standardised(recording.data[:50]) ** 2))
+    if not 1 / OTHER_UNIT < ratio < OTHER_UNIT:
+        raise ValueError(
+            f"These trials are {ratio:.2g} times as large as those that the model was fitted to, "
+            "so they are in another unit. Rescale them, or fit the model again."
+        )
+
+
 def result_of(model: Model, recording: Recording, applied: bool) -> Result:
     bayes, fit = model if isinstance(model, BayesianJADL) else None, None
     if applied or bayes is None or bayes._has_single_trial_fit:
         fit = RecordingFit(recording, model, model.encode(recording), applied)
+    if bayes and applied:
+        _check_units(bayes, recording)
     tables, diagnostics = Tables(Comparison([], [], 1, AUTO)), pd.DataFrame(columns=COLUMNS)
     if bayes and not applied:
         code = fit.code if fit and isinstance(fit.code, BayesianCode) else None
@@ -83,7 +97,7 @@ def result_of(model: Model, recording: Recording, applied: bool) -> Result:
         recording.name,
         layout,
         {recording.name: conditions},
-        recording.preparation,
+        [*recording.steps, about_left_out(n_left_out(recording))],
         model.params_,
         [event["name"] for event in events],
         tables,

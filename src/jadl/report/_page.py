@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import metadata
 from typing import Any
 from urllib.parse import quote
@@ -13,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ._answer_figure import answer_figure
 from ._answers import answers_of, basis
 from ._cautions import cautions
-from ._drawing import Picture, drawn
+from ._drawing import Picture, attempted, drawn
 from ._findings import details
 from ._fit_figures import fit_pictures
 from ._group_figures import group_pictures
@@ -25,11 +26,14 @@ from ._subject_figures import subject_pictures
 MOST_VALUES_TO_FORK = 2_000_000
 
 
-def _answers(result: Result, with_figures: bool) -> Iterator[tuple[str, str | None, list[str]]]:
+def _answers(
+    result: Result, with_figures: bool
+) -> Iterator[tuple[str, tuple[str, str], list[str]]]:
     """Yield each answer's sentence, its figure, and what stands under them."""
     for component in result.tables.comparison.components:
         for answer in (answers := answers_of(result, component)):
-            image = answer_figure(answer) if with_figures and component.conventional else None
+            is_drawn = with_figures and component.conventional
+            image = attempted(partial(answer_figure, answer)) if is_drawn else ("", "")
             last = [basis(result, component)] * (answer is answers[-1] and component.is_found)
             yield answer.sentence, image, [*answer.remarks, *last]
 
@@ -61,7 +65,7 @@ def render(
 
     pictures = [] if in_a_study else list(_pictures(result))
     jobs: dict[object, Callable[[], Any]] = {"answers": answers}
-    jobs |= {i: picture.draw for i, picture in enumerate(pictures)}
+    jobs |= {i: partial(attempted, picture.draw) for i, picture in enumerate(pictures)}
     is_large = result.fit and result.fit.recording.data.size > MOST_VALUES_TO_FORK
     images, sections = drawn(jobs, 1 if is_large else n_jobs, verbose), defaultdict(list)
     for i, picture in enumerate(pictures):

@@ -8,8 +8,9 @@ import pandas as pd
 
 from .._models.base import Model
 from .._util.atomic import atomic
-from ..io._folder import held, staged, write_csv, write_results
+from ..io._folder import check_folder, held, staged
 from ..io._read import as_recording
+from ..io._write import write_csv, write_results
 from ._cautions import cautions
 from ._findings import findings
 from ._of_recording import result_of
@@ -101,7 +102,7 @@ class Report(Findings):
         out : path-like
             The folder. Its files appear together, once all have been written.
         overwrite : bool
-            Replace earlier results there.
+            Replace earlier results there. A file that jadl did not write is never replaced.
 
         Examples
         --------
@@ -109,7 +110,8 @@ class Report(Findings):
         >>> jadl.load("my-fit/model.npz").n_components_
         1
         """
-        with held(Path(out), overwrite):
+        with held(Path(out)):
+            check_folder(Path(out), overwrite)
             page, differences = self._render()
             with staged(Path(out)) as stage:
                 write_result(stage, self._result, page, differences)

@@ -61,7 +61,7 @@ class Result:
     name: str
     layout: Layout
     conditions: Mapping[str, pd.DataFrame]  # of each recording
-    preparation: Mapping[str, Any]
+    preparation: Sequence[str]  # as sentences
     settings: Mapping[str, Any]  # of the estimator
     locked: Sequence[str]  # the columns of known times
     tables: Tables

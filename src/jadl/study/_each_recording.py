@@ -33,7 +33,7 @@ from .._models.study_model import StudyModel, fit_atoms, peak_of
 from .._util.checks import are_counts, listing
 from .._util.parallel import sample, workers
 from ..io import InputError, trials_table
-from ..io._folder import check_folder, staged
+from ..io._folder import staged
 from ..io._prepare import bandpass
 from ..report._condition_panels import averages
 from ..report._fit import RecordingFit
@@ -144,7 +144,6 @@ def _with_atoms(part: Part, study: StudyModel, recording: Recording, out: Path |
         result = result_of(model, recording, False)
         assert result.fit
         fit, model.effects_ = result.fit, result.tables.effects if model.codings_ else None
-        check_folder(out, overwrite=True)
         with staged(out) as stage:  # the cluster test is the study's, across subjects
             write_result(stage, result, *render(result, in_a_study=True))
     atoms, seen = [_atom(study, fit, k) for k in range(len(study.atoms))], part.observations

@@ -2,16 +2,15 @@
 
 import json
 import shutil
-from contextlib import suppress
+import tempfile
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from .._effects.site import Site
 from .._util.atomic import atomic
-from ..io._folder import NAMES
+from ..io._folder import RECORDINGS, earlier_results, publish
+from ..io._ownership import STEPS
 from ._overview import Overview
-
-RESULTS = (*NAMES, "summary.csv", "subjects.csv", "recordings.csv")
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,7 @@ class Plan:
     names: list[str]  # of the recordings that are analysed
     notes: list[str] = field(compare=False)
     overview: Overview = field(compare=False, default_factory=list)
+    preparation: list[str] = field(compare=False, default_factory=list)  # for the methods
 
     @property
     def n_subjects(self) -> int:
@@ -40,7 +40,16 @@ class Folder:
 
     @property
     def work(self) -> Path:
-        return self.out / ".study"
+        return self.out / STEPS
+
+    @property
+    def successor(self) -> "Folder":
+        """Where a study runs that is to replace this folder's results."""
+        return Folder(self.out / ".next")
+
+    def succeed(self) -> None:
+        publish(self.successor.out, self.out, earlier_results(self.out))
+        shutil.rmtree(self.successor.out)
 
     @property
     def model(self) -> Path:
@@ -51,7 +60,7 @@ class Folder:
         return self.work / "finished"
 
     def own(self, name: str) -> Path:
-        return self.out / "recordings" / name
+        return self.out / RECORDINGS / name
 
     def part(self, name: str) -> Path:
         return self.work / "parts" / f"{name}.npz"
@@ -76,16 +85,11 @@ class Folder:
         except (OSError, ValueError, TypeError):
             return None
 
-    def forget(self, kept: list[str]) -> None:
-        """Remove an earlier study's steps, and the results of its recordings that are not kept."""
-        earlier = self.plan()
-        (self.work / "plan.json").unlink(missing_ok=True)
-        shutil.rmtree(self.work, ignore_errors=True)
-        for name in set(earlier.names if earlier else ()) - set(kept):
-            for file in NAMES:
-                (self.own(name) / file).unlink(missing_ok=True)
-            with suppress(OSError):  # the user may keep other files there
-                self.own(name).rmdir()
+    def forget(self) -> None:
+        """Remove an earlier run, whole."""
+        self.out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".partial-", dir=self.out) as nothing:
+            publish(Path(nothing), self.out, earlier_results(self.out))
 
     def begin(self, plan: Plan) -> None:
         with atomic(self.work / "plan.json") as temporary:

@@ -102,7 +102,7 @@ def gathered(study: StudyModel, parts: Sequence[Part], plan: Plan, learned: Lear
         f"A study of {counted(comparison.n_subjects, 'subject')}",
         study.layout,
         {own.name: own.conditions for own in seen},
-        study.options,
+        plan.preparation,
         study.settings,
         [event["name"] for event in study.events],
         Tables(comparison),

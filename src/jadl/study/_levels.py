@@ -18,6 +18,7 @@ from .._effects.design.coding import (
     main_codings,
     varies,
 )
+from .._effects.design.formula import categorical_in
 
 SHORT = 3  # letters, up to which case often means something, as in the genotypes Aa and AA
 UNITS = "trials", "recordings", "subjects"
@@ -77,7 +78,10 @@ def study_codings(
     sizes, notes, spellings = list(map(len, tables)), list[str](), {}
     table = pd.DataFrame(index=range(sum(sizes)))
     for name in tables[0]:
-        are_numbers = _are_numbers(columns := [own[name] for own in tables])
+        columns = [own[name] for own in tables]
+        if name in categorical_in(by, tables[0]):
+            columns = [values.astype(object) for values in columns]
+        are_numbers = _are_numbers(columns)
         spellings[name] = {} if are_numbers else _spellings(name, columns, notes)
         if not are_numbers and any(values.dtype.kind in "iuf" for values in columns):
             notes.append(

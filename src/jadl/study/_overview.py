@@ -1,6 +1,6 @@
 """What a study consists of, before anything is fitted."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._effects.design.coding import Coding, crossed_groups, level_names, main_codings
 from .._util.checks import listing
+from ..report._methods import about_left_out
 from ._levels import conformed
 from ._survey import Survey
 
@@ -36,6 +37,20 @@ def overview(
             row[f"n({label})"] = int(trials.sum())
         rows.append(row | {"notes": [own.summary, *own.notes]})
     return rows
+
+
+def preparation_of(surveys: Sequence[Survey]) -> list[str]:
+    """Return the sentences for a methods section, naming the recordings where they differ."""
+    whose, counts = defaultdict(list), Counter[str]()
+    for own in surveys:
+        counts.update({reason: len(rows) for reason, rows in own.left_out})
+        for place, sentence in enumerate(own.steps):
+            whose[place, sentence].append(own.name)
+    sentences = [
+        text if len(names) == len(surveys) else f"In {listing(names)}, {text[0].lower()}{text[1:]}"
+        for (_, text), names in sorted(whose.items(), key=lambda item: item[0][0])
+    ]
+    return [*sentences, about_left_out(counts)]
 
 
 def _by_note(rows: Overview) -> dict[str, list[str]]:

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from .._models.study_model import StudyModel
-from ..io._folder import staged, write_csv
+from ..io._folder import staged
+from ..io._write import write_csv
 from ..report._page import render
 from ..report._report import Findings, write_result
 from ..report._result import Result
-from ._folder import RESULTS
 from ._part import Part
 from ._tables import all_trials, recordings_table, subject_means, subjects_table, summary_table
 
@@ -63,7 +63,7 @@ class Results(Findings):
 
 def write_results(results: Results, out: Path, command: str | None, n_jobs: int | None) -> None:
     model, result = results.model, results._result
-    with staged(out, RESULTS) as stage:
+    with staged(out, keeps_steps=True) as stage:
         write_result(stage, result, *render(result, command, n_jobs=n_jobs))
         write_csv(results.subjects, stage / "subjects.csv")
         if result.group:

@@ -11,7 +11,7 @@ from .._effects.design.formula import columns_in
 from .._models.recording import Recording
 from .._util.checks import listing
 from .._util.paths import absolute
-from ..io import InputError, prepare, read
+from ..io import InputError
 from ..io._collection import (
     COLUMNS,
     ENTITY,
@@ -25,8 +25,11 @@ from ..io._collection import (
 )
 from ..io._eeglab import STUDY_FIELDS, study_fields
 from ..io._mne import events_of
+from ..io._options import Options
 from ..io._participants import Participants, beside
+from ..io._read import prepare_given, read_file
 from ._subjects import Named, subjects_of
+from ._tree import session_of
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,10 @@ class Source:
     def read(self, options: dict[str, Any]) -> Recording:
         """Return the prepared trials. Their own metadata come before the table's columns."""
         if isinstance(self.given, Path):
-            recording = read(self.given, **options)
+            recording = read_file(self.given, Options(**options))
         else:
             prepared = isinstance(self.given, Recording)
-            recording = self.given if prepared else prepare(self.given, **options)
+            recording = self.given if prepared else prepare_given(self.given, Options(**options))
             recording = replace(recording, name=self.name)
         metadata = recording.metadata.copy()
         for name, value in self.columns.items():
@@ -127,6 +130,7 @@ def _described(
     if path and path.suffix.lower() == ".set" and is_needed:
         columns = study_fields(path)
     item = Named(name, path, labels, "", columns.pop("subject", ""))
+    columns |= {"session": session} if path and (session := session_of(path)) else {}
     columns |= {column: labels[key] for key, column in COLUMNS.items() if key in labels}
     if table is None:
         return item, columns, []

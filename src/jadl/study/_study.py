@@ -13,6 +13,7 @@ import numpy as np
 
 from .._effects.choice import AUTO, AVERAGES
 from .._models.bayesian import FIT_FAILURES, BayesianJADL
+from .._models.named_atoms import parts_of_component
 from .._models.storage import load
 from .._models.study_model import StudyModel, learned, study_sites
 from .._util.checks import listing
@@ -21,17 +22,18 @@ from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
 from .._util.progress import counting, step
 from ..io import InputError
-from ..io._folder import check_folder, held
+from ..io._folder import OF_A_STUDY, check_folder, check_inputs, earlier_results, held
 from ..io._read import checked_options
+from ._agreement import about_references, about_twins, check_together, misfits
 from ._each_recording import can_do_without_atoms, fit_source, on_clock
-from ._folder import RESULTS, Folder, Learned, Plan
+from ._folder import Folder, Learned, Plan
 from ._gather import gathered
 from ._levels import study_codings
-from ._overview import as_text, cautions, overview
+from ._overview import as_text, cautions, overview, preparation_of
 from ._part import Part
 from ._results import Results, write_results
 from ._sources import Source, sources_of
-from ._survey import Survey, blank_model, grand_average, misfits, survey
+from ._survey import Survey, blank_model, grand_average, survey
 
 # The group's atoms are learned from so many recordings at most.
 MOST_RECORDINGS = 24
@@ -110,14 +112,12 @@ class Study:
         for name in "locked", "by":
             given = settings[name]
             settings[name] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-        settings["components"] = [
-            (name, first, last, None if site is None else str(site), polarity)
-            for name, first, last, site, polarity in ([*c, None, None][:5] for c in components)
-        ]
+        settings["components"] = list(map(parts_of_component, components))
         self._options = {name: value for name, value in options.items() if value is not None}
         checked_options(None, self._options)
         self._settings, self._skip_broken = settings, skip_broken
         sources, self._notes = sources_of(recordings, participants, task, settings["by"])
+        self._table = [Path(participants)] if isinstance(participants, str | os.PathLike) else []
         self._sources = {source.name: source for source in sources}
 
     def dry_run(self, *, n_jobs: int | None = -1, verbose: int = 0) -> str:
@@ -195,15 +195,18 @@ class Study:
             tempfile.TemporaryDirectory(prefix="jadl-") as scratch,
             held(Path(scratch if out is None else out)),
         ):
-            folder = Folder(Path(scratch if out is None else out).absolute())
-            check_folder(folder.out, overwrite or folder.plan() is not None, RESULTS)
+            folder = target = Folder(Path(scratch if out is None else out).absolute())
+            self._check_folder(target, overwrite or target.plan() is not None)
             model, plan, surveys = self._check(n_jobs, verbose)
-            if (earlier := folder.plan()) and earlier != plan and not overwrite:
+            if (earlier := target.plan()) and earlier != plan and not overwrite:
                 raise ValueError(
                     f"{out} holds a study of other recordings or with other settings. "
                     "Choose another --out, or add --overwrite."
                 )
-            if earlier != plan or (overwrite and folder.finished.exists()):
+            is_resumed = earlier == plan and not (overwrite and target.finished.exists())
+            if not is_resumed and earlier_results(target.out):
+                folder = target.successor
+            if folder.plan() != plan:
                 self._learn(model, plan, surveys, folder, n_jobs, verbose)
             folder.begin(plan)
             folder.tidy()
@@ -218,6 +221,8 @@ class Study:
             if out is not None:
                 with step("Testing for clusters, and drawing", verbose):
                     self._write(results, folder, command, n_jobs)
+            if folder != target:
+                target.succeed()
             return results
 
     def learn(self, out: PathLike) -> list[str]:
@@ -239,6 +244,7 @@ class Study:
         'recording-1'
         """
         with held(Path(out)):
+            self._check_folder(Folder(Path(out)), overwrite=True)
             model, plan, surveys = self._check(None, 0)
             self._learn(model, plan, surveys, Folder(Path(out)), None, 0)
         return plan.names
@@ -289,6 +295,13 @@ class Study:
             self._write(results, folder, command, None)
         return results
 
+    def _check_folder(self, folder: Folder, overwrite: bool) -> None:
+        files = [s.given for s in self._sources.values() if isinstance(s.given, Path)]
+        check_inputs(folder.out, files + self._table)
+        check_folder(folder.out, overwrite, OF_A_STUDY)
+        for name in self._sources if self._settings["estimator"] != AVERAGES else ():
+            check_folder(folder.own(name), overwrite=True)
+
     def _write(
         self, results: Results, folder: Folder, command: str | None, n_jobs: int | None
     ) -> None:
@@ -325,18 +338,18 @@ class Study:
             head = "A study needs at least two recordings. For one, see jadl fit."
             raise InputError("\n  ".join([head, *self._notes]))
 
+        check_together(surveys, checked_options(None, self._options))
         tables, subjects = [own.conditions for own in surveys], [own.subject for own in surveys]
         codings, assumed = study_codings(tables, subjects, self._settings["by"])
         files = {n: s.label * isinstance(s.given, Path) for n, s in self._sources.items()}
         rows = overview(surveys, files, codings)
         notes = [f"Left out {self._sources[name].label}: {text}" for name, text in problems]
         notes += [*self._notes, *assumed, *cautions(rows)]
-        for digest in dict.fromkeys(own.digest for own in surveys):
-            if len(twins := [own.name for own in surveys if own.digest == digest]) > 1:
-                notes.append(f"{listing(twins)} hold the same trials, so intervals are too narrow.")
+        notes += about_twins(surveys, codings)
+        notes += [] if "reference" in self._options else about_references(surveys, codings)
         state = [metadata.version("jadl"), *given, [(s.name, s.digest, s.labels) for s in surveys]]
         key = hashlib.sha256(ascii(state).encode()).hexdigest()
-        plan = Plan(key, [own.name for own in surveys], notes, rows)
+        plan = Plan(key, [own.name for own in surveys], notes, rows, preparation_of(surveys))
         return blank_model(surveys, codings, *given), plan, surveys
 
     def _with_atoms(
@@ -367,8 +380,7 @@ class Study:
             if not can_do_without_atoms(model):
                 raise
             failure = str(error) or type(error).__name__
-        # Without atoms, no recording gets a folder that would replace an earlier one.
-        folder.forget(kept=plan.names if model.sensors else [])
+        folder.forget()
         model.save(folder.model)
         folder.keep(Learned(study_sites(model, grand_average(surveys, model.layout)), failure))
         folder.begin(plan)

@@ -9,12 +9,10 @@ from pathlib import Path
 
 from .._util.checks import listing
 from ..io import InputError
-from ..io._collection import COLUMNS, data_set_of
+from ..io._collection import COLUMNS, PERSON, data_set_of
 from ..io._participants import subject_key
+from ._tree import SAY_WHOSE, WAY_OUT, subjects_by_folders
 
-SAY_WHOSE = "say whose each recording is with --participants and its columns recording and subject"
-WAY_OUT = f"Rename them, or {SAY_WHOSE}."
-PERSON = r"(?:s|p|pp|vp|id|sub|subj|subject|participant|patient|rat|mouse)[ _]?\d+"
 # A number right after a label, which may be the rest of that label. Six digits are a date.
 CONTINUED = re.compile(r"sub-[^\W_]+[-_. ](\d{1,5}|[A-Za-z]\d{2,5})(?![^\W_])")
 
@@ -89,9 +87,10 @@ def _unlabelled(items: Sequence[Named]) -> dict[str, str]:
     if len(set(own.values())) == 1:
         own = dict.fromkeys(own, "")
     folders = {item.path.parent for item in items if item.path}
+    paths = {item.name: item.path for item in items if item.path and not own[item.name]}
     people = {item.name: _person(item) * (len(folders) < 2) for item in items}
     if len(set(people.values()) - {""}) < 2:
-        people = dict.fromkeys(people, "")
+        people = dict.fromkeys(people, "") | subjects_by_folders(paths)
     found = {}
     for alike in _grouped(items, lambda item: own[item.name] or people[item.name] or (item.name,)):
         for item in alike:

@@ -4,7 +4,6 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,13 +17,12 @@ from .._effects.layout import Layout
 from .._models.base import start_and_types
 from .._models.named_atoms import Event, about_placeholders, check_names, read_component, read_event
 from .._models.ordering import fingerprints
-from .._models.recording import Recording, plain_average, positions_of
+from .._models.recording import LeftOut, Recording, Reference, plain_average, positions_of
 from .._models.study_model import StudyModel
 from .._util.checks import listing, root_mean_square
 from .._util.gaps import average_of
 from .._util.parallel import workers
 from .._util.types import Floats
-from ..report._fit_cautions import OTHER_UNIT
 from ._sources import Source
 
 FEWEST_TO_AVERAGE = 2  # trials
@@ -50,6 +48,10 @@ class Survey:
     events: list[Event]
     conditions: pd.DataFrame  # the columns of `by`
     labels: str  # a digest of the rest that its results depend on
+    steps: tuple[str, ...]  # these four are as in a `Recording`
+    left_out: list[LeftOut]
+    reference: Reference | None
+    unmatched: tuple[str, ...]
 
 
 def _problems(recording: Recording, source: Source, settings: dict[str, Any]) -> Iterator[str]:
@@ -89,14 +91,13 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         with workers(None):
             recording = source.read(options)
     except (ValueError, OSError, MemoryError) as error:
-        return [
-            str(error).removeprefix(f"{source.given}: " if isinstance(source.given, Path) else "")
-        ]
+        return [str(error)]
     if problems := list(_problems(recording, source, settings)):
         return problems
     kinds, metadata = start_and_types(recording)[1], recording.metadata
     labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
     events = [read_event(given, metadata, recording.times) for given in settings["locked"]]
+    columns = columns_in(settings["by"], metadata)
     return Survey(
         source.name,
         source.subject,
@@ -112,34 +113,13 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         float(fingerprints(recording.data).sum()),
         plain_average(recording) if any(None in c for c in settings["components"]) else None,
         events,
-        metadata[columns_in(settings["by"], metadata)],
+        metadata[columns],
         hashlib.sha256(repr(labels).encode()).hexdigest(),
+        recording.steps,
+        [LeftOut(reason, rows.reindex(columns=columns)) for reason, rows in recording.left_out],
+        recording.reference,
+        recording.unmatched,
     )
-
-
-def misfits(surveys: Sequence[Survey]) -> Iterator[tuple[str, str]]:
-    """Yield the name of each recording that does not go with the others, and why."""
-    if len(surveys) < 2:
-        return
-    counts = Counter(name.casefold() for own in surveys for name in own.channels)
-    size = np.quantile([own.size for own in surveys], 0.5, method="lower")
-    usual = Counter(len(own.channels) for own in surveys).most_common(1)[0][0]
-    for own in surveys:
-        if all(counts[name.casefold()] == 1 for name in own.channels):
-            yield own.name, f"No other recording has any of its channels, {listing(own.channels)}."
-        elif all(map(str.isdigit, own.channels)) and len(own.channels) != usual:
-            yield (
-                own.name,
-                (
-                    f"It has {len(own.channels)} channels without names, the others {usual}, "
-                    "so they cannot be matched."
-                ),
-            )
-        elif size and not 1 / OTHER_UNIT < own.size / size < OTHER_UNIT:
-            yield (
-                own.name,
-                (f"It is {own.size / size:.2g} times the others' size: is it in another unit?"),
-            )
 
 
 def _layout(surveys: Sequence[Survey]) -> Layout:

@@ -16,7 +16,7 @@ from planted import planted, relative_error
 
 import jadl
 from jadl._cli import main
-from jadl.io import _folder
+from jadl.io import _write
 
 TRIALS, CLEAN, ATOMS, SHIFTS = planted(noise=0.05)
 PAPER = ["--method", "paper", "--atoms", "2"]
@@ -77,7 +77,7 @@ def test_results_survive_a_refused_and_a_failed_run(fitted, monkeypatch):
     def full_disk(*arguments):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr(_folder, "_write_denoised", full_disk)
+    monkeypatch.setattr(_write, "_write_denoised", full_disk)
     run(*command, "--overwrite", "--method", "paper", "--atoms", "1", status=1)
     assert contents(folder / "out") == before
 

@@ -94,7 +94,8 @@ def test_selection_lists_and_odd_text_are_written_faithfully(tmp_path):
     assert list(table["bin"]) == ["2;6"] * 10 and set(table["self"]) == {"one\n=1+1"}
 
 
-def test_a_model_warns_of_trials_in_another_unit():
+def test_a_model_refuses_trials_in_another_unit():
     model = jadl.BayesianJADL(sfreq=100, random_state=0).fit(TRIALS)
-    assert "another unit" in str(jadl.report.Report(model, 1e-6 * TRIALS, applied=True))
+    with pytest.raises(ValueError, match="another unit"):
+        jadl.report.Report(model, 1e-6 * TRIALS, applied=True)
     assert "another unit" not in str(jadl.report.Report(model, TRIALS, applied=True))

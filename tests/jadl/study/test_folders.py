@@ -196,3 +196,42 @@ def test_a_dry_run_shows_the_cells_and_writes_nothing(tmp_path, monkeypatch):
     assert lines[2].split() == ["subject", "file", "group", "trials", "n(easy)", "n(hard)"]
     assert lines[5].split() == ["sub-2", "sub-2_epo.fif", "y", "24", "24", "0"]
     assert lines[-1].startswith("Warning: Left out sub-3_epo.fif") and os.listdir() == before
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "subject{i}/session{j}/data.fif",
+        "P3/day{j}/Participant_{i}/eeg/p3_epo.fif",
+        "{name}/visit{j}/epochs.set",
+        "{name}/run{j}.set",
+        "session{j}/{name}.set",
+        "session{j}/S0{i}.set",
+    ],
+)
+def test_folders_tell_whose_a_file_is(tmp_path, pattern):
+    each = [(i, name, j) for i, name in enumerate(["anna", "ben", "cleo"]) for j in (1, 2)]
+    paths = touched(tmp_path, *(pattern.format(i=i, name=name, j=j) for i, name, j in each))
+    sources = {source.given: source for source in sources_of(paths, None, None, ())[0]}
+    assert list(pd.factorize(np.array([sources[p].subject for p in paths]))[0]) == [
+        0,
+        0,
+        1,
+        1,
+        2,
+        2,
+    ]
+    assert "run" in pattern or [sources[p].columns["session"] for p in paths] == ["1", "2"] * 3
+
+
+@pytest.mark.parametrize("pattern", ["{0}/S0{1}.set", "{0}/rat{1}/data.set", "{0}/{1}.set"])
+def test_a_name_in_two_folders_may_be_one_subject_or_two(tmp_path, pattern):
+    paths = touched(tmp_path, *(pattern.format(group, i) for group in "ab" for i in (1, 2)))
+    with pytest.raises(InputError, match=r"in a, b may be one subject or several.*--participants"):
+        found(paths)
+
+
+def test_a_label_may_hold_a_plus(tmp_path):
+    touched(tmp_path, bids(1, "task-go"), bids(1, "task-go+nogo"))
+    assert list(found(tmp_path, task="go")[0]) == ["sub-1_task-go_eeg"]
+    assert list(found(tmp_path, task="go+nogo")[0]) == ["sub-1_task-go+nogo_eeg"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._util.checks import listing
 from ..._util.types import Bools, Floats
-from .formula import expanded
+from .formula import categorical_in, expanded
 
 MAX_LEVELS = 12
 BLANKS = {"", "na", "n/a", "#n/a", "nan"}
@@ -150,7 +150,7 @@ def level_names(values: Any) -> Any:
 
 def known_values(values: Any) -> Any:
     """Return those that are not missing, infinite or a blank that stands for missing."""
-    given = values.replace([np.inf, -np.inf], np.nan).dropna()
+    given = values[~values.isin([np.inf, -np.inf])].dropna()
     if given.dtype.kind in "iufb":
         return given
     return given[[not (isinstance(v, str) and v.strip().lower() in BLANKS) for v in given]]
@@ -177,9 +177,12 @@ def _column_coding(name: str, values: Any) -> Coding:
 
 def fit_codings(metadata: Any, by: Sequence[str]) -> list[Coding]:
     codings: dict[tuple[str, ...], Coding] = {}
-    for names in expanded(by, () if metadata is None else metadata):
+    known = () if metadata is None else metadata
+    for names in expanded(by, known):
         if len(names) == 1:
-            coding = _column_coding(names[0], column_of(metadata, names[0]))
+            values = column_of(metadata, names[0])
+            is_factor = names[0] in categorical_in(by, known)
+            coding = _column_coding(names[0], values.astype(object) if is_factor else values)
         else:
             crossed = [codings[name,] for name in names]
             step = math.prod(column.step for column in crossed)
@@ -259,8 +262,11 @@ def estimable_within(codings: Sequence[Coding], metadata: Any) -> list[str]:
     """Return the entries of ``by`` that these trials can estimate alone."""
     by: list[str] = []
     for coding in codings:
-        names = [column.name for column in coding.columns]
-        entry = "*".join(name for name in names if name in metadata and varies(metadata[name]))
+        entry = "*".join(
+            f"C({c.name})" if c.levels and metadata[c.name].dtype.kind in "iuf" else c.name
+            for c in coding.columns
+            if c.name in metadata and varies(metadata[c.name])
+        )
         if entry and entry not in by:
             with suppress(ValueError):
                 fit_codings(metadata, [*by, entry])
