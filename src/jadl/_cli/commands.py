@@ -45,6 +45,9 @@ class Method:
     locked: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     estimator: str | None = None
+    side: str | None = None
+    difference: tuple[str, str, str] | None = None
+    correlate: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.method == "paper" and self.atoms == "auto":
@@ -52,9 +55,10 @@ class Method:
         if self.method == "bayes" and (self.alpha is not None or self.signed):
             raise ValueError("--alpha and --signed need --method paper.")
         asked = self.component, self.locked, self.by, self.chains, self.estimator
-        if self.method == "paper" and any(asked):
+        if self.method == "paper" and any([*asked, self.side, self.difference, self.correlate]):
             raise ValueError(
-                "--estimator, --component, --locked, --chains and --by need --method bayes."
+                "--side, --difference, --correlate, --estimator, --component, --locked, --chains "
+                "and --by need --method bayes."
             )
 
     def settings(self) -> dict[str, Any]:
@@ -63,6 +67,9 @@ class Method:
             "components": list(map(parts_of_component, self.component)),
             "locked": self.locked,
             "by": self.by,
+            "side": self.side,
+            "difference": self.difference,
+            "correlate": self.correlate,
             "max_shift": self.max_shift,
             "rank_one": bool(self.rank_one),
             "whiten": self.whiten and "auto",
@@ -94,6 +101,20 @@ class Method:
         )
 
 
+def _options(flags: dict[str, Any]) -> dict[str, Any]:
+    """Return the flags as `jadl.io.read` takes them."""
+    options = dict(flags)
+    for flag in "condition", "where":
+        if len(dict(pairs := options.get(flag) or ())) < len(pairs):
+            raise ValueError(f"--{flag} has one name twice. Give its values together, as A,B.")
+        options[flag] = dict(pairs) or None
+    if conditions := options.pop("condition"):
+        if options["event"]:
+            raise ValueError("Give --event or --condition, not both.")
+        options["event"] = conditions
+    return options
+
+
 @contextmanager
 def _writing_to(out: Path, overwrite: bool, *inputs: Path) -> Iterator[None]:
     with held(out):
@@ -107,7 +128,7 @@ def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> N
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
     with _writing_to(out, overwrite, file):
-        _finish(_learn(read(file, **flags), method, command), out)
+        _finish(_learn(read(file, **_options(flags)), method, command), out)
 
 
 def study(
@@ -119,7 +140,7 @@ def study(
     if method.method == "paper" or method.starts:
         raise ValueError("A study has no random starts and no --method paper.")
     settings: dict[str, Any] = method.settings() | {"n_components": method.atoms or "auto"}
-    asked = Study(files, **settings, **flags)
+    asked = Study(files, **settings, **_options(flags))
     how = {"n_jobs": method.jobs or -1, "verbose": sys.stderr.isatty()}
     if dry_run:
         click.echo(asked.dry_run(**how))
@@ -143,6 +164,7 @@ def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **f
 
 
 def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Report:
+    flags = _options(flags)
     if flags["keep_nan"] and isinstance(fitted, JADL):
         raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
     recording = read(file, model=fitted, **{name: v for name, v in flags.items() if v is not False})

@@ -12,6 +12,7 @@ class DelayBasis(Enum):
     AGREED = auto()  # the detail's, which the slow wave does not contradict
     SLOW_WAVE = auto()  # a broad wave moves alone, so its delay is a lower bound
     DISPUTED = auto()  # the two disagree, and the difference wave is not that of a delay
+    WHOLE_WAVE = auto()  # the component is a difference wave, so there is no doubt what moves
 
 
 class Delays(NamedTuple):

@@ -62,9 +62,12 @@ class Evidence:
         return LEAST_IN_A_MOVING_RESPONSE if self.response_moves_too else LEAST_RELIABILITY
 
     @property
+    def confirms_latencies(self) -> bool:
+        return self.matches_its_name and self.chains_agree and self.jitter_is_confirmed
+
+    @property
     def favours_trials(self) -> bool:
-        is_sound = self.matches_its_name and self.chains_agree
-        return is_sound and self.jitter_is_confirmed and self.reliability >= self.needed_reliability
+        return self.confirms_latencies and self.reliability >= self.needed_reliability
 
 
 def choose_estimator(asked: str, evidence: Evidence | None) -> str:

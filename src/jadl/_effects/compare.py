@@ -1,14 +1,12 @@
 """From the recordings to the comparison of their conditions."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._operators.whitening import ROUNDING
 from .._util.types import Floats
 from .amplitude import Decomposition, decompose
 from .averages.cleaning import CleanTrials, cleaned
@@ -17,6 +15,7 @@ from .changes import Change, Changes
 from .choice import AVERAGES, TRIALS, Evidence, choose_estimator, is_found
 from .comovement import response_moves_too
 from .conventional.effects import PlainAverages
+from .conventional.overall import grand_latency
 from .design.coding import Coding, Term, terms
 from .design.inference import TTest
 from .design.units import design_of
@@ -31,29 +30,12 @@ from .estimates import (
     Effect,
     TermEffects,
 )
+from .maps import scalp_maps
+from .observations import Observations, by_subject, correlations, sample_of, upright_sides
 from .omissions import Omission, Reason
 from .site import Site, SiteTrials
-from .trials import AtomPosterior, changes_in_trials
-
-
-@dataclass(frozen=True)
-class Observations:
-    """What a comparison needs of one recording."""
-
-    name: str
-    subject: str
-    conditions: pd.DataFrame  # the columns of ``by``
-    times: Floats
-    at_sites: Sequence[Floats | None]  # each component's plain trials; None without the channel
-    event_times: Mapping[str, Floats]  # as in `SiteTrials`
-    atoms: Sequence[AtomPosterior]  # none without a single-trial fit
-
-
-def _by_subject(recordings: Sequence[Observations]) -> dict[str, list[Observations]]:
-    found = defaultdict(list)
-    for recording in sorted(recordings, key=lambda own: own.subject):
-        found[recording.subject].append(recording)
-    return found
+from .subtraction import Difference, subtracted
+from .trials import changes_in_trials
 
 
 def _as_jitter(variances: Floats, mean_variance: float) -> Floats:
@@ -88,15 +70,15 @@ def _term_effects(
         )
         effects[GAIN], values[GAIN] = Effect.of(change.gain, term), gains
     step = math.prod(contrast.column.step for contrast in term.within)
-    by_subject = {m: dict(zip(changes.subjects, v / step, strict=True)) for m, v in values.items()}
+    of_subjects = {m: dict(zip(changes.subjects, v / step, strict=True)) for m, v in values.items()}
     parts = None if isinstance(amplitude, float) else amplitude
-    return TermEffects(term, effects, by_subject, change.delays, parts)
+    return TermEffects(term, effects, of_subjects, change.delays, parts)
 
 
 def _in_trials(
     recordings: Sequence[Observations], k: int, codings: Sequence[Coding]
 ) -> tuple[Changes, float]:
-    subjects = _by_subject(recordings)
+    subjects = by_subject(recordings)
     tables = [pd.concat([run.conditions for run in runs]) for runs in subjects.values()]
     atoms = {subject: [run.atoms[k] for run in runs] for subject, runs in subjects.items()}
     return changes_in_trials(atoms, design_of(codings, tables))
@@ -117,24 +99,11 @@ def _atom_effects(
     return AtomEffects(k, name, TRIALS, {TRIALS: each}, evidence, evidence.shows_the_atom)
 
 
-def _at_site(recording: Observations, k: int) -> tuple[SiteTrials | None, list[Omission]]:
-    """A trial that is flat or all NaN at the site has no place in an average."""
-    if (values := recording.at_sites[k]) is None:
-        return None, [Omission(Reason.NO_CHANNEL, recording.name)]
-    known = np.ma.masked_invalid(values)
-    live = np.ma.filled(known.ptp(axis=1) > ROUNDING * np.abs(known).max(), False)
-    if not live.any():
-        return None, [Omission(Reason.FLAT_CHANNEL, recording.name)]
-    trials = SiteTrials(values, recording.times, recording.conditions, recording.event_times)
-    omissions = [Omission(Reason.EMPTY_TRIALS, recording.name, int(np.sum(~live)))]
-    return trials.only(live), [] if live.all() else omissions
-
-
 def _atom_waves(
     clean: CleanTrials, recordings: Sequence[Observations], k: int, site: Site
 ) -> Floats:
     """Return each subject's atom on the grid, with the component positive."""
-    subjects, times = _by_subject(recordings), clean.grid.times
+    subjects, times = by_subject(recordings), clean.grid.times
     atoms = [[run.atoms[k] for run in subjects[name]] for name in clean.subjects]
     waves = [np.mean([np.interp(times, a.times, a.course) for a in runs], axis=0) for runs in atoms]
     return site.polarity * np.array(waves)
@@ -161,6 +130,35 @@ def _by_estimator(
     }
 
 
+def _with_polarity(site: Site, waves: Mapping[str, SiteTrials]) -> Site:
+    """One that was left open is the sign of the difference wave in the window."""
+    means = [np.nanmean(own.values[:, site.samples(own.times)]) for own in waves.values()]
+    return site if site.polarity else replace(site, polarity=-1 if np.sum(means) < 0 else 1)
+
+
+def _overall(conventional: PlainAverages) -> dict[str, Effect]:
+    """A site that the data have chosen is large by that choice, so it gets no test."""
+    site, subjects = conventional.site, list(conventional.subjects.values())
+    amplitude = Effect.of(conventional.means()["mean_amplitude"].scaled(site.polarity), None)
+    return {
+        LATENCY: Effect.of(grand_latency(subjects, site), None).untested(),
+        AMPLITUDE: amplitude.untested() if site.is_chosen else amplitude,
+    }
+
+
+def _levels(
+    subjects: Mapping[str, SiteTrials], site: Site, difference: Difference
+) -> dict[str, PlainAverages]:
+    def of_sign(sign: int) -> PlainAverages:
+        each = {
+            name: replace(s, signs=None).only(np.asarray(s.signs) == sign)
+            for name, s in subjects.items()
+        }
+        return PlainAverages({name: subtracted(s, []) for name, s in each.items()}, site, [])
+
+    return {difference.subtrahend: of_sign(-1), difference.minuend: of_sign(1)}
+
+
 def _component_effects(
     recordings: Sequence[Observations],
     k: int,
@@ -168,38 +166,51 @@ def _component_effects(
     codings: Sequence[Coding],
     evidence: Evidence | None,
     asked: str,
+    difference: Difference | None,
 ) -> AtomEffects:
-    runs, live, omissions = defaultdict(list), [], []
-    for recording in sorted(recordings, key=lambda own: own.subject):
-        trials, left_out = _at_site(recording, k)
-        omissions += left_out
-        if trials:
-            runs[recording.subject].append(trials)
-            live.append(recording)
-    subjects = {subject: SiteTrials.joined(own) for subject, own in runs.items()}
-    conventional = PlainAverages(subjects, site, codings) if subjects else None
+    subjects, _, omissions = sample = sample_of(recordings, k, site, codings)
+    waves = {subject: subtracted(trials, codings) for subject, trials in subjects.items()}
+    site, live = _with_polarity(site, waves), [run for run, _ in sample.recordings]
+    conventional = PlainAverages(waves, site, codings) if subjects else None
     clean, left_out = cleaned(subjects, site, codings)
     omissions += left_out
-    if conventional:
+    if conventional and codings:
         omissions += [
             Omission(Reason.NO_LOCAL_PEAK, name) for name in conventional.without_a_peak()
         ]
 
     if evidence and evidence.favours_trials:
-        pairs = [(x, own.atoms[k]) for own in live if (x := own.at_sites[k]) is not None]
+        pairs = [(upright_sides(run, k, site), run.atoms[k]) for run in live]
         evidence = replace(evidence, response_moves_too=response_moves_too(pairs, site))
-    estimator = choose_estimator(asked, evidence)
+    # No single trial holds a difference wave, so its atom says nothing of it.
+    of_the_wave = None if difference else evidence
+    estimator = choose_estimator(asked, of_the_wave)
     unknown = [
         TermEffects(term, dict.fromkeys(MEASURES, Effect.of(TTest(np.nan), term)), {})
         for term in terms(codings)
     ]
     by_estimator = {estimator: unknown}
     if clean and codings:
-        by_estimator = _by_estimator(clean, live, k, site, evidence is not None)
+        by_estimator = _by_estimator(clean, live, k, site, of_the_wave is not None)
     p_values = [own.effects[m].p for own in by_estimator[estimator] for m in (LATENCY, AMPLITUDE)]
-    found = clean is not None and is_found(clean.deflections, evidence, np.array(p_values))
+    if conventional and clean and clean.is_difference:  # its zero is known
+        mean = conventional.means()["mean_amplitude"]
+        p_values += [mean.p] * bool(site.polarity * mean.estimate > 0)
+    found = clean is not None and is_found(clean.deflections, of_the_wave, np.array(p_values))
     return AtomEffects(
-        k, site.name, estimator, by_estimator, evidence, found, site, conventional, omissions
+        k,
+        site.name,
+        estimator,
+        by_estimator,
+        evidence,
+        found,
+        site,
+        conventional,
+        omissions,
+        _overall(conventional) if conventional and not codings else {},
+        {} if codings or difference is None else _levels(subjects, site, difference),
+        scalp_maps(sample.recordings, k, site, codings),
+        list(correlations(sample, k, site, codings)),
     )
 
 
@@ -210,6 +221,7 @@ def compare(
     names: Sequence[str],
     chains_agree: Sequence[bool],
     estimator: str,
+    difference: Difference | None = None,
 ) -> Comparison:
     """``names`` and ``chains_agree`` are those of the fitted atoms, the first of which have sites.
 
@@ -222,7 +234,9 @@ def compare(
     ]
     for k, site in enumerate(sites):
         of_atom = evidence[k] if len(fitted) == len(recordings) else None
-        atoms.append(_component_effects(recordings, k, site, codings, of_atom, estimator))
+        atoms.append(
+            _component_effects(recordings, k, site, codings, of_atom, estimator, difference)
+        )
     for k in range(len(sites), len(evidence)):
         atoms.append(_atom_effects(fitted, k, names[k], codings, evidence[k]))
-    return Comparison(codings, atoms, len(_by_subject(recordings)), estimator)
+    return Comparison(codings, atoms, len(by_subject(recordings)), estimator, difference)

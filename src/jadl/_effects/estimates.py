@@ -1,7 +1,7 @@
 """The record of a comparison. Times are in seconds, and amplitudes in the data's unit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from .amplitude import Decomposition
 from .changes import Delays
 from .choice import Evidence
 from .conventional.effects import PlainAverages
+from .correlation import Correlations
 from .design.coding import Coding, Term
 from .design.inference import ALPHA, TTest
 from .omissions import Omission
 from .site import Site
+from .subtraction import Difference
 
 LATENCY, JITTER, AMPLITUDE, GAIN = MEASURES = "latency_s", "jitter_s", "amplitude", "gain"
 
@@ -31,11 +33,15 @@ class Effect(NamedTuple):
     n_subjects: int
 
     @classmethod
-    def of(cls, test: TTest, term: Term, bounds: Floats | None = None) -> "Effect":
+    def of(cls, test: TTest, term: Term | None, bounds: Floats | None = None) -> "Effect":
         """``bounds`` are the estimate and its interval, where they are on another scale."""
         given = np.array([test.estimate, *test.interval]) if bounds is None else bounds
-        estimate, low, high = map(float, given / term.coding.step)
+        estimate, low, high = map(float, given / (term.coding.step if term else 1))
         return cls(estimate, low, high, test.t, test.df, test.p, test.n_subjects)
+
+    def untested(self) -> "Effect":
+        """Return it for a quantity of which zero is no hypothesis, such as a latency."""
+        return self._replace(t=np.nan, p=np.nan)
 
     @property
     def direction(self) -> int:
@@ -69,6 +75,11 @@ class AtomEffects:
     site: Site | None = None
     conventional: PlainAverages | None = None  # None if no recording has a signal at the site
     omissions: Sequence[Omission] = ()
+    # Without conditions: its amplitude against zero, and its latency, which has no test.
+    overall: Mapping[str, Effect] = field(default_factory=dict)
+    levels: Mapping[str, PlainAverages] = field(default_factory=dict)  # the two of a difference
+    maps: Sequence[Floats] = ()  # for each term, or else for the mean: the window's on each channel
+    correlations: Sequence[Correlations] = ()
 
     @property
     def reported(self) -> Sequence[TermEffects]:
@@ -81,6 +92,7 @@ class Comparison:
     atoms: Sequence[AtomEffects]
     n_subjects: int
     asked_estimator: str
+    difference: Difference | None = None
 
     @property
     def components(self) -> list[AtomEffects]:

@@ -9,6 +9,10 @@ class Reason(Enum):
     NO_CHANNEL = auto()
     FLAT_CHANNEL = auto()
     EMPTY_TRIALS = auto()
+    PART_OF_REGION = auto()
+    NO_SIDE = auto()
+    OTHER_LEVEL = auto()
+    NO_COUNTERPART = auto()
     # Out of the effects from the averages:
     NO_EVENT_TIME = auto()
     TOO_FEW_TRIALS = auto()

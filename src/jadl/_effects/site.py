@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._util.types import Bools, Floats, Ints
 from .layout import resampled
+from .regions import Region
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,7 @@ class NamedWindow(NamedTuple):
 
     name: str
     window: tuple[float, float]
-    channel: int | None
+    region: Region | None
     polarity: int | None
 
 
@@ -30,8 +31,14 @@ class NamedWindow(NamedTuple):
 class Site:
     name: str  # of the component
     window: tuple[float, float]  # in seconds
-    channel: int
-    polarity: int
+    region: Region
+    polarity: int  # 0 until the difference wave has settled it
+    is_chosen: bool = False  # by the data, from several channels
+
+    @property
+    def channel(self) -> int:
+        """The first, which has the unit of all."""
+        return self.region.channels[0]
 
     def samples(self, times: Floats) -> Ints:
         """Return the indices of those in the window, with both ends, or else of the nearest."""
@@ -47,11 +54,19 @@ class SiteTrials:
     times: Floats
     conditions: "pd.DataFrame"  # the columns of ``by``
     event_times: Mapping[str, Floats] = field(default_factory=dict)  # of ``locked``, or NaN
+    # For waves that are yet to be subtracted, as in `Analysis`. Values are contra less ipsi.
+    sides: Floats | None = None
+    signs: Floats | None = None
+
+    @property
+    def is_subtracted(self) -> bool:
+        return self.sides is not None or self.signs is not None
 
     def only(self, rows: Bools) -> "SiteTrials":
         events = {name: times[rows] for name, times in self.event_times.items()}
         conditions = self.conditions[rows].reset_index(drop=True)
-        return SiteTrials(self.values[rows], self.times, conditions, events)
+        labels = (None if own is None else own[rows] for own in (self.sides, self.signs))
+        return SiteTrials(self.values[rows], self.times, conditions, events, *labels)
 
     @classmethod
     def joined(cls, runs: Sequence["SiteTrials"]) -> "SiteTrials":
@@ -63,11 +78,13 @@ class SiteTrials:
         times = max((run.times for run in runs), key=lambda times: times[1] - times[0])
         first, last = max(r.times[0] for r in runs), min(r.times[-1] for r in runs)
         times = times[(first - 1e-9 <= times) & (times <= last + 1e-9)]
+        labels: Any = [run.sides for run in runs], [run.signs for run in runs]
         return cls(
             np.concatenate([resampled(run.values, run.times, times) for run in runs]),
             times,
             pd.concat([run.conditions for run in runs], ignore_index=True),
             {n: np.concatenate([run.event_times[n] for run in runs]) for n in runs[0].event_times},
+            *(None if each[0] is None else np.concatenate(each) for each in labels),
         )
 
 
@@ -96,9 +113,11 @@ def locate(given: NamedWindow, wave: Floats, times: Floats, candidates: Sequence
     ``wave`` is ``(n_channels, n_times)``, and blind to the conditions: the component's atom, or
     the average of all trials. ``candidates`` are channels of one unit.
     """
-    channels = candidates if given.channel is None else [given.channel]
+    regions = [given.region] if given.region else [Region((int(c),)) for c in candidates]
     signs = (1, -1) if given.polarity is None else (given.polarity,)
-    contrasts = deflection_weights(given.window, times) @ np.nan_to_num(wave[channels]).T
+    waves = np.array([region.mean_of(np.nan_to_num(wave)) for region in regions])
+    contrasts = deflection_weights(given.window, times) @ waves.T
     sizes = np.array([(sign * contrasts).min(axis=1).max(axis=0) for sign in signs])
-    sign, channel = np.unravel_index(sizes.argmax(), sizes.shape)
-    return Site(given.name, given.window, int(channels[int(channel)]), signs[sign])
+    sign, best = np.unravel_index(sizes.argmax(), sizes.shape)
+    is_chosen = given.region is None and len(wave) > 1
+    return Site(given.name, given.window, regions[int(best)], signs[sign], is_chosen)

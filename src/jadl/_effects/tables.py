@@ -9,6 +9,7 @@ import pandas as pd
 
 from .choice import AVERAGES, TRIALS
 from .conventional.measures import measure_rows
+from .correlation import PEAK_PICKING, Correlation
 from .design.coding import main_codings, terms
 from .design.inference import holm
 from .estimates import AMPLITUDE, JITTER, LATENCY, AtomEffects, Comparison, Effect
@@ -34,8 +35,34 @@ class Tables:
     # For each atom that is no component, the data's unit over that of its amplitudes in trials.csv.
     scales: Sequence[float] = ()
 
+    @property
+    def of_the_mean(self) -> dict[str, object]:
+        """The labels of a row for a component without conditions."""
+        difference = self.comparison.difference
+        return (
+            {"by": difference.column, "term": difference.name}
+            if difference
+            else {"by": "", "term": "mean"}
+        )
+
+    @staticmethod
+    def overall_measures(component: AtomEffects) -> dict[str, Effect]:
+        """A peak is sought on one side of zero, so only the mean can be tested against it."""
+        assert component.conventional and component.site
+        each = {m: Effect.of(test, None) for m, test in component.conventional.means().items()}
+        tested = () if component.site.is_chosen else ("mean_amplitude",)
+        return {m: effect if m in tested else effect.untested() for m, effect in each.items()}
+
     def _estimate_rows(self, atom: AtomEffects) -> Iterator[dict[str, object]]:
         scale = 1.0 if atom.site or not self.scales else self.scales[atom.number]
+        for measure, effect in atom.overall.items():
+            labels: dict[str, object] = {
+                "atom": atom.number,
+                "component": atom.name,
+                "measure": measure,
+            }
+            verdict = {"supported": atom.is_found, "estimator": AVERAGES, "reported": True}
+            yield labels | self.of_the_mean | verdict | {"scale": scale} | effect._asdict()
         for estimator, each in atom.by_estimator.items():
             for own in each:
                 for measure, effect in own.effects.items():
@@ -94,7 +121,7 @@ class Tables:
 
     @cached_property
     def measure_effects(self) -> pd.DataFrame:
-        rows = [
+        rows: list[dict[str, object]] = [
             {"component": atom.name, "measure": measure, "by": term.coding.name, "term": term.name}
             | Effect.of(test, term)._asdict()
             for atom in self.comparison.atoms
@@ -102,8 +129,41 @@ class Tables:
             for p, term in enumerate(terms(self.comparison.codings))
             for measure, test in atom.conventional.tests(p).items()
         ]
+        rows += [
+            {"component": atom.name, "measure": measure} | self.of_the_mean | effect._asdict()
+            for atom in self.comparison.atoms
+            if atom.overall
+            for measure, effect in self.overall_measures(atom).items()
+        ]
         names = ["component", "measure", "by", "term", "estimate", "low", "high", "p"]
         return pd.DataFrame(rows, columns=[*names, "n_subjects", "t", "df"])
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        rows = [
+            (
+                atom.name,
+                measure,
+                own.column,
+                *test,
+                bool(atom.evidence and atom.evidence.confirms_latencies) or measure in PEAK_PICKING,
+            )
+            for atom in self.comparison.atoms
+            for own in atom.correlations
+            for measure, test in own.tests.items()
+        ]
+        names = ["component", "measure", "column", *Correlation._fields, "supported"]
+        return pd.DataFrame(rows, columns=names)
+
+    @cached_property
+    def subject_correlations(self) -> pd.DataFrame:
+        rows = [
+            (subject, atom.name, measure, own.column, value)
+            for atom in self.comparison.atoms
+            for own in atom.correlations
+            for (subject, measure), value in own.by_subject.stack().items()
+        ]
+        return pd.DataFrame(rows, columns=["subject", "component", "measure", "column", "value"])
 
     @cached_property
     def subject_effects(self) -> pd.DataFrame:
@@ -122,6 +182,8 @@ class Tables:
     def files(self) -> dict[str, pd.DataFrame]:
         """Return those that the question has, by their files' names."""
         has_components, has_terms = bool(self.comparison.components), bool(self.comparison.codings)
-        names = ["effects", "estimates"] * has_terms + ["measures"] * has_components
-        names += ["measure_effects", "parts"] * (has_components and has_terms)
+        names = ["effects", "estimates"] * (has_components or has_terms)
+        names += ["measures", "measure_effects"] * has_components
+        names += ["parts"] * (has_components and has_terms)
+        names += ["correlations", "subject_correlations"] * bool(len(self.correlations))
         return {f"{name}.csv": getattr(self, name) for name in names}

@@ -38,6 +38,7 @@ class AtomPosterior:
     resolved: Means  # the share of the data in each mean; the group's prior has the remainder
     deviations: Floats  # as in an `AtomCode`, in seconds
     resolution: Floats  # likewise, as the mean over the trials
+    single_trials: Floats  # (n_trials, 2): the peak time and the amplitude, as in trials.csv
     times: Floats
     course: Floats  # its average over the trials at its site, with the data's sign
     support: float  # in standard errors

@@ -121,7 +121,7 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
         >>> model.denoise(trials).shape
         (60, 100)
         """
-        denoised = self.reconstruct(self.encode(X))
+        denoised = self._mirrored(self.reconstruct(self.encode(X)), getattr(X, "metadata", None))
         if not is_epochs(X):
             return denoised
         epochs = X.copy().load_data().pick(self.ch_names_ or data_channels(X))
@@ -197,6 +197,10 @@ class Model(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, AB
                 f"trials of shape {tuple(self.trial_shape_)}."
             )
         check_finite(trials, allow_nan)
+        return trials
+
+    def _mirrored(self, trials: NDArray[Any], metadata: Any) -> NDArray[Any]:
+        """Swap the hemispheres of the trials on the left, or back, if the model has a ``side``."""
         return trials
 
     def _layout(self) -> Layout:

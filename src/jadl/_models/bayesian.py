@@ -20,37 +20,35 @@ from .._bayes.search.em.atom import FEATURES
 from .._bayes.standardise import Standardiser
 from .._effects.choice import AUTO, AVERAGES, ESTIMATORS
 from .._effects.design.coding import Coding, design_matrix, fit_codings
+from .._effects.regions import mirror_image
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._sparse.learn import learn_one_atom
 from .._util.checks import are_counts, root_mean_square
 from .._util.memory import check_memory
-from .._util.parameters import Allowed, instance, integer, list_of, one_of
+from .._util.parameters import NONE, Allowed, instance, integer, list_of, one_of
 from .._util.progress import progress, warn_unless
 from .._util.types import Floats
+from .analysis import Analysis, as_list
 from .base import Model
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes, store_fit
 from .code import Code
-from .comparison import compare_conditions, tables_of
+from .comparison import compare_conditions, named_windows, tables_of
 from .named_atoms import (
     COMPONENT,
     Event,
     check_names,
+    check_units,
     in_samples,
     known_latencies,
-    read_component,
     read_event,
 )
 from .ordering import fingerprints, learned_trials, with_sorted_outputs
-from .recording import Recording
+from .recording import Recording, positions_of_channels
 
 # How the numerical work of a fit can fail. LinAlgError is a ValueError.
 FIT_FAILURES = ValueError, ArithmeticError, MemoryError
-
-
-def _as_list(names: str | Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names
 
 
 class BayesianJADL(Model):
@@ -69,7 +67,16 @@ class BayesianJADL(Model):
         come last, and have a low ``support_``.
     components : list of (name, from, to[, site[, polarity]])
         Atoms with one peak, on average within this window in seconds. The site is a channel or
-        None, and the polarity "+" or "-". The name may hold both, as in "P3@+Pz".
+        None, and the polarity "+" or "-". The name may hold both, as in "P3@+Pz". A list of
+        channels, or "Pz,CPz", is their mean; "PO7/PO8" is contralateral less ipsilateral.
+    side : str, optional
+        The column that says "left" or "right", for a lateralised component. The atoms, and what
+        ``reconstruct`` returns, are those of a trial on the right; ``denoise`` mirrors them back.
+    difference : (column, a, b), optional
+        Measure the components on the difference wave of these levels, a less b.
+    correlate : list of str
+        Columns of numbers to correlate with the components' single trials, for the report. The
+        fit does not see them.
     locked : list of str
         Columns of the metadata with the time of an event in each trial, such as the response.
         Each gets an atom. Seconds and milliseconds are told apart; "rt@ms" says which.
@@ -141,6 +148,12 @@ class BayesianJADL(Model):
         "without": [list_of(one_of(*FEATURES))],
         "n_chains": [integer(1)],
         "estimator": [one_of(*ESTIMATORS)],
+        "side": [instance(str), NONE],
+        "difference": [
+            Allowed("(column, a, b)", lambda v: isinstance(v, list | tuple) and len(v) == 3),
+            NONE,
+        ],
+        "correlate": [list_of(instance(str)), instance(str)],
     }
     n_components_: int
     names_: list[str]
@@ -155,6 +168,7 @@ class BayesianJADL(Model):
     _traces_: Sequence[Floats]  # as in a `Fit`; they are not saved
     codings_: list[Coding]
     events_: list[Event]
+    mirror_: list[int]  # with a side: the number of each channel's opposite
     draws_: Draws | None
     locked_terms_: Floats | None
     presence_: Floats
@@ -184,6 +198,9 @@ class BayesianJADL(Model):
         without: Sequence[str] = (),
         n_chains: int = 4,
         estimator: str = AUTO,
+        side: str | None = None,
+        difference: Sequence[Any] | None = None,
+        correlate: Sequence[str] = (),
     ) -> None:
         self.n_components = n_components
         self.max_shift = max_shift
@@ -202,6 +219,9 @@ class BayesianJADL(Model):
         self.without = without
         self.n_chains = n_chains
         self.estimator = estimator
+        self.side = side
+        self.difference = difference
+        self.correlate = correlate
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -229,15 +249,16 @@ class BayesianJADL(Model):
         (1, 100)
         """
         trials, metadata = self._read_question(X)
+        self._check_analysis(metadata)
         if self.estimator != AVERAGES:
             try:
                 self._fit_atoms(trials, metadata)
             except FIT_FAILURES as error:
-                if not (self.estimator == AUTO and self.components and self.codings_):
+                if not (self.estimator == AUTO and self.components and self._compares):
                     raise
                 self._without_atoms(str(error))
                 warnings.warn(f"The single-trial fit failed ({error}).", stacklevel=2)
-        if self.codings_:
+        if self._compares:
             recording = X if isinstance(X, Recording) else self._as_recording(trials, metadata)
             self.effects_ = tables_of(self, compare_conditions(self, recording)).effects
         if self._has_single_trial_fit:
@@ -373,17 +394,39 @@ class BayesianJADL(Model):
     def _given(self, X: Any) -> tuple[NDArray[Any], Any]:
         trials = self._read(X, reset=False, allow_nan=True)
         self._check_has_atoms()
-        return trials, getattr(X, "metadata", None)
+        metadata = getattr(X, "metadata", None)
+        return self._mirrored(trials, metadata), metadata
+
+    @property
+    def _compares(self) -> bool:
+        return bool(self.codings_ or self.side or self.difference)
+
+    def _mirrored(self, trials: NDArray[Any], metadata: Any) -> NDArray[Any]:
+        if (sides := Analysis.of(self.params_).sides(metadata)) is None:
+            return trials
+        return np.where((sides == -1)[:, None, None], trials[:, self.mirror_], trials)
+
+    def _check_analysis(self, metadata: Any) -> None:
+        """Refuse what a study judges over all its recordings."""
+        analysis, layout = Analysis.of(self.params_), self._layout()
+        analysis.check(self.params_, named_windows(self), len(layout.channels))
+        analysis.check_columns(metadata, [event["name"] for event in self.events_])
+        analysis.check_difference([metadata])
+        if fewest := getattr(self, "preprocessing_", {}).get("min_trials"):
+            cell, count = analysis.smallest_cell(self.codings_, metadata)
+            if count < fewest:
+                raise ValueError(f"{count} trials are left of {cell}, fewer than --min-trials.")
 
     def _as_recording(self, trials: NDArray[Any], metadata: Any) -> Recording:
+        trials = self._mirrored(trials, metadata)
         return Recording(trials, self._rate, self.start_, self._layout().channels, metadata)
 
     def _read_question(self, X: Any, events: list[Event] | None = None) -> tuple[NDArray[Any], Any]:
-        """Check the trials and all that is asked of them. A study gives its own ``events``."""
+        """Check the trials and return them as they are fitted. A study gives its own ``events``."""
         trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
         if len(trials) < 2:
             raise ValueError("X has one sample, that is one trial; a repeated waveform needs more.")
-        locked, by, layout = _as_list(self.locked), _as_list(self.by), self._layout()
+        locked, by, layout = as_list(self.locked), as_list(self.by), self._layout()
         if self.estimator == AVERAGES and not self.components:
             raise ValueError("The averages are measured in a window, so they need a component.")
         is_fixed = self._reach() == 0 and self.max_shift is not None
@@ -396,8 +439,14 @@ class BayesianJADL(Model):
             )
         self.events_ = events or [read_event(given, metadata, layout.times) for given in locked]
         self.codings_ = fit_codings(metadata, by)
-        named = [read_component(c, layout.times, layout.channels).name for c in self.components]
-        check_names(named + [event["name"] for event in self.events_], self.n_components)
+        check_units(named := named_windows(self), layout)
+        names = [given.name for given in named] + [event["name"] for event in self.events_]
+        check_names(names, self.n_components)
+        if self.side:
+            positions = positions_of_channels(getattr(X, "epochs", X), layout.channels)
+            regions = [given.region for given in named if given.region]
+            self.mirror_ = mirror_image(layout.channels, layout.kinds, positions, regions).tolist()
+            trials = self._mirrored(trials, metadata)
         self.effects_, self.fingerprint_ = None, float(fingerprints(trials).sum())
         self._without_atoms("")
         return trials, metadata
@@ -475,8 +524,7 @@ class BayesianJADL(Model):
         layout = self._layout()
         to_channels = Whitener(self.whitener_).undo(np.eye(len(layout.channels)))
         sizes = np.linalg.norm(to_channels, axis=1)
-        named = (read_component(given, layout.times, layout.channels) for given in self.components)
-        components = tuple(in_samples(given, layout, sizes) for given in named)
+        components = tuple(in_samples(given, layout, sizes) for given in named_windows(self))
         n_atoms = None if isinstance(self.n_components, str) else self.n_components
         reach = None if self.max_shift is None else self._reach()
         events = tuple(

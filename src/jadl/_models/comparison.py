@@ -1,6 +1,7 @@
 """What a fitted model and its trials hand to the comparison of conditions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,20 +10,23 @@ from scipy.ndimage import gaussian_filter1d
 from .._bayes.jitter_test import JitterGain
 from .._bayes.model.binding import is_bound
 from .._bayes.question import MIN_TRIALS
-from .._effects.compare import Observations, compare
-from .._effects.design.coding import Coding, main_codings
+from .._effects.compare import compare
 from .._effects.estimates import Comparison
 from .._effects.layout import Layout
+from .._effects.regions import Region
 from .._effects.site import NamedWindow, Site, locate
 from .._effects.tables import Tables
 from .._effects.trials import AtomPosterior, Means
 from .._operators.whitening import Whitener
 from .._util.parallel import workers
 from .._util.types import Floats
+from .analysis import Analysis
+from .base import Model
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes
-from .named_atoms import Event, comparable_to, known_latencies, read_component
-from .recording import Recording, plain_average, plain_channel
+from .named_atoms import in_samples, read_component
+from .observing import observations
+from .recording import Recording, plain_average
 from .summary import peak, with_channels
 
 if TYPE_CHECKING:
@@ -30,10 +34,12 @@ if TYPE_CHECKING:
 
 # The sampler asks more of each draw; their mean, with its ripples, has this much room.
 SHARE_AT_SITE = 0.5
+# With less, a lateralised component's atom would also follow the wave in both hemispheres.
+SHARE_LATERALISED = 0.75
 
 
 class AtomPeak(NamedTuple):
-    channel: int  # a component's site, or else the atom's strongest
+    channel: int  # the atom's strongest, among those of a component's site
     sample: int
     value: float  # of the atom there
 
@@ -45,23 +51,22 @@ def named_windows(model: "BayesianJADL") -> list[NamedWindow]:
 
 def atom_peak(model: "BayesianJADL", k: int) -> AtomPeak:
     (channel, sample), named = peak(model, k), named_windows(model)
-    if k < len(named) and (site := named[k].channel) is not None:
-        channel = site
-    return AtomPeak(channel, sample, float(with_channels(model.components_)[k, channel, sample]))
+    values = with_channels(model.components_)[k, :, sample]
+    if k < len(named) and (region := named[k].region):
+        channel = max(region.channels, key=lambda c: abs(values[c]))
+    return AtomPeak(channel, sample, float(values[channel]))
 
 
 def _matches_its_name(model: "BayesianJADL", k: int) -> bool:
     if k >= len(named := named_windows(model)):
         return True
-    (first, last), layout, (channel, sample, _) = (
-        named[k].window,
-        model._layout(),
-        atom_peak(model, k),
-    )
+    given, layout, (channel, sample, _) = named[k], model._layout(), atom_peak(model, k)
     sizes = np.resize(Whitener(model.whitener_).sizes(), len(layout.channels))
-    values = comparable_to(channel, layout, sizes) * with_channels(model.components_)[k, :, sample]
-    inside = first - 1 / layout.sfreq <= layout.times[sample] <= last + 1 / layout.sfreq
-    return bool(inside) and is_bound(values, named[k].channel, named[k].polarity, SHARE_AT_SITE)
+    wanted = in_samples(given._replace(region=given.region or Region((channel,))), layout, sizes)
+    values = wanted.comparable_rows(with_channels(model.components_)[k])[:, sample]
+    share = SHARE_LATERALISED if given.region and given.region.opposite else SHARE_AT_SITE
+    inside = wanted.window[0] - 1 <= sample <= wanted.window[1] + 1
+    return inside and is_bound(values, wanted.site if given.region else None, given.polarity, share)
 
 
 def sites_of(
@@ -69,18 +74,20 @@ def sites_of(
     layout: Layout,
     atoms: Sequence[tuple[Floats, int]],
     average: Floats | None,
+    analysis: Analysis,
 ) -> list[Site]:
     """Locate each component on its atom at that one's strongest channel, or else on the average.
 
     Neither is needed for a component that was given a site and a polarity.
     """
-    if atoms:
-        return [
-            locate(given, wave, layout.times, [c])
-            for given, (wave, c) in zip(named, atoms, strict=False)
-        ]
     wave = np.zeros((len(layout.channels), layout.n_times)) if average is None else average
-    return [locate(given, wave, layout.times, layout.main_channels) for given in named]
+    sites = []
+    for k, given in enumerate(named):
+        shown, channels = (atoms[k][0], [atoms[k][1]]) if atoms else (wave, layout.main_channels)
+        site = locate(given, shown, layout.times, channels)
+        is_subtracted = analysis.difference or site.region.opposite
+        sites.append(replace(site, polarity=given.polarity or 0) if is_subtracted else site)
+    return sites
 
 
 def jitter_tests(
@@ -102,9 +109,9 @@ def jitter_tests(
 
 
 def atom_posterior(
-    model: "BayesianJADL", code: BayesianCode, k: int, channel: int, test: JitterGain | None
+    model: "BayesianJADL", code: BayesianCode, k: int, region: Region, test: JitterGain | None
 ) -> AtomPosterior:
-    """Return it with its course at this channel."""
+    """Return it with its course at this site."""
     assert code._deviations is not None and code._resolution is not None
     times, (_, sample, value), used = (
         model._layout().times,
@@ -114,7 +121,7 @@ def atom_posterior(
     latency = float(code.latencies[used, k].mean()) if used.any() else 0.0
     jitter = max(FittedBayes(model).jitter(k, code), 1e-9) if used.any() else 1e-9
     amplitude = float(code.amplitudes[:, k].mean())
-    course = amplitude * with_channels(model.components_)[k, channel]
+    course = amplitude * region.mean_of(with_channels(model.components_)[k])
     course = gaussian_filter1d(np.interp(times - latency, times, course), jitter * model._rate)
     return AtomPosterior(
         means=Means(times[sample] + latency, jitter, abs(value) * amplitude),
@@ -122,6 +129,7 @@ def atom_posterior(
         resolved=Means(1.0, 1.0, 1.0),
         deviations=code._deviations[:, k],
         resolution=code._resolution[:, k].mean(axis=0),
+        single_trials=np.c_[times[sample] + code.latencies[:, k], code.amplitudes[:, k]],
         times=times,
         course=course,
         support=float(model.support_[k]),
@@ -132,54 +140,48 @@ def atom_posterior(
     )
 
 
-def observations(
-    recording: Recording,
-    subject: str,
-    codings: Sequence[Coding],
-    events: Sequence[Event],
-    channels: Sequence[int | None],
-    atoms: Sequence[AtomPosterior],
-) -> Observations:
-    """``channels`` are the recording's at the components' sites."""
-    metadata, n_trials = recording.metadata, len(recording.data)
-    conditions = metadata.reindex(columns=[coding.name for coding in main_codings(codings)])
-    return Observations(
-        recording.name,
-        subject,
-        conditions.reset_index(drop=True),
-        recording.times,
-        [None if c is None else np.asarray(plain_channel(recording, c), float) for c in channels],
-        {e["name"]: e["median"] + known_latencies(e, metadata, n_trials) for e in events},
-        atoms,
-    )
-
-
 def compare_conditions(
     model: "BayesianJADL", recording: Recording, code: BayesianCode | None = None
 ) -> Comparison:
     """``code`` is the recording's, if it is at hand."""
     named, fitted, atoms = named_windows(model), FittedBayes(model), range(model.n_components_)
+    layout, analysis = model._layout(), Analysis.of(model.params_)
     with workers(None):
         waves = [(with_channels(model.components_)[k], atom_peak(model, k).channel) for k in atoms]
         is_open = not waves and any(None in given for given in named)
         sites = sites_of(
-            named, model._layout(), waves, plain_average(recording) if is_open else None
+            named, layout, waves, plain_average(recording) if is_open else None, analysis
         )
-        posteriors = []
+        own = replace(layout, channels=recording.channels)
+        seen = observations(
+            recording, recording.name, own, sites, model.codings_, model.events_, analysis
+        )
         if atoms:
+            mirrored = as_fitted(model, recording)
             if code is None or fitted.has_seen_conditions:
                 times = recording.metadata.filter([event["name"] for event in model.events_])
-                code = fitted.encode(recording.data, times)
-            tests = jitter_tests(model, recording, code)
-            posteriors = [atom_posterior(model, code, k, waves[k][1], tests.get(k)) for k in atoms]
-        channels = [site.channel for site in sites]
-        seen = observations(
-            recording, recording.name, model.codings_, model.events_, channels, posteriors
-        )
-        agree = [fitted.chains_agree(k) for k in atoms]
+                code = fitted.encode(mirrored.data, times)
+            tests = jitter_tests(model, mirrored, code)
+            regions = [site.region for site in sites] + [
+                Region((c,)) for _, c in waves[len(sites) :]
+            ]
+            seen = replace(
+                seen,
+                atoms=[atom_posterior(model, code, k, regions[k], tests.get(k)) for k in atoms],
+            )
+        agree, asked = [fitted.chains_agree(k) for k in atoms], model.params_["estimator"]
         return compare(
-            [seen], model.codings_, sites, model.names_, agree, model.params_["estimator"]
+            [seen], model.codings_, sites, model.names_, agree, asked, analysis.difference
         )
+
+
+def as_fitted(model: Model, recording: Recording) -> Recording:
+    """Return the trials as the single-trial model has them, with their hemispheres mirrored."""
+    if (data := model._mirrored(recording.data, recording.metadata)) is recording.data:
+        return recording
+    trends = recording.trends
+    trends = None if trends is None else model._mirrored(trends, recording.metadata)
+    return replace(recording, data=data, trends=trends)
 
 
 def tables_of(model: "BayesianJADL", comparison: Comparison) -> Tables:

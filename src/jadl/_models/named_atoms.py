@@ -10,6 +10,7 @@ import numpy as np
 from .._bayes.model.binding import Component
 from .._effects.design.coding import column_of
 from .._effects.layout import Layout
+from .._effects.regions import GivenSite, read_region
 from .._effects.site import NamedWindow
 from .._util.checks import listing
 from .._util.parameters import Allowed
@@ -38,14 +39,16 @@ COMPONENT = Allowed(
 )
 
 
-def parts_of_component(given: Sequence[Any]) -> tuple[str, float, float, str | None, Any]:
+def parts_of_component(given: Sequence[Any]) -> tuple[str, float, float, GivenSite | None, Any]:
     """Return its name, window, site and polarity. The name may hold the last two, as P3@+Pz."""
     (text, first, last), (site, polarity) = given[:3], [*given[3:], None, None][:2]
     name, _, place = text.partition("@")
     sign = place[0] if place.startswith(("+", "-")) else None
     if ((place := place[bool(sign) :]) and site is not None) or (sign and polarity):
         raise ValueError(f"The site or the polarity of {text} is given twice.")
-    return name, first, last, place or (None if site is None else str(site)), sign or polarity
+    if site is not None:
+        site = str(site) if np.isscalar(site) else list(map(str, site))
+    return name, first, last, place or site, sign or polarity
 
 
 def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> NamedWindow:
@@ -58,12 +61,16 @@ def read_component(given: Sequence[Any], times: Floats, channels: list[str]) -> 
         )
     if last - first < MIN_WINDOW * step:
         raise ValueError(f"The window of {name} must span at least {MIN_WINDOW} samples.")
-    if site is not None and str(site) not in channels:
-        raise ValueError(
-            f"There is no channel {site!r} for {name}. Choose from {listing(channels, 400)}."
-        )
-    channel = None if site is None else channels.index(str(site))
-    return NamedWindow(name, (first, last), channel, POLARITIES[polarity])
+    region = None if site is None else read_region(site, channels, name)
+    return NamedWindow(name, (first, last), region, POLARITIES[polarity])
+
+
+def check_units(named: Sequence[NamedWindow], layout: Layout) -> None:
+    for given in (given for given in named if given.region):
+        if len(kinds := {layout.kinds[c] for side in given.region or () for c in side}) > 1:
+            raise ValueError(
+                f"The site of {given.name} mixes channels of {listing(sorted(kinds))}."
+            )
 
 
 def check_names(names: Sequence[str], n_atoms: int | str) -> None:
@@ -82,11 +89,18 @@ def comparable_to(channel: int, layout: Layout, sizes: Floats) -> Bools:
 def in_samples(given: NamedWindow, layout: Layout, sizes: Floats) -> Component:
     """``sizes`` are those of the channels' noise."""
     first, last = (float((edge - layout.start) * layout.sfreq) for edge in given.window)
-    comparable = None if given.channel is None else comparable_to(given.channel, layout, sizes)
-    return Component((first, last), given.channel, given.polarity, comparable)
+    if (region := given.region) is None:
+        return Component((first, last), None, given.polarity)
+    comparable = comparable_to(region.channels[0], layout, sizes)
+    if sum(map(len, region)) == 1:
+        return Component((first, last), region.channels[0], given.polarity, comparable)
+    n_channels = len(layout.channels)
+    return Component(
+        (first, last), n_channels, given.polarity, comparable, region.weights(n_channels)
+    )
 
 
-def _numbers(values: Any) -> Floats:
+def numbers_in(values: Any, what: str = "a time") -> Floats:
     import pandas as pd
 
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
@@ -94,7 +108,7 @@ def _numbers(values: Any) -> Floats:
         v for v in values[np.isnan(numbers)].dropna() if str(v).strip().lower() not in NO_VALUE
     ]
     if words:
-        raise ValueError(f"The column {values.name!r} holds {words[0]!r} where a time should be.")
+        raise ValueError(f"The column {values.name!r} holds {words[0]!r} where {what} should be.")
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
@@ -111,8 +125,8 @@ def _placeholders(numbers: Floats) -> Floats:
     return np.r_[low if is_code else [], high]
 
 
-def _times(values: Any) -> Floats:
-    numbers = _numbers(values)
+def times_in(values: Any) -> Floats:
+    numbers = numbers_in(values)
     return np.where(np.isin(numbers, _placeholders(numbers)), np.nan, numbers)
 
 
@@ -120,7 +134,7 @@ def about_placeholders(event: Event, metadata: Any) -> list[str]:
     """Return a note on those of a column, if it has any."""
     if event["name"] not in metadata:
         return []
-    found = listing(f"{value:g}" for value in _placeholders(_numbers(metadata[event["name"]])))
+    found = listing(f"{value:g}" for value in _placeholders(numbers_in(metadata[event["name"]])))
     return [f"In the column {event['name']!r}, {found} is taken for no time."] * bool(found)
 
 
@@ -130,7 +144,7 @@ def read_event(given: str, metadata: Any, times: Floats) -> Event:
         None if metadata is not None and given in metadata else re.fullmatch(r"(.+)@(m?s)", given)
     )
     name = stated[1] if stated else given
-    numbers = _times(column_of(metadata, name))
+    numbers = times_in(column_of(metadata, name))
     if np.isfinite(numbers).sum() < MIN_KNOWN:
         raise ValueError(f"The column {name!r} needs a time in at least {MIN_KNOWN} trials.")
     median, spread = float(np.nanmedian(numbers)), np.subtract(*np.nanquantile(numbers, [0.9, 0.1]))
@@ -161,7 +175,7 @@ def known_latencies(event: Event, metadata: Any, n_trials: int) -> Floats:
     """Return each trial's time less the model's median, in seconds; NaN where none is given."""
     if metadata is None or event["name"] not in metadata:
         return np.full(n_trials, np.nan)
-    numbers = _times(metadata[event["name"]])
+    numbers = times_in(metadata[event["name"]])
     if np.isnan(numbers).all():
         return numbers
     # Another file may have the other unit.

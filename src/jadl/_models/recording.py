@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._util.checks import is_epochs
 from .._util.gaps import average_of
 from .._util.types import Bools, Floats, Ints
 
@@ -29,6 +30,7 @@ class LeftOut(NamedTuple):
 
     reason: str
     metadata: "pd.DataFrame"
+    is_described: bool = True  # the source still has their metadata
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,12 +125,17 @@ def plain_average(recording: Recording) -> Floats:
     )
 
 
-def positions_of(recording: Recording) -> Floats:
+def positions_of_channels(epochs: Any, channels: list[str]) -> Floats:
     """Return ``(n_channels, 3)``, with NaN where a position is unknown."""
-    if recording.epochs is None:
-        return np.full((len(recording.channels), 3), np.nan)
-    positions = np.array([channel["loc"][:3] for channel in recording.epochs.info["chs"]])
+    if not is_epochs(epochs):
+        return np.full((len(channels), 3), np.nan)
+    known = {channel["ch_name"]: channel["loc"][:3] for channel in epochs.info["chs"]}
+    positions = np.array([known.get(name, np.zeros(3)) for name in channels])
     return np.where(positions.any(axis=1, keepdims=True), positions, np.nan)
+
+
+def positions_of(recording: Recording) -> Floats:
+    return positions_of_channels(recording.epochs, recording.channels)
 
 
 def with_note(recording: Recording, note: str) -> Recording:

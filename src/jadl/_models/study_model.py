@@ -23,10 +23,11 @@ from .._effects.site import NamedWindow, Site
 from .._util.checks import listing
 from .._util.parallel import workers
 from .._util.types import Floats
+from .analysis import Analysis
 from .bayesian import BayesianJADL
 from .bayesian_fit import store_fit
 from .comparison import compare_conditions, sites_of, tables_of
-from .named_atoms import POLARITIES, Event, in_samples, read_event
+from .named_atoms import Event, in_samples, read_component, read_event
 from .recording import Recording
 from .summary import with_channels
 
@@ -97,6 +98,10 @@ class StudyModel:
     def times_(self) -> Floats:
         return self.layout.times
 
+    @property
+    def analysis(self) -> Analysis:
+        return Analysis.of(self.settings)
+
     @cached_property
     def _peaks(self) -> list[Peak]:
         return [_peak(self, k) for k in range(len(self.atoms))]
@@ -153,14 +158,15 @@ class StudyModel:
 
 def _peak(study: StudyModel, k: int) -> Peak:
     assert study.sensors
-    layout, components = study.layout, study.settings["components"]
+    layout, named = study.layout, named_windows(study)
     atom = study.atoms[k].waveform(study.sensors.basis, np.arange(layout.n_times, dtype=float))
     kinds = np.array(layout.kinds)
     units = np.array([study.sensors.sizes[kinds == kind].mean() for kind in kinds])
     power = (atom / units[:, None]) ** 2 * (layout.shares[:, None] > layout.shares.max() / 2)
     sample = int(power.sum(axis=0).argmax())
-    site = components[k][3] if k < len(components) else None
-    channel = int(power[:, sample].argmax() if site is None else layout.rows([site])[0])
+    channel = int(power[:, sample].argmax())
+    if k < len(named) and (region := named[k].region):
+        channel = max(region.channels, key=lambda c: abs(atom[c, sample]))
     return Peak(channel, sample, abs(float(atom[channel, sample])))
 
 
@@ -176,26 +182,24 @@ def waveform(study: StudyModel, k: int, times: Floats) -> Floats:
 
 
 def named_windows(study: StudyModel) -> list[NamedWindow]:
-    return [
-        NamedWindow(
-            name, (first, last), site and int(study.layout.rows([site])[0]), POLARITIES[sign]
-        )
-        for name, first, last, site, sign in study.settings["components"]
-    ]
+    return [read_component(c, study.times_, study.ch_names_) for c in study.settings["components"]]
 
 
 def study_sites(study: StudyModel, average: Floats | None) -> list[Site]:
     """``average`` is that of all recordings, which is needed only without atoms."""
     atoms = [(atom, peak_of(study, k).channel) for k, atom in enumerate(study.components_)]
-    return sites_of(named_windows(study), study.layout, atoms, average)
+    return sites_of(named_windows(study), study.layout, atoms, average, study.analysis)
 
 
 def _components(study: StudyModel, recording: Recording) -> list[tuple[Any, ...]]:
-    """Return the study's components, each with its site only if this recording has it."""
-    own = {name.casefold(): name for name in recording.channels}
+    """Return the study's components, each with as much of its site as this recording has."""
+    rows = list(study.layout.rows(recording.channels))
+    regions = [given.region and given.region.within(rows) for given in named_windows(study)]
     return [
-        (name, first, last, site and own.get(site.casefold()), polarity)
-        for name, first, last, site, polarity in study.settings["components"]
+        (name, first, last, region and region.names(recording.channels), polarity)
+        for (name, first, last, _, polarity), region in zip(
+            study.settings["components"], regions, strict=True
+        )
     ]
 
 
@@ -213,6 +217,7 @@ def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int)
     if (rows < 0).all():
         raise ValueError(f"It has none of the study's channels, {listing(study.ch_names_)}.")
     own: dict[str, Any] = {"components": _components(study, recording), "by": by}
+    own |= {"difference": None, "correlate": ()}  # these are the study's, across its subjects
     model = BayesianJADL(**study.settings | own)
     trials, question, contrasts = model._standardise(
         *model._read_question(recording, _events(study, recording))

@@ -20,6 +20,8 @@ OF_A_FIT = (
     "measures.csv",
     "measure_effects.csv",
     "differences.csv",
+    "correlations.csv",
+    "subject_correlations.csv",
     "denoised.npy",
     "denoised-epo.fif",
     "model.npz",

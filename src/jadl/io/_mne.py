@@ -46,7 +46,7 @@ def _with_selection(recording: Recording) -> Recording:
     recording = replace(recording, metadata=metadata.assign(**{name: epochs.selection}))
     if not (dropped := [i for i, log in enumerate(epochs.drop_log) if set(log) - {"IGNORED"}]):
         return recording
-    step = LeftOut("dropped in MNE beforehand", pd.DataFrame(index=dropped))
+    step = LeftOut("dropped in MNE beforehand", pd.DataFrame(index=dropped), is_described=False)
     note = f"MNE had dropped {len(dropped)} epoch(s); the column {name} numbers the others."
     return replace(with_note(recording, note), left_out=(step,))
 

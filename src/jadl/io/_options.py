@@ -38,7 +38,10 @@ def _texts(given: Any) -> tuple[str, ...]:
 
 
 def _conditions(given: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
-    conditions = {str(name): _texts(codes) for name, codes in given.items()}
+    conditions = {
+        str(name): _texts(map(str.strip, codes.split(",")) if isinstance(codes, str) else codes)
+        for name, codes in given.items()
+    }
     if not all(name and codes and all(codes) for name, codes in conditions.items()):
         raise InputError("each --condition needs a name and at least one code.")
     counts = Counter(code for codes in conditions.values() for code in codes)

@@ -83,7 +83,7 @@ def _without_gaps(recording: Recording, used: Floats, options: Options) -> Recor
             f"NaN or inf in trial(s) {numbers}, counted from 0. "
             "Drop them with --drop-nan, or fit around NaN with --keep-nan."
         )
-    return without_trials(recording, bad, "NaN or inf")
+    return without_trials(recording, bad, "with NaN or inf")
 
 
 def _with_channels(recording: Recording, options: Options) -> Recording:

@@ -70,5 +70,5 @@ def write_results(
     write_csv(atoms_table(model, recording), folder / "atoms.csv")
     if isinstance(model, BayesianJADL) and not applied:
         write_csv(diagnostics_table(model), folder / "diagnostics.csv")
-    _write_denoised(model.reconstruct(code), recording, folder)
+    _write_denoised(model._mirrored(model.reconstruct(code), recording.metadata), recording, folder)
     model.save(folder / "model.npz")

@@ -4,6 +4,7 @@ With several channels, waveforms are shown at the one where the atom is stronges
 are in ms, and in µV or fT where the model knows its channels' types.
 """
 
+from ._answer import answer
 from ._atoms import scalp_map, waveform
 from ._code import amplitudes, intervals, latencies
 from ._fit import convergence, example_fit, variance_explained
@@ -11,6 +12,7 @@ from ._trials import averages, sorted_trials
 
 __all__ = [
     "amplitudes",
+    "answer",
     "averages",
     "convergence",
     "example_fit",

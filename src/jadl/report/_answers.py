@@ -12,7 +12,18 @@ from .._effects.design.inference import ALPHA
 from .._effects.estimates import AMPLITUDE, GAIN, JITTER, LATENCY, AtomEffects, Effect, TermEffects
 from .._effects.site import Site
 from ._result import Result
-from ._wording import NOUNS, Unit, at_channel, joined, number, signed, unit_of_measure, with_unit
+from ._wording import (
+    NOUNS,
+    Unit,
+    at_site,
+    joined,
+    not_found,
+    number,
+    signed,
+    title_of,
+    unit_of_measure,
+    with_unit,
+)
 
 DIRECTIONS = {
     LATENCY: ("earlier", "later"),
@@ -23,6 +34,7 @@ CONVENTIONAL = {
     LATENCY: {"area_latency_s": "half-area latency", "peak_latency_s": "peak latency"},
     AMPLITUDE: {"mean_amplitude": "mean amplitude", "peak_amplitude": "peak amplitude"},
 }
+UNEQUAL = 2.0  # times as many trials
 SOURCES = {AVERAGES: "the averages", TRIALS: "the single trials"}
 
 
@@ -66,7 +78,7 @@ class Answer:
 
     def _about_the_delays(self) -> str:
         delays, term = self.reported.delays, self.reported.term
-        if delays is None or delays.basis is DelayBasis.AGREED:
+        if delays is None or delays.basis in (DelayBasis.AGREED, DelayBasis.WHOLE_WAVE):
             return ""
         detail, slow = (signed(Effect.of(test, term), self._unit(LATENCY)) for test in delays[1:])
         if delays.basis is DelayBasis.SLOW_WAVE:
@@ -84,15 +96,6 @@ class Answer:
             f"{detail} against {slow}."
         )
 
-    def _not_found(self) -> str:
-        (first, last), kind = self.site.window, "positive" if self.site.polarity > 0 else "negative"
-        return (
-            f"{self.site.name} was not found: no {kind} wave"
-            f"{at_channel(self.result.layout, self.site.channel)} between {1000 * first:g} and "
-            f"{1000 * last:g} ms stands out from the noise. Its conventional measures are in "
-            "measures.csv."
-        )
-
     @property
     def sentence(self) -> str:
         (what, whom), effects, delays = (
@@ -100,10 +103,11 @@ class Answer:
             self.reported.effects,
             self.reported.delays,
         )
+        title = title_of(self.result.tables.comparison, self.component)
         if np.isnan(effects[AMPLITUDE].p):
-            return f"{self.site.name}, {what}: this cannot be estimated; see the warning."
+            return f"{title}, {what}: this cannot be estimated; see the warning."
         if not self.component.is_found:
-            return self._not_found()
+            return not_found(self.result.layout, self.site)
         basis = delays.basis if delays else DelayBasis.AGREED
         bounds = {
             LATENCY: "at least " * (basis is DelayBasis.SLOW_WAVE),
@@ -121,7 +125,8 @@ class Answer:
         if open_[JITTER]:
             clauses.append("the averages cannot compare jitter between subjects")
         if effects[GAIN].direction:
-            scaled = "the whole response" if delays else "the wave in single trials"
+            whole = "difference wave" if basis is DelayBasis.WHOLE_WAVE else "response"
+            scaled = f"the whole {whole}" if delays else "the wave in single trials"
             clauses.append(f"{scaled} has a gain of {signed(effects[GAIN], self._unit(GAIN))}")
         if (parts := self.reported.parts) and parts.leaves_much:
             unit = self._unit(AMPLITUDE)
@@ -130,7 +135,7 @@ class Answer:
         evidence = self.component.evidence
         doubt = self.component.estimator == TRIALS and evidence and not evidence.chains_agree
         return (
-            f"{self.site.name}, {what}: {'; '.join(clauses)}.{self._about_the_delays()}"
+            f"{title}, {what}: {'; '.join(clauses)}.{self._about_the_delays()}"
             + " The chains disagree on its atom; see the warning." * bool(doubt)
         )
 
@@ -170,6 +175,37 @@ class Answer:
         known = [(label, tests[m]) for m, label in CONVENTIONAL[measure].items() if tests[m].p >= 0]
         return {label: Effect.of(test, term) for label, test in sorted(known, key=lambda k: k[1].p)}
 
+    def _unequal_counts(self) -> list[tuple[str, float]]:
+        """Return two levels with their median numbers of trials, if those differ much."""
+        (column, level), *others = self.reported.term.contrasts
+        if others or level is None or self.component.conventional is None:
+            return []
+        counts = self.component.conventional.counts(column)
+        pair = [
+            (g, float(np.median(n[n > 0])))
+            for g in (column.levels[0], level)
+            if (n := counts[g]).any()
+        ]
+        fewer, more = sorted(n for _, n in pair) if len(pair) == 2 else (1, 1)
+        return pair if more >= UNEQUAL * fewer else []
+
+    def _peaks_follow_the_counts(self) -> bool:
+        pair, peak = self._unequal_counts(), self._conventional(AMPLITUDE).get("peak amplitude")
+        return bool(
+            pair
+            and peak
+            and self.site.polarity * peak.direction == np.sign(pair[0][1] - pair[1][1])
+        )
+
+    def _about_the_counts(self) -> Iterator[str]:
+        if self._peaks_follow_the_counts():
+            (fewer, few), (more, many) = sorted(self._unequal_counts(), key=lambda pair: pair[1])
+            yield (
+                f"The unequal trial counts bias the peak amplitude: an average has about {few:g} "
+                f"trials for {fewer} and {many:g} for {more}, and the noisier one has the larger "
+                "peak. Mean amplitude has no such bias."
+            )
+
     def _about_the_conventional(self, measure: str) -> Iterator[str]:
         effects, conventional = self.reported.effects, self._conventional(measure)
         sign, ours = self.site.polarity if measure == AMPLITUDE else 1, effects[measure]
@@ -186,6 +222,8 @@ class Answer:
             ]
             causes += [f"Activity locked to {name}" for name in self.result.locked]
             why = f"{causes[0]} moves that measure too." if causes else "Take the question as open."
+            if label == "peak amplitude" and self._peaks_follow_the_counts():
+                why = "The unequal numbers of trials are the likely cause."
             verdict = "the opposite" if ours.direction else f"no clear change of {NOUNS[measure]}"
             yield f"The plain averages differ in {quoted}, but jadl finds {verdict}. {why}"
         elif ours.direction:
@@ -201,10 +239,15 @@ class Answer:
             return []
         if self.component.is_found:
             conventional = (text for m in CONVENTIONAL for text in self._about_the_conventional(m))
-            return [*self._about_the_correction(), *self._about_the_estimators(), *conventional]
+            return [
+                *self._about_the_correction(),
+                *self._about_the_estimators(),
+                *conventional,
+                *self._about_the_counts(),
+            ]
         mean = self._conventional(AMPLITUDE).get("mean amplitude")
         if mean is None or not mean.direction:
-            return []
+            return list(self._about_the_counts())
         return [
             "The plain averages do differ in mean amplitude, by "
             f"{signed(mean, self._unit(AMPLITUDE))} for {self.reported.term.name}. A component "
@@ -219,6 +262,8 @@ def answers_of(result: Result, component: AtomEffects) -> list[Answer]:
 
 def reason_for_the_estimator(result: Result, component: AtomEffects) -> str:
     """Return the end of a sentence that says which estimator is reported."""
+    if result.tables.comparison.difference:
+        return "since only averages have a difference wave"
     if result.tables.comparison.asked_estimator != AUTO:
         return "as was fixed beforehand"
     if (evidence := component.evidence) is None:
@@ -245,17 +290,5 @@ def basis(result: Result, component: AtomEffects) -> str:
     return (
         f"The effects on {component.name} come from {SOURCES[component.estimator]}, "
         f"{reason_for_the_estimator(result, component)}. Larger means more {larger}"
-        f"{at_channel(result.layout, component.site.channel)}."
+        f"{at_site(result.layout, component.site)}."
     )
-
-
-def lines(result: Result) -> Iterator[str]:
-    for component in result.tables.comparison.components:
-        said = set()
-        for answer in (answers := answers_of(result, component)):
-            if answer.sentence not in said:  # that it was not found is said once
-                said.add(answer.sentence)
-                yield answer.sentence
-            yield from (f"{component.name}: {text[0].lower()}{text[1:]}" for text in answer.remarks)
-        if answers and component.is_found:
-            yield basis(result, component)

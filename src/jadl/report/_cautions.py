@@ -23,6 +23,12 @@ OMISSIONS = {
     "is flat",
     Reason.EMPTY_TRIALS: "The averages of {name} leave out trials that are flat or missing "
     "at {channel}",
+    Reason.PART_OF_REGION: "The site of {name} is the mean of the other channels in the "
+    "recordings that lack some",
+    Reason.NO_SIDE: "The averages of {name} leave out trials without a side",
+    Reason.OTHER_LEVEL: "The difference wave of {name} leaves out trials of neither of its levels",
+    Reason.NO_COUNTERPART: "The difference wave of {name} leaves out the trials of conditions "
+    "that have only one of its levels",
     Reason.NO_EVENT_TIME: "The averages of {name} leave out trials that lack a time of {locked}, "
     "whose activity cannot be taken off",
     Reason.TOO_FEW_TRIALS: "The effects on {name} leave out those with too few trials for "
@@ -39,7 +45,8 @@ def _about_omissions(result: Result, component: AtomEffects) -> Iterator[str]:
     by_reason = defaultdict(list)
     for reason, name, n_trials in component.omissions:
         by_reason[reason].append(name if n_trials is None else f"{name} ({n_trials})")
-    channel = result.layout.label(component.site.channel) or "the channel"
+    channel = ", ".join(component.site.region.names(result.layout.channels))
+    channel = channel if result.layout.label(component.site.channel) else "the channel"
     for reason, names in by_reason.items():
         given = {"name": component.name, "channel": channel, "locked": listing(result.locked)}
         yield (
@@ -115,6 +122,8 @@ def _about_an_atom(result: Result, atom: AtomSummary, effects: AtomEffects) -> I
         return
     if not evidence.chains_agree:
         yield _disagreement(result, atom, effects)
+    if effects.site and result.tables.comparison.difference:
+        return  # its atom is that of the plain trials, and no answer rests on it
     if not effects.is_found:
         others = [name for name in result.locked if name != atom.name]
         beyond = f" beyond what is locked to {listing(others)}" * bool(others and atom.name)
@@ -149,11 +158,12 @@ def _about_an_atom(result: Result, atom: AtomSummary, effects: AtomEffects) -> I
             )
 
 
-def cautions(result: Result) -> list[str]:
+def cautions(result: Result, is_brief: bool = False) -> list[str]:
+    """In brief, those about atoms without a name are left to the page."""
     found = [*result.notes, *_about_the_design(result)]
     for component in result.tables.comparison.components:
         found += _about_omissions(result, component)
-    for atom in result.atoms:
+    for atom in (atom for atom in result.atoms if atom.name or not is_brief):
         if (effects := result.effects_on(atom.number)) and np.isfinite(atom.height):
             found += _about_an_atom(result, atom, effects)
-    return [*found, *(about_the_fit(result.fit) if result.fit else ())]
+    return [*found, *(about_the_fit(result.fit, is_brief) if result.fit else ())]

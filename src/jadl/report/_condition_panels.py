@@ -13,7 +13,8 @@ from .._models.recording import plain_channel
 from .._models.summary import comparable_channels, peak, unit_of, with_channels
 from .._operators.realign import realign
 from .._util.types import Floats
-from ._drawing import COLOURS, line_style, signal_axes, stacked
+from ..plot._style import COLOURS, line_style, signal_axes
+from ._drawing import stacked
 from ._fit import RecordingFit
 
 

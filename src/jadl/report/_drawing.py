@@ -8,52 +8,28 @@ from operator import call
 from typing import Any, NamedTuple, TypeVar
 
 import matplotlib
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._effects.design.coding import Coding
-from .._effects.layout import Layout
 from .._util.forks import forked
 from .._util.progress import counting
+from ..plot._style import STYLE, lacking_letters
 
-STYLE = {
-    "font.size": 9,
-    "axes.formatter.limits": (-2, 4),
-    "axes.titley": 1.0,  # or each title is placed by measuring all else
-    "legend.fontsize": 7,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "lines.linewidth": 1.2,
-    "text.parse_math": False,
-}
-WIDTH = 11.0  # inches
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 Key = TypeVar("Key")
 
 
 class Picture(NamedTuple):
     section: str  # the heading that it stands under
     description: str
-    draw: Callable[[], str]  # returns a `png`
+    draw: Callable[[], str]  # returns an `image_of`
 
 
-def png(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=120)
-    return base64.b64encode(buffer.getvalue()).decode()
-
-
-def line_style(i: int) -> dict[str, Any]:
-    return {"color": COLOURS[i % len(COLOURS)], "linestyle": "-" if i < len(COLOURS) else "--"}
-
-
-def labelled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
-def signal_axes(ax: Axes, layout: Layout, channel: int, title: str) -> None:
-    label = labelled(layout.label(channel) or "Signal", layout.unit(channel)[1])
-    ax.set(xlabel="Time (ms)", ylabel=label, xmargin=0, title=title)
+def image_of(figure: Figure) -> str:
+    """Return it as a data URL. Labels beyond the usual font stay text, which the browser sets."""
+    buffer, kind = io.BytesIO(), "svg+xml" if lacking_letters(figure) else "png"
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(buffer, format=kind[:3], dpi=120)
+    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 
 def stacked(coding: Coding, labels: Iterable[str]) -> list[str]:

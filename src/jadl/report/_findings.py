@@ -9,8 +9,8 @@ from .._effects.estimates import AtomEffects
 from .._models.ordering import MOST_TRIALS
 from .._util.checks import listing
 from ..io._results import INTERVAL_LEVEL
-from . import _answers
 from ._fit import RecordingFit
+from ._lead import lines
 from ._result import AtomSummary, Result
 from ._wording import NOUNS, milliseconds, signed, unit_of_measure, with_unit
 
@@ -87,13 +87,13 @@ def _about_what_was_left_out(fit: RecordingFit) -> Iterator[str]:
         yield f"Mains interference was left out of the fit, at {lines} Hz."
 
 
-def details(result: Result) -> Iterator[str]:
-    """Yield what the single-trial model has found."""
-    if result.fit:
+def details(result: Result, is_brief: bool = False) -> Iterator[str]:
+    """Yield what the single-trial model has found; in brief, only of the named atoms."""
+    if result.fit and not is_brief:
         yield from _about_the_locked_part(result.fit)
     elif result.group and not result.atoms:
         yield "The recordings share no waveform that stands out from the noise. See --component."
-    for atom in result.atoms:
+    for atom in (atom for atom in result.atoms if atom.name or not is_brief):
         if np.isnan(atom.height):
             yield f"{atom.title} is in no trial."
             continue
@@ -102,7 +102,7 @@ def details(result: Result) -> Iterator[str]:
             yield from _effects(result, atom, effects)
     if result.fit:
         yield from _about_what_was_left_out(result.fit)
-    if n_tests := (corrected := result.tables.effects["p_corrected"]).count():
+    if (n_tests := (corrected := result.tables.effects["p_corrected"]).count()) > 1:
         family = "the named components" if result.tables.comparison.components else "all atoms"
         yield (
             f"There are {n_tests} tests of {family}. Holm's correction at {ALPHA:.0%} leaves "
@@ -110,8 +110,8 @@ def details(result: Result) -> Iterator[str]:
         )
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: Result, is_brief: bool = False) -> list[str]:
     size = (
         f"{len(result.conditions)} recordings of {result.tables.comparison.n_subjects} subject(s)."
     )
-    return [*[size] * result.is_study, *_answers.lines(result), *details(result)]
+    return [*[size] * result.is_study, *lines(result), *details(result, is_brief)]

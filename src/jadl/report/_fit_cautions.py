@@ -18,8 +18,8 @@ DUPLICATE = 0.9
 AGREEING = 0.9
 
 
-def about_the_fit(fit: RecordingFit) -> Iterator[str]:
-    yield from _about_atoms(fit)
+def about_the_fit(fit: RecordingFit, is_brief: bool) -> Iterator[str]:
+    yield from _about_atoms(fit, [k for k in fit.used_atoms if fit.name(k) or not is_brief])
     if fit.applied:
         return
     if (
@@ -42,12 +42,12 @@ def about_the_fit(fit: RecordingFit) -> Iterator[str]:
         yield "The fit reached its limit of iterations before it converged."
 
 
-def _about_atoms(fit: RecordingFit) -> Iterator[str]:
+def _about_atoms(fit: RecordingFit, shown: list[int]) -> Iterator[str]:
     model, latencies = fit.model, fit.code.latencies
     reach = model.max_shift_
     at_edge = np.abs(latencies) >= (1 - EDGE_WIDTH) * reach - 1e-9
     shares = at_edge.sum(axis=0) / np.isfinite(latencies).sum(axis=0).clip(1)
-    estimated = [k for k in fit.used_atoms if fit.event(k) is None]
+    estimated = [k for k in shown if fit.event(k) is None]
     piled = [k for k in estimated if shares[k] > EDGE_SHARE]
     if reach and piled:
         yield (
@@ -63,7 +63,7 @@ def _about_atoms(fit: RecordingFit) -> Iterator[str]:
     if len(fit.used_atoms) > 1:
         atoms = comparable_channels(model, model.components_)
         rho = similarities(atoms, atoms, round(2 * reach * fit.recording.sfreq))
-        pairs = combinations(fit.used_atoms, 2)
+        pairs = (pair for pair in combinations(fit.used_atoms, 2) if pair[0] in shown)
         if alike := [f"{i} and {j}" for i, j in pairs if rho[i, j] > DUPLICATE]:
             yield (
                 f"Atoms {listing(alike)} nearly duplicate each other. They may share one "

@@ -18,8 +18,9 @@ from .._models.recording import Recording, plain_trials, positions_of
 from .._models.summary import unexplained
 from .._util.types import Floats
 from ..io._results import INTERVAL_LEVEL
+from ..plot._style import WIDTH
 from . import _condition_panels as panels
-from ._drawing import WIDTH, Picture, png, stacked
+from ._drawing import Picture, image_of, stacked
 from ._fit import RecordingFit
 from ._result import Result
 
@@ -65,7 +66,7 @@ def _atom_figure(fit: RecordingFit, k: int, with_map: bool = True) -> str:
     plain = plain_trials(recording).reshape(trials.shape)
     plot.averages(model, plain, code, k, tmin=tmin, ax=axes["averages"]).set_title("Averages")
     plot.sorted_trials(model, trials, code, k, tmin=tmin, ax=axes["image"]).set_title("Trials")
-    return png(figure)
+    return image_of(figure)
 
 
 def _condition_figure(fit: RecordingFit, k: int, coding: Coding) -> str:
@@ -73,20 +74,20 @@ def _condition_figure(fit: RecordingFit, k: int, coding: Coding) -> str:
     figure, (plain, corrected, single) = _strip(3, 1 + max(tick.count("\n") for tick in ticks))
     panels.condition_averages(fit, k, coding, plain, corrected)
     panels.latency_by(fit, k, coding, single)
-    return png(figure)
+    return image_of(figure)
 
 
 def _events_figure(fit: RecordingFit, k: int, events: Sequence[Event]) -> str:
     figure, axes = _strip(len(events), right=min(0.32 * len(events), MARGINS["right"]))
     for event, ax in zip(events, axes, strict=True):
         panels.latency_against_event(fit, k, event, ax)
-    return png(figure)
+    return image_of(figure)
 
 
 def _locked_figure(fit: RecordingFit, locked: Floats) -> str:
     figure, (ax,) = _strip(1)
     panels.locked_part(fit, locked, ax)
-    return png(figure)
+    return image_of(figure)
 
 
 def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
@@ -96,7 +97,7 @@ def _examples_figure(model: Model, recording: Recording, code: Code) -> str:
     for ax, (rank, j) in zip(axes, chosen.items(), strict=True):
         plot.example_fit(model, recording.trials, code, j, tmin=recording.start, ax=ax)
         ax.set_title(f"{rank} fit: trial {recording.metadata.index[j]}")
-    return png(figure)
+    return image_of(figure)
 
 
 def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
@@ -106,7 +107,7 @@ def _quality_figure(model: Model, recording: Recording, code: Code) -> str:
         plot.convergence(model, ax=right)
     else:  # there was no search by EM
         right.set_axis_off()
-    return png(figure)
+    return image_of(figure)
 
 
 def fit_pictures(result: Result, fit: RecordingFit) -> Iterator[Picture]:

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from .._effects.layout import Layout
 from .._models.study_model import peak_of
 from .._util.types import Floats
-from ._drawing import COLOURS, WIDTH, Picture, line_style, png, signal_axes
+from ..plot._style import COLOURS, WIDTH, head_of, line_style, signal_axes
+from ._drawing import Picture, image_of
 from ._result import GroupFit, Result
 
 
@@ -18,13 +19,12 @@ def _scalp_map(layout: Layout, values: Floats, channel: int, ax: Axes) -> None:
     """Draw it on the head, or where the channels have no positions, as a bar for each."""
     import mne
 
-    alike = np.array(layout.kinds) == (kind := layout.kinds[channel])
-    shown = np.flatnonzero(alike & np.isfinite(layout.positions).all(axis=1))
+    alike, (shown, info) = (
+        np.array(layout.kinds) == layout.kinds[channel],
+        head_of(layout, channel, values),
+    )
     ax.set_title("Map at the peak")
-    if len(shown) >= 4 and kind in ("eeg", "mag"):
-        info = mne.create_info([layout.channels[c] for c in shown], layout.sfreq, "eeg")
-        for entry, position in zip(info["chs"], layout.positions[shown], strict=True):
-            entry["loc"][:3] = position
+    if info:
         try:
             mne.viz.plot_topomap(values[shown], info, axes=ax, show=False)
             return
@@ -52,7 +52,7 @@ def _atom_figure(layout: Layout, group: GroupFit, k: int) -> str:
     subjects.plot(*timing, "o", color=COLOURS[0], markersize=4)
     subjects.set(xlabel="Peak time (ms)", ylabel="Jitter (ms)", title="Subjects")
     subjects.set_ylim(0, 1.15 * subjects.get_ylim()[1])
-    return png(figure)
+    return image_of(figure)
 
 
 def _averages_figure(
@@ -71,7 +71,7 @@ def _averages_figure(
     axes[0].legend(lines, [line.get_label() for line in lines], frameon=False, title=column)
     signal_axes(axes[0], layout, channel, "Plain averages")
     signal_axes(axes[1], layout, channel, "Latency-corrected averages")
-    return png(figure)
+    return image_of(figure)
 
 
 def group_pictures(result: Result, group: GroupFit) -> Iterator[Picture]:

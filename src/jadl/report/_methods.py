@@ -9,7 +9,7 @@ from .._util.checks import counted, listing
 from ..io._prepare import DETRENDED
 from ._answers import SOURCES, reason_for_the_estimator
 from ._result import Result
-from ._wording import at_channel, milliseconds
+from ._wording import at_site, milliseconds
 
 ESTIMATORS = {
     AVERAGES: "Each difference wave was regressed on the slope, the curvature and the shape of the "
@@ -77,6 +77,8 @@ def _single_trials(result: Result) -> Iterator[str]:
         yield (
             "The waveforms were learned from all recordings, and were the prior of each one's own."
         )
+    if result.settings.get("side"):
+        yield "For this model, the hemispheres were mirrored in the trials on the left."
     yield from (f"One waveform was locked to {name}." for name in result.locked)
     yield from _convergence(result)
     yield "Single-trial latencies are posterior medians."
@@ -93,9 +95,23 @@ def _components(result: Result) -> Iterator[str]:
         assert site
         yield (
             f"{site.name} was defined as a {'positive' if site.polarity > 0 else 'negative'} wave"
-            f"{at_channel(result.layout, site.channel)} between {1000 * site.window[0]:g} and "
+            f"{at_site(result.layout, site)} between {1000 * site.window[0]:g} and "
             f"{1000 * site.window[1]:g} ms."
         )
+    comparison = result.tables.comparison
+    if side := result.settings.get("side"):
+        yield (
+            f"Contralateral less ipsilateral waves were averaged for each value of {side}, and "
+            "the two sides then counted alike."
+        )
+    if difference := comparison.difference:
+        yield (
+            f"Components were measured on each subject's difference wave, {difference.minuend} "
+            f"less {difference.subtrahend}."
+        )
+    if any(component.overall for component in comparison.components):
+        error = "a jackknife over subjects" if comparison.n_subjects > 1 else "resampled trials"
+        yield f"Latency is the grand average's half-area latency, with an interval from {error}."
 
 
 def _effects(result: Result) -> Iterator[str]:
@@ -137,4 +153,15 @@ def methods_paragraph(result: Result) -> str:
         sentences += _single_trials(result)
     if result.tables.comparison.codings and result.tables.comparison.atoms:
         sentences += _effects(result)
+    comparison = result.tables.comparison
+    if columns := dict.fromkeys(
+        c.column for own in comparison.components for c in own.correlations
+    ):
+        across = " These were averaged over subjects and tested with a t-test." * (
+            comparison.n_subjects > 1
+        )
+        sentences.append(
+            f"Single-trial latencies and amplitudes were correlated with {listing(columns)}, which "
+            f"the model had not seen, by Spearman's ρ within each condition.{across}"
+        )
     return " ".join(sentences)

@@ -1,6 +1,5 @@
 """The result of one model on one recording."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,18 +8,20 @@ import pandas as pd
 
 from .._effects.choice import AUTO
 from .._effects.conventional.clusters import clusters_across_trials
-from .._effects.design.coding import Coding, main_codings
+from .._effects.design.coding import main_codings
 from .._effects.estimates import Comparison
 from .._effects.layout import Layout
 from .._effects.tables import Tables
+from .._models.analysis import Analysis
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
-from .._models.comparison import compare_conditions, tables_of
+from .._models.comparison import as_fitted, compare_conditions, tables_of
 from .._models.diagnostics import COLUMNS, diagnostics_of_fit
 from .._models.named_atoms import about_placeholders, known_latencies
 from .._models.recording import Recording, n_left_out, plain_trials, positions_of
+from ..io._counts import counted_columns, trial_counts
 from ..io._results import INTERVAL_LEVEL
 from ._fit import RecordingFit
 from ._methods import about_left_out
@@ -57,9 +58,15 @@ def _summary(fit: RecordingFit, k: int) -> AtomSummary:
 
 
 def _clusters(
-    recording: Recording, conditions: pd.DataFrame, codings: Sequence[Coding], layout: Layout
+    recording: Recording, conditions: pd.DataFrame, comparison: Comparison, layout: Layout
 ) -> pd.DataFrame:
-    return clusters_across_trials(plain_trials(recording), conditions, codings, layout)
+    trials, codings, difference = plain_trials(recording), comparison.codings, comparison.difference
+    signs = Analysis(difference=difference).signs(recording.metadata)
+    if difference is None or signs is None:
+        return clusters_across_trials(trials, conditions, codings, layout)
+    given = trials[np.isfinite(signs)], difference.conditions(conditions, signs)
+    found = clusters_across_trials(*given, difference.crossed_with(codings), layout)
+    return difference.clusters(found, codings)
 
 
 def _check_units(model: BayesianJADL, recording: Recording) -> None:
@@ -74,9 +81,9 @@ def _check_units(model: BayesianJADL, recording: Recording) -> None:
 def result_of(model: Model, recording: Recording, applied: bool) -> Result:
     bayes, fit = model if isinstance(model, BayesianJADL) else None, None
     if applied or bayes is None or bayes._has_single_trial_fit:
-        fit = RecordingFit(recording, model, model.encode(recording), applied)
+        fit = RecordingFit(as_fitted(model, recording), model, model.encode(recording), applied)
     if bayes and applied:
-        _check_units(bayes, recording)
+        _check_units(bayes, as_fitted(model, recording))
     tables, diagnostics = Tables(Comparison([], [], 1, AUTO)), pd.DataFrame(columns=COLUMNS)
     if bayes and not applied:
         code = fit.code if fit and isinstance(fit.code, BayesianCode) else None
@@ -103,8 +110,12 @@ def result_of(model: Model, recording: Recording, applied: bool) -> Result:
         tables,
         [_summary(fit, k) for k in range(len(model.components_))] if fit else [],
         diagnostics,
-        partial(_clusters, recording, conditions, tables.comparison.codings, layout),
+        partial(_clusters, recording, conditions, tables.comparison, layout),
         notes,
         " ".join([f"{recording.summary}.", *recording.notes]),
+        counts=trial_counts(
+            [("", recording.metadata, recording.left_out)],
+            counted_columns(codings, model.params_, recording.preparation),
+        ),
         fit=fit,
     )

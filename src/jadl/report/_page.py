@@ -1,7 +1,7 @@
 """report.html: one page that needs no other file and no network."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib import metadata
 from typing import Any
@@ -9,41 +9,56 @@ from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from ._answer_figure import answer_figure
-from ._answers import answers_of, basis
 from ._cautions import cautions
 from ._drawing import Picture, attempted, drawn
 from ._findings import details
 from ._fit_figures import fit_pictures
 from ._group_figures import group_pictures
+from ._lead import leads
 from ._methods import methods_paragraph
 from ._result import Result
-from ._subject_figures import subject_pictures
+from ._subject_figures import subject_picture
 
 # A figure may hold several copies of the trials, so those of a large set are drawn in turn.
 MOST_VALUES_TO_FORK = 2_000_000
 
 
-def _answers(
-    result: Result, with_figures: bool
-) -> Iterator[tuple[str, tuple[str, str], list[str]]]:
-    """Yield each answer's sentence, its figure, and what stands under them."""
-    for component in result.tables.comparison.components:
-        for answer in (answers := answers_of(result, component)):
-            is_drawn = with_figures and component.conventional
-            image = attempted(partial(answer_figure, answer)) if is_drawn else ("", "")
-            last = [basis(result, component)] * (answer is answers[-1] and component.is_found)
-            yield answer.sentence, image, [*answer.remarks, *last]
-
-
 def _pictures(result: Result) -> Iterator[Picture]:
-    yield from subject_pictures(result)
+    """Yield those that follow the answers."""
+    for atom in (atom for atom in result.tables.comparison.atoms if not atom.site):
+        yield from filter(
+            None, (subject_picture(result, atom, p) for p in range(len(atom.reported)))
+        )
     if result.group:
         yield from group_pictures(result, result.group)
     if result.fit:
         yield from fit_pictures(result, result.fit)
+
+
+def _answers(result: Result, with_figures: bool) -> list[dict[str, Any]]:
+    return [
+        {
+            "sentence": lead.sentence,
+            "cells": lead.cells(),
+            "remarks": [*lead.remarks, *filter(None, [lead.basis])],
+            "figures": [(p.description, attempted(p.draw)) for p in lead.pictures if with_figures],
+        }
+        for lead in leads(result)
+    ]
+
+
+def _template(name: str) -> Template:
+    loader = PackageLoader("jadl.report", ".")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template(name)
+
+
+def fragment(result: Result, findings: Sequence[str], warnings: Sequence[str]) -> str:
+    """Return the answers and what casts doubt on them, for a notebook; or else the findings."""
+    answers = drawn({0: partial(_answers, result, True)}, 1, 0)[0]
+    lines = [] if answers else findings
+    return _template("notebook.html.jinja").render(answers=answers, lines=lines, cautions=warnings)
 
 
 def render(
@@ -61,7 +76,7 @@ def render(
     """
 
     def answers() -> tuple[pd.DataFrame | None, list[Any]]:
-        return None if in_a_study else result.differences, list(_answers(result, not in_a_study))
+        return None if in_a_study else result.differences, _answers(result, not in_a_study)
 
     pictures = [] if in_a_study else list(_pictures(result))
     jobs: dict[object, Callable[[], Any]] = {"answers": answers}
@@ -71,11 +86,8 @@ def render(
     for i, picture in enumerate(pictures):
         sections[picture.section].append((picture.description, images[i]))
 
-    pages = Environment(
-        loader=PackageLoader("jadl.report", "."), autoescape=True, undefined=StrictUndefined
-    )
     has_folders = result.group is not None
-    page = pages.get_template("report.html.jinja").render(
+    page = _template("report.html.jinja").render(
         result=result,
         in_a_study=in_a_study,
         answers=images["answers"][1],
@@ -87,6 +99,7 @@ def render(
         else None,
         link=lambda name: has_folders and f"recordings/{quote(name, errors='replace')}/report.html",
         methods=methods_paragraph(result),
+        counts=[list(result.counts), *result.counts.to_numpy().tolist()] * len(result.counts[:1]),
         command=command,
         version=metadata.version("jadl"),
         estimator=type(result.fit.model).__name__ if result.fit else "",

@@ -1,6 +1,7 @@
 """What the command prints and writes."""
 
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from ..io._write import write_csv, write_results
 from ._cautions import cautions
 from ._findings import findings
 from ._of_recording import result_of
-from ._page import render
+from ._page import fragment, render
 from ._result import Result
+from ._table import whole_table
 
 
 class Findings:
@@ -25,6 +27,8 @@ class Findings:
         self._result, tables = result, result.tables
         self.effects, self.estimates, self.parts = tables.effects, tables.estimates, tables.parts
         self.measures, self.measure_effects = tables.measures, tables.measure_effects
+        self.correlations = tables.correlations
+        self.subject_correlations = tables.subject_correlations
         self.findings, self.warnings = findings(result), cautions(result)
 
     @property
@@ -32,14 +36,28 @@ class Findings:
         """The stretches of time in which two conditions differ, by a cluster permutation test."""
         return self._result.differences
 
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The report's: each condition's mean, the difference and its test, in µV and ms."""
+        return whole_table(self._result)
+
+    def _in_brief(self) -> tuple[list[str], list[str]]:
+        """Where there is a question, other atoms are left to the page."""
+        is_brief = bool(self._result.tables.comparison.components)
+        return findings(self._result, is_brief), cautions(self._result, is_brief)
+
     def __repr__(self) -> str:
-        return "\n".join([*self.findings, *(f"Warning: {text}" for text in self.warnings)])
+        found, warnings = self._in_brief()
+        return "\n".join([*found, *(f"Warning: {text}" for text in warnings)])
+
+    def _repr_html_(self) -> str:
+        return fragment(self._result, *self._in_brief())
 
 
 class Report(Findings):
     """What a model finds in some trials, and what should make its reader careful.
 
-    Printing it gives the lines that ``jadl fit`` prints.
+    Printing it gives the lines that ``jadl fit`` prints, and a notebook shows its answers as HTML.
 
     Parameters
     ----------
@@ -59,6 +77,10 @@ class Report(Findings):
         The table of `jadl.io.effects_table`, and the same with a row for each estimator.
     parts : pandas.DataFrame
         Each named component's differences, as a delay, jitter, amplitude and residual.
+    correlations : pandas.DataFrame
+        Of the components' single trials with the model's ``correlate``.
+    table : pandas.DataFrame
+        The report's, in µV and ms.
     measures, measure_effects : pandas.DataFrame
         The conventional measures of each condition's plain average, and their differences.
 
@@ -122,6 +144,7 @@ def write_result(folder: Path, result: Result, page: str, differences: pd.DataFr
         write_results(folder, fit.model, fit.recording, fit.code, fit.applied)
     for name, table in result.tables.files().items():
         write_csv(table, folder / name)
-    if differences is not None and result.tables.comparison.codings:
+    comparison = result.tables.comparison
+    if differences is not None and (comparison.codings or comparison.difference):
         write_csv(differences, folder / "differences.csv")
     (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")

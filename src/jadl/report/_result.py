@@ -72,6 +72,7 @@ class Result:
     description: str = ""  # of a single recording
     overview: Sequence[Mapping[str, Any]] = field(default_factory=list)  # of a study's recordings
     subjects: pd.DataFrame = field(default_factory=pd.DataFrame)  # the first conditions of each
+    counts: pd.DataFrame = field(default_factory=pd.DataFrame)  # as from `trial_counts`
     fit: RecordingFit | None = None
     group: GroupFit | None = None
 

@@ -1,6 +1,6 @@
 """Each subject's effects beside the group's."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .._effects.design.coding import crossed_groups
-from .._effects.estimates import AMPLITUDE, JITTER, LATENCY, TermEffects
-from ._drawing import COLOURS, WIDTH, Picture, labelled, png, stacked
+from .._effects.estimates import AMPLITUDE, JITTER, LATENCY, AtomEffects, Effect, TermEffects
+from ..plot._style import COLOURS, WIDTH, labelled
+from ._drawing import Picture, image_of, stacked
 from ._result import Result
 from ._wording import NOUNS, unit_of_measure
 
@@ -17,29 +18,39 @@ MEASURES = LATENCY, JITTER, AMPLITUDE
 NAMED_SUBJECTS = 30  # at most, on an axis
 
 
-def _within_figure(result: Result, channel: int, own: TermEffects) -> str:
-    """Draw each subject's effect above the group's."""
-    table, term = pd.DataFrame(own.by_subject).dropna(how="all"), own.term
+def _dots(
+    result: Result,
+    channel: int,
+    table: pd.DataFrame,
+    effects: Mapping[str, Effect],
+    labels: Mapping[str, str],
+    with_zero: Sequence[str],
+) -> str:
+    """Draw each subject's value above the group's, for each measure of ``labels``."""
     height = 1.3 + 0.16 * min(len(table), NAMED_SUBJECTS)
     figure = Figure(figsize=(WIDTH, max(height, 2.0)), layout="constrained")
-    axes, below = figure.subplots(1, len(MEASURES), sharey=True), len(table) * 1.05 + 0.3
-    for ax, measure in zip(axes, MEASURES, strict=True):
-        (factor, unit), effect = (
-            unit_of_measure(measure, result.layout, channel),
-            own.effects[measure],
-        )
-        ax.axvline(0, color="0.6", linewidth=0.8)
+    axes, below = figure.subplots(1, len(labels), sharey=True), len(table) * 1.05 + 0.3
+    for ax, (measure, label) in zip(axes, labels.items(), strict=True):
+        (factor, unit), effect = unit_of_measure(measure, result.layout, channel), effects[measure]
+        if measure in with_zero:
+            ax.axvline(0, color="0.6", linewidth=0.8)
         ax.plot(factor * table[measure], range(len(table)), "o", color=COLOURS[0], markersize=4)
         ax.plot(
             [factor * effect.low, factor * effect.high], [below] * 2, color=COLOURS[1], linewidth=2
         )
         ax.plot(factor * effect.estimate, below, "D", color=COLOURS[1])
-        what = term.title if term.is_slope else term.name.replace("):(", "):\n(")
-        ax.set_xlabel(labelled(f"{NOUNS[measure].capitalize()}, {what}", unit))
+        ax.set_xlabel(labelled(label, unit))
     shown = list(table.index) if len(table) <= NAMED_SUBJECTS else []
     axes[0].set_yticks([*range(len(shown)), below], [*shown, "Group, 95%"])
     axes[0].set_ylim(below + 0.8, -0.8)
-    return png(figure)
+    return image_of(figure)
+
+
+def _within_figure(result: Result, channel: int, own: TermEffects) -> str:
+    what = own.term.title if own.term.is_slope else own.term.name.replace("):(", "):\n(")
+    labels = {measure: f"{NOUNS[measure].capitalize()}, {what}" for measure in MEASURES}
+    table = pd.DataFrame(own.by_subject).dropna(how="all")
+    return _dots(result, channel, table, own.effects, labels, with_zero=MEASURES)
 
 
 def _between_figure(result: Result, channel: int, own: TermEffects) -> str:
@@ -66,21 +77,40 @@ def _between_figure(result: Result, channel: int, own: TermEffects) -> str:
         detail = "against the grand average" if is_relative else within
         name = ", ".join(filter(None, [NOUNS[measure].capitalize(), detail]))
         ax.set(xlabel=", ".join(column.name for column in columns), ylabel=labelled(name, unit))
-    return png(figure)
+    return image_of(figure)
 
 
-def subject_pictures(result: Result) -> Iterator[Picture]:
-    for atom in result.tables.comparison.atoms if result.tables.comparison.n_subjects > 1 else ():
-        channel = atom.site.channel if atom.site else result.atoms[atom.number].channel
-        section = result.atoms[atom.number].title if result.atoms else atom.name
-        # Between subjects, one figure shows all the levels of a column.
-        shown = {
-            (own.term.coding.name, *(c.name for c in own.term.within)): own
-            for own in atom.reported
-            if np.isfinite(own.effects[LATENCY].estimate)
-        }
-        for own in shown.values():
-            draw = partial(
-                _between_figure if own.term.between else _within_figure, result, channel, own
-            )
-            yield Picture(section, f"each subject, for {own.term.title}", draw)
+def _overall_figure(result: Result, component: AtomEffects) -> str:
+    assert component.site
+    rows = result.tables.measures.set_index("subject")
+    rows = rows[rows["component"] == component.name]
+    measures = {"mean_amplitude": "Mean amplitude", "area_latency_s": "Half-area latency"}
+    table = rows.pivot(columns="measure", values="value")[list(measures)]
+    effects, channel = result.tables.overall_measures(component), component.site.channel
+    return _dots(result, channel, table, effects, measures, with_zero=["mean_amplitude"])
+
+
+def subject_picture(result: Result, atom: AtomEffects, p: int | None) -> Picture | None:
+    """``p`` is a term's number, or None for a component without conditions."""
+    channel = atom.site.channel if atom.site else result.atoms[atom.number].channel
+    section = result.atoms[atom.number].title if result.atoms else atom.name
+    if result.tables.comparison.n_subjects < 2:
+        return None
+    if p is None:
+        draw = partial(_overall_figure, result, atom)
+        return (
+            Picture(section, "each subject's amplitude and latency", draw) if atom.overall else None
+        )
+    # Between subjects, one figure shows all the levels of a column.
+    shown = {
+        (own.term.coding.name, *(c.name for c in own.term.within)): i
+        for i, own in enumerate(atom.reported)
+        if np.isfinite(own.effects[LATENCY].estimate)
+    }
+    own = atom.reported[p]
+    draw = partial(_between_figure if own.term.between else _within_figure, result, channel, own)
+    return (
+        Picture(section, f"each subject, for {own.term.title}", draw)
+        if p in shown.values()
+        else None
+    )

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from .._effects.estimates import AMPLITUDE, GAIN, JITTER, LATENCY, Effect
+from .._effects.estimates import AMPLITUDE, GAIN, JITTER, LATENCY, AtomEffects, Comparison, Effect
 from .._effects.layout import Layout
+from .._effects.site import Site
 
 NOUNS = {LATENCY: "latency", JITTER: "jitter", AMPLITUDE: "amplitude", GAIN: "gain"}
 Unit = tuple[float, str]  # the factor to the reader's unit, and that unit
@@ -39,5 +40,24 @@ def signed(effect: Effect, unit: Unit) -> str:
     return with_unit(estimate, unit) + f" ({low} to {high})" * math.isfinite(effect.low)
 
 
-def at_channel(layout: Layout, channel: int) -> str:
-    return f" at {label}" if (label := layout.label(channel)) else ""
+def at_site(layout: Layout, site: Site) -> str:
+    names = site.region.names(layout.channels)
+    if len(names) == 1 and not site.region.opposite:
+        return f" at {label}" if (label := layout.label(site.channel)) else ""
+    where = names[0] if len(names) == 1 else f"the mean of {joined(names)}"
+    return f" at {where}" + " (contralateral less ipsilateral)" * bool(site.region.opposite)
+
+
+def title_of(comparison: Comparison, component: AtomEffects) -> str:
+    if difference := comparison.difference:
+        return f"{component.name} ({difference.minuend} less {difference.subtrahend})"
+    return component.name
+
+
+def not_found(layout: Layout, site: Site) -> str:
+    (first, last), kind = site.window, "positive" if site.polarity > 0 else "negative"
+    return (
+        f"{site.name} was not found: no {kind} wave{at_site(layout, site)} between "
+        f"{1000 * first:g} and {1000 * last:g} ms stands out from the noise. Its conventional "
+        "measures are in measures.csv."
+    )

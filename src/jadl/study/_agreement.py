@@ -94,6 +94,6 @@ def check_together(surveys: Sequence[Survey], options: Options) -> None:
     """Refuse what no single recording is to blame for."""
     if nowhere := [t for t in surveys[0].unmatched if all(t in s.unmatched for s in surveys)]:
         raise InputError(f"In all recordings, {nowhere[0]}.")
-    rejected = [rows for own in surveys for reason, rows in own.left_out if reason == REJECTED]
+    rejected = [s.metadata for own in surveys for s in own.left_out if s.reason == REJECTED]
     n_kept = sum(len(own.conditions) for own in surveys)
     check_rejection(sum(map(len, rejected)), n_kept, options.reject)

@@ -19,13 +19,15 @@ from .._effects.design.coding import (
     varies,
 )
 from .._effects.layout import Layout, resampled
+from .._effects.regions import Region
 from .._effects.trials import AtomPosterior
 from .._models.bayesian import FIT_FAILURES
 from .._models.bayesian_code import BayesianCode
 from .._models.bayesian_fit import FittedBayes
-from .._models.comparison import atom_posterior, observations
+from .._models.comparison import as_fitted, atom_posterior, named_windows
 from .._models.diagnostics import traces_of
 from .._models.group_posterior import likeness, with_group_means
+from .._models.observing import observations
 from .._models.ordering import learned_trials
 from .._models.recording import Recording, plain_trials, with_note
 from .._models.storage import load
@@ -66,9 +68,8 @@ def on_clock(recording: Recording, layout: Layout) -> Recording:
 
 def can_do_without_atoms(study: StudyModel) -> bool:
     """Tell whether the averages still answer the question, if a single-trial fit fails."""
-    return bool(
-        study.settings["estimator"] == AUTO and study.settings["components"] and study.codings
-    )
+    compares = study.codings or study.analysis.side or study.analysis.difference
+    return bool(study.settings["estimator"] == AUTO and study.settings["components"] and compares)
 
 
 def _with_caveat(recording: Recording, study: StudyModel) -> Recording:
@@ -100,7 +101,9 @@ def _atom(study: StudyModel, fit: RecordingFit, k: int) -> tuple[AtomPosterior, 
     model, recording, code = fit.bayes, fit.recording, fit.code
     assert model and isinstance(code, BayesianCode)
     fitted, channel = FittedBayes(model), _own_channel(study, recording, peak_of(study, k).channel)
-    posterior = atom_posterior(model, code, k, channel or 0, fitted.jitter_test(k))
+    named = named_windows(model)
+    region = (named[k].region if k < len(named) else None) or Region((channel or 0,))
+    posterior = atom_posterior(model, code, k, region, fitted.jitter_test(k))
     columns = {coding.name: coding.groups(recording.metadata) for coding in study.codings}
     columns = columns or {"": {ALL: np.ones(len(recording.data), bool)}}
     by_column = {
@@ -122,15 +125,20 @@ def _labelled(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
 
 
 def _without_atoms(study: StudyModel, recording: Recording, source: Source, folder: Folder) -> Part:
-    channels = [_own_channel(study, recording, site.channel) for site in folder.learned().sites]
-    seen = observations(recording, source.subject, study.codings, study.events, channels, [])
+    given = study.layout, folder.learned().sites, study.codings, study.events, study.analysis
     conditions = _plain_conditions(study.codings, recording.metadata)
-    seen = replace(seen, name=source.name, conditions=conditions)
-    if not study.codings:
+    seen = replace(
+        observations(recording, source.subject, *given), name=source.name, conditions=conditions
+    )
+    codings, trials = study.codings, plain_trials(recording)
+    if (difference := study.analysis.difference) and seen.signs is not None:
+        codings, trials = difference.crossed_with(codings), trials[np.isfinite(seen.signs)]
+        conditions = difference.conditions(conditions, seen.signs)
+    if not (codings and len(trials)):
         return Part(seen, None)
-    sums = TrialSums(plain_trials(recording), design_matrix(study.codings, conditions))
+    sums = TrialSums(trials, design_matrix(codings, conditions))
     if (plan := folder.plan()) and plan.n_subjects > 1:
-        sums = TrialSums.of(sums.sums, study.codings, conditions)
+        sums = TrialSums.of(sums.sums, codings, conditions)
     placed = study.layout.placed(sums.sums, recording.channels, recording.times)
     return Part(seen, sums._replace(sums=placed))
 
@@ -139,7 +147,7 @@ def _with_atoms(part: Part, study: StudyModel, recording: Recording, out: Path |
     """Fit the single trials, and write what ``jadl fit`` would into ``out``."""
     model = fit_atoms(study, recording)
     if out is None:
-        fit = RecordingFit(recording, model, model.encode(recording), False)
+        fit = RecordingFit(as_fitted(model, recording), model, model.encode(recording), False)
     else:
         result = result_of(model, recording, False)
         assert result.fit

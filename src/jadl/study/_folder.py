@@ -6,6 +6,7 @@ import tempfile
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from .._effects.regions import Region
 from .._effects.site import Site
 from .._util.atomic import atomic
 from ..io._folder import RECORDINGS, earlier_results, publish
@@ -20,6 +21,7 @@ class Plan:
     notes: list[str] = field(compare=False)
     overview: Overview = field(compare=False, default_factory=list)
     preparation: list[str] = field(compare=False, default_factory=list)  # for the methods
+    counts: Overview = field(compare=False, default_factory=list)  # as from `trial_counts`
 
     @property
     def n_subjects(self) -> int:
@@ -72,7 +74,10 @@ class Folder:
 
     def learned(self) -> Learned:
         stored = json.loads((self.work / "learned.json").read_text())
-        sites = [Site(**site | {"window": tuple(site["window"])}) for site in stored["sites"]]
+        sites = [
+            Site(**s | {"window": tuple(s["window"]), "region": Region(*map(tuple, s["region"]))})
+            for s in stored["sites"]
+        ]
         return Learned(sites, stored["failure"])
 
     def keep(self, learned: Learned) -> None:

@@ -13,6 +13,7 @@ from .._effects.conventional.clusters import (
     clusters_across_subjects,
     clusters_across_trials,
 )
+from .._effects.observations import Observations
 from .._effects.tables import Tables
 from .._models.diagnostics import chains_agree, diagnostics_of_means
 from .._models.study_model import StudyModel, peak_of
@@ -37,17 +38,27 @@ def _conditions(parts: Sequence[Part]) -> pd.DataFrame:
 
 
 def _clusters(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
-    if not study.codings:
+    difference, codings = study.analysis.difference, study.codings
+
+    def conditions(seen: Observations) -> pd.DataFrame:
+        if difference and seen.signs is not None:
+            return difference.conditions(seen.conditions, seen.signs)
+        return seen.conditions
+
+    if not (subjects := list(_by_subject([part for part in parts if part.sums]).values())):
         return pd.DataFrame(columns=COLUMNS)
-    subjects = list(_by_subject(parts).values())
-    sums, tables = (
-        [[p.sums for p in runs if p.sums] for runs in subjects],
-        list(map(_conditions, subjects)),
-    )
-    if len(subjects) > 1:
-        return clusters_across_subjects(sums, tables, study.codings, study.layout)
-    trials = np.concatenate([run.sums for run in sums[0]])
-    return clusters_across_trials(trials, tables[0], study.codings, study.layout)
+    sums = [[part.sums for part in runs if part.sums] for runs in subjects]
+    tables = [
+        pd.concat([conditions(p.observations) for p in runs], ignore_index=True)
+        for runs in subjects
+    ]
+    tested = difference.crossed_with(codings) if difference else codings
+    if len(_by_subject(parts)) > 1:
+        found = clusters_across_subjects(sums, tables, tested, study.layout)
+    else:
+        trials = np.concatenate([run.sums for run in sums[0]])
+        found = clusters_across_trials(trials, tables[0], tested, study.layout)
+    return difference.clusters(found, codings) if difference else found
 
 
 def _averages(parts: Sequence[Part], k: int) -> dict[str, dict[str, Floats]]:
@@ -84,7 +95,9 @@ def gathered(study: StudyModel, parts: Sequence[Part], plan: Plan, learned: Lear
     diagnostics = diagnostics_of_means(names, [[atom.traces for atom in p.atoms] for p in fitted])
     agree = [chains_agree(diagnostics, k) for k in range(len(names))]
     seen, estimator = [part.observations for part in parts], study.settings["estimator"]
-    comparison = compare(seen, study.codings, learned.sites, names, agree, estimator)
+    comparison = compare(
+        seen, study.codings, learned.sites, names, agree, estimator, study.analysis.difference
+    )
 
     group = None
     if fitted:
@@ -111,6 +124,7 @@ def gathered(study: StudyModel, parts: Sequence[Part], plan: Plan, learned: Lear
         partial(_clusters, study, parts),
         notes,
         overview=plan.overview,
+        counts=pd.DataFrame(plan.counts),
         subjects=pd.DataFrame(firsts).T,
         group=group,
     )

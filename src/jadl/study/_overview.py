@@ -43,7 +43,7 @@ def preparation_of(surveys: Sequence[Survey]) -> list[str]:
     """Return the sentences for a methods section, naming the recordings where they differ."""
     whose, counts = defaultdict(list), Counter[str]()
     for own in surveys:
-        counts.update({reason: len(rows) for reason, rows in own.left_out})
+        counts.update({step.reason: len(step.metadata) for step in own.left_out})
         for place, sentence in enumerate(own.steps):
             whose[place, sentence].append(own.name)
     sentences = [
@@ -78,10 +78,17 @@ def cautions(rows: Overview) -> Iterator[str]:
         )
 
 
-def as_text(rows: Overview, warnings: Sequence[str]) -> str:
+def as_text(rows: Overview, counts: Overview, warnings: Sequence[str]) -> str:
     table = pd.DataFrame(rows).drop(columns="notes")
     size = f"{len(rows)} recordings of {table['subject'].nunique()} subject(s)."
     table = table.drop(columns="recording") if table["file"].all() else table
     notes = [f"{_whom(names, rows)}: {note}" for note, names in sorted(_by_note(rows).items())]
     shown = table.loc[:, table.ne("").any()].to_string(index=False)
-    return "\n".join([size, "", shown, "", *notes, *(f"Warning: {text}" for text in warnings)])
+    steps = (
+        ["Trials after each step:", pd.DataFrame(counts).to_string(index=False), ""]
+        if counts
+        else []
+    )
+    return "\n".join(
+        [size, "", shown, "", *steps, *notes, *(f"Warning: {text}" for text in warnings)]
+    )

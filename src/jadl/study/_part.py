@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._effects.compare import Observations
 from .._effects.conventional.clusters import TrialSums
+from .._effects.observations import AtSite, Observations
 from .._effects.trials import AtomPosterior, Means
 from .._models.storage.archive import read_archive, write_archive
 from .._models.storage.codecs import Codec, list_of, optional, record
@@ -62,8 +62,8 @@ def _read_table(stored: dict[str, Any]) -> pd.DataFrame:
 TABLE, MEANS = Codec(_write_table, _read_table), Codec(list, Means._make)
 POSTERIOR = record(
     AtomPosterior,
-    "deviations resolution times course support reliability held_out_gain held_out_stderr "
-    "matches_its_name",
+    "deviations resolution single_trials times course support reliability held_out_gain "
+    "held_out_stderr matches_its_name",
     means=MEANS,
     stderrs=MEANS,
     resolved=MEANS,
@@ -73,7 +73,8 @@ PART = record(
     "failure",
     observations=record(
         Observations,
-        "name subject times at_sites event_times",
+        "name subject times event_times sides signs behaviour",
+        at_sites=list_of(optional(record(AtSite, "values window_means lacking"))),
         conditions=TABLE,
         atoms=list_of(POSTERIOR),
     ),

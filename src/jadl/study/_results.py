@@ -35,6 +35,10 @@ class Results(Findings):
         The same, with a row for each estimator.
     parts : pandas.DataFrame
         Each named component's differences, as a delay, jitter, amplitude and residual.
+    correlations, subject_correlations : pandas.DataFrame
+        With ``correlate``: the tests across subjects, and each subject's correlations.
+    table : pandas.DataFrame
+        The report's, in µV and ms.
     measures, measure_effects : pandas.DataFrame
         The conventional measures of each subject's plain averages, and their t-tests.
     subjects : pandas.DataFrame

@@ -1,17 +1,16 @@
 """The steps of a study, and running them all."""
 
-import hashlib
 import os
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from .._effects.choice import AUTO, AVERAGES
+from .._models.analysis import Analysis, as_list
 from .._models.bayesian import FIT_FAILURES, BayesianJADL
 from .._models.named_atoms import parts_of_component
 from .._models.storage import load
@@ -21,19 +20,17 @@ from .._util.forks import in_processes
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
 from .._util.progress import counting, step
-from ..io import InputError
 from ..io._folder import OF_A_STUDY, check_folder, check_inputs, earlier_results, held
 from ..io._read import checked_options
-from ._agreement import about_references, about_twins, check_together, misfits
 from ._each_recording import can_do_without_atoms, fit_source, on_clock
 from ._folder import Folder, Learned, Plan
 from ._gather import gathered
-from ._levels import study_codings
-from ._overview import as_text, cautions, overview, preparation_of
+from ._overview import as_text
 from ._part import Part
+from ._planning import planned, usable
 from ._results import Results, write_results
 from ._sources import Source, sources_of
-from ._survey import Survey, blank_model, grand_average, survey
+from ._survey import Survey, grand_average, survey
 
 # The group's atoms are learned from so many recordings at most.
 MOST_RECORDINGS = 24
@@ -48,7 +45,7 @@ class Study:
     recordings : path, list or dict
         Files, folders, a BIDS data set, ``mne.Epochs`` or `jadl.io.Recording`. A dict gives them
         names. Those with the same ``sub-<label>`` in their names are one subject's.
-    components, locked
+    components, locked, side, difference, correlate
         As for `jadl.BayesianJADL`.
     by : list of str
         Columns of the metadata or of ``participants``, or "session", "task" or "run".
@@ -69,7 +66,8 @@ class Study:
         Leave out the recordings that cannot be used, with a warning, instead of stopping.
     random_state : int
     **options
-        Those of `jadl.io.read`, for every recording that is not prepared yet.
+        Those of `jadl.io.read`, for every recording that is not prepared yet. ``min_trials`` leaves
+        out each subject with fewer in a condition.
 
     Examples
     --------
@@ -96,12 +94,16 @@ class Study:
         random_state: int = 0,
         n_chains: int = 4,
         estimator: str = AUTO,
+        side: str | None = None,
+        difference: Sequence[Any] | None = None,
+        correlate: Sequence[str] = (),
         **options: Any,
     ) -> None:
         settings: dict[str, Any] = {"components": components, "locked": locked, "by": by}
         settings |= {"n_components": n_components, "max_shift": max_shift, "rank_one": rank_one}
         settings |= {"whiten": whiten, "random_state": random_state, "n_chains": n_chains}
-        settings |= {"estimator": estimator}
+        settings |= {"estimator": estimator, "side": side, "difference": difference}
+        settings |= {"correlate": correlate}
         check_parameters(
             "Study", settings, {name: BayesianJADL._allowed[name] for name in settings}
         )
@@ -109,14 +111,18 @@ class Study:
             raise ValueError("A study needs a whole number as its seed, and a max_shift above 0.")
         if estimator == AVERAGES and not components:
             raise ValueError("The averages are measured in a window, so they need a component.")
-        for name in "locked", "by":
-            given = settings[name]
-            settings[name] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
+        settings |= {name: as_list(settings[name]) for name in ("locked", "by", "correlate")}
+        analysis = Analysis.of(settings)
+        settings["difference"] = analysis.difference and list(analysis.difference)
         settings["components"] = list(map(parts_of_component, components))
-        self._options = {name: value for name, value in options.items() if value is not None}
-        checked_options(None, self._options)
+        checked = vars(checked_options(None, options))
+        self._options = {
+            name: checked[name] for name, value in options.items() if value is not None
+        }
         self._settings, self._skip_broken = settings, skip_broken
-        sources, self._notes = sources_of(recordings, participants, task, settings["by"])
+        sources, self._notes = sources_of(
+            recordings, participants, task, [*settings["by"], *analysis.columns]
+        )
         self._table = [Path(participants)] if isinstance(participants, str | os.PathLike) else []
         self._sources = {source.name: source for source in sources}
 
@@ -148,7 +154,7 @@ class Study:
         ...
         """
         plan = self._check(n_jobs, verbose)[1]
-        return as_text(plan.overview, plan.notes)
+        return as_text(plan.overview, plan.counts, plan.notes)
 
     def run(
         self,
@@ -321,36 +327,10 @@ class Study:
             return in_processes(function, [self._sources[n] for n in names], n_jobs, on_progress)
 
     def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan, list[Survey]]:
-        names, given = list(self._sources), (self._settings, self._options)
         check = partial(survey, settings=self._settings, options=self._options)
-        found = list(zip(names, self._each("Checking", check, names, n_jobs, verbose), strict=True))
-        surveys = [own for _, own in found if isinstance(own, Survey)]
-        problems = [(name, text) for name, own in found if isinstance(own, list) for text in own]
-        problems = sorted([*problems, *misfits(surveys)], key=lambda pair: pair[0])
-        broken = {name for name, _ in problems}
-        surveys = [own for own in surveys if own.name not in broken]
-        if problems and not (self._skip_broken and len(surveys) >= 2):
-            way_out = ", or leave them out with --skip-broken" * (len(surveys) >= 2)
-            head = f"{len(broken)} of {len(names)} recordings cannot be used. Mend them{way_out}."
-            lines = [f"{self._sources[name].label}: {text}" for name, text in problems]
-            raise InputError("\n  ".join([head, *lines, *self._notes]))
-        if len(surveys) < 2:
-            head = "A study needs at least two recordings. For one, see jadl fit."
-            raise InputError("\n  ".join([head, *self._notes]))
-
-        check_together(surveys, checked_options(None, self._options))
-        tables, subjects = [own.conditions for own in surveys], [own.subject for own in surveys]
-        codings, assumed = study_codings(tables, subjects, self._settings["by"])
-        files = {n: s.label * isinstance(s.given, Path) for n, s in self._sources.items()}
-        rows = overview(surveys, files, codings)
-        notes = [f"Left out {self._sources[name].label}: {text}" for name, text in problems]
-        notes += [*self._notes, *assumed, *cautions(rows)]
-        notes += about_twins(surveys, codings)
-        notes += [] if "reference" in self._options else about_references(surveys, codings)
-        state = [metadata.version("jadl"), *given, [(s.name, s.digest, s.labels) for s in surveys]]
-        key = hashlib.sha256(ascii(state).encode()).hexdigest()
-        plan = Plan(key, [own.name for own in surveys], notes, rows, preparation_of(surveys))
-        return blank_model(surveys, codings, *given), plan, surveys
+        found = self._each("Checking", check, list(self._sources), n_jobs, verbose)
+        surveys, notes = usable(self._sources, found, self._skip_broken, self._notes)
+        return planned(surveys, self._sources, self._settings, self._options, notes)
 
     def _with_atoms(
         self, model: StudyModel, surveys: Sequence[Survey], n_jobs: int | None, verbose: int

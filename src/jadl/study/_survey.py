@@ -14,15 +14,24 @@ from .._effects.choice import AVERAGES
 from .._effects.design.coding import Coding, column_of, fit_codings, known_values, varies
 from .._effects.design.formula import columns_in
 from .._effects.layout import Layout
+from .._models.analysis import Analysis
 from .._models.base import start_and_types
-from .._models.named_atoms import Event, about_placeholders, check_names, read_component, read_event
+from .._models.named_atoms import (
+    Event,
+    about_placeholders,
+    check_names,
+    check_units,
+    read_component,
+    read_event,
+)
 from .._models.ordering import fingerprints
 from .._models.recording import LeftOut, Recording, Reference, plain_average, positions_of
 from .._models.study_model import StudyModel
-from .._util.checks import listing, root_mean_square
+from .._util.checks import root_mean_square
 from .._util.gaps import average_of
 from .._util.parallel import workers
 from .._util.types import Floats
+from ..io._options import NoTrialsError
 from ._sources import Source
 
 FEWEST_TO_AVERAGE = 2  # trials
@@ -48,6 +57,7 @@ class Survey:
     events: list[Event]
     conditions: pd.DataFrame  # the columns of `by`
     labels: str  # a digest of the rest that its results depend on
+    metadata: pd.DataFrame  # also the columns of the `Analysis`, and the event
     steps: tuple[str, ...]  # these four are as in a `Recording`
     left_out: list[LeftOut]
     reference: Reference | None
@@ -78,6 +88,10 @@ def _problems(recording: Recording, source: Source, settings: dict[str, Any]) ->
     checks += [
         (check_condition, name) for name in columns_in(settings["by"], {*metadata, *source.excuses})
     ]
+    locked = [
+        given if given in metadata else given.rpartition("@")[0] for given in settings["locked"]
+    ]
+    checks.append((Analysis.of(settings).check_columns, metadata, locked))
     for check, *arguments in checks:
         try:
             check(*arguments)
@@ -85,19 +99,25 @@ def _problems(recording: Recording, source: Source, settings: dict[str, Any]) ->
             yield str(error)
 
 
-def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) -> Survey | list[str]:
-    """Return the recording's survey, or all that is wrong with it."""
+def survey(
+    source: Source, settings: dict[str, Any], options: dict[str, Any]
+) -> Survey | list[str] | str:
+    """Return the recording's survey, or all that is wrong with it, or why it has too few trials."""
     try:
         with workers(None):
             recording = source.read(options)
     except (ValueError, OSError, MemoryError) as error:
-        return [str(error)]
+        is_expected = isinstance(error, NoTrialsError) and "min_trials" in options
+        return str(error) if is_expected else [str(error)]
+    if len(recording.data) < min(options.get("min_trials", 0), MIN_TRIALS):
+        return f"it has only {len(recording.data)} trial(s)."
     if problems := list(_problems(recording, source, settings)):
         return problems
     kinds, metadata = start_and_types(recording)[1], recording.metadata
     labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
     events = [read_event(given, metadata, recording.times) for given in settings["locked"]]
     columns = columns_in(settings["by"], metadata)
+    further = list(dict.fromkeys([*columns, *Analysis.of(settings).columns, "event"]))
     return Survey(
         source.name,
         source.subject,
@@ -115,8 +135,9 @@ def survey(source: Source, settings: dict[str, Any], options: dict[str, Any]) ->
         events,
         metadata[columns],
         hashlib.sha256(repr(labels).encode()).hexdigest(),
+        metadata.filter(further),
         recording.steps,
-        [LeftOut(reason, rows.reindex(columns=columns)) for reason, rows in recording.left_out],
+        [s._replace(metadata=s.metadata.filter(further)) for s in recording.left_out],
         recording.reference,
         recording.unmatched,
     )
@@ -157,10 +178,9 @@ def blank_model(
 ) -> StudyModel:
     """Return the study's model, as yet without atoms."""
     layout = _layout(surveys)
-    for name, _, _, site, _ in settings["components"]:
-        if site is not None and layout.rows([site])[0] < 0:
-            known = listing(layout.channels, 400)
-            raise ValueError(f"There is no channel {site!r} for {name}. Choose from {known}.")
+    named = [read_component(c, layout.times, layout.channels) for c in settings["components"]]
+    check_units(named, layout)
+    Analysis.of(settings).check(settings, named, len(layout.channels))
     events = [
         each[0] | {"median": float(np.median([event["median"] for event in each]))}
         for each in zip(*(own.events for own in surveys), strict=True)

@@ -171,10 +171,10 @@ class Studies(Section):
 class Component(Section):
     name: str
     window: tuple[Number, Number]
-    site: str | None = None
+    site: str | list[str] | None = None
     polarity: Literal["+", "-"] | None = None
 
-    def as_tuple(self) -> tuple[str, float, float, str | None, str | None]:
+    def as_tuple(self) -> tuple[str, float, float, str | list[str] | None, str | None]:
         return self.name, *self.window, self.site, self.polarity
 
 

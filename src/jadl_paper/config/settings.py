@@ -9,6 +9,7 @@ from .fields import Count, Listed, Location, Natural, NonNegative, Number, Posit
 from .paper import Baseline, Dataset, Latex, Lfp, Method, Readings, Solver, Sweep, Synthetic, Timing
 
 BASELINES = "jadl_paper.simulation.baselines"
+Value = str | int | float | bool  # of a column, or an event's code
 
 
 class Group(Section):
@@ -18,6 +19,9 @@ class Group(Section):
     components: list[Component] = []
     locked: list[str] = []
     by: list[str] = []
+    side: str | None = None
+    difference: tuple[str, Value, Value] | None = None
+    correlate: list[str] = []
     estimator: Literal["auto", "averages", "trials"] | None = None
     participants: Location | None = None
     task: str | None = None
@@ -36,7 +40,14 @@ class Group(Section):
     detrend: bool | None = None
     sfreq: Positive | None = None
     start: Number | None = None
-    event: str | list[str] | None = None
+    event: Value | list[Value] | dict[str, Value | list[Value]] | None = None
+    condition: dict[str, Value | list[Value]] | None = None
+    event_delay: Number | None = None
+    where: dict[str, Value | list[Value]] | None = None
+    reject: Positive | None = None
+    min_trials: Count | None = None
+    reference: str | list[str] | None = None
+    baseline_event: Value | list[Value] | None = None
     variable: str | None = None
     trials_in: Literal["rows", "columns"] | None = None
     axes: str | None = None

@@ -17,6 +17,10 @@ ARGUMENTS = {"atoms": "n_components", "chains": "n_chains", "seed": "random_stat
 def _study(group: Group) -> Study:
     flags = group.model_dump(exclude={"recordings"}, exclude_none=True)
     flags["components"] = [component.as_tuple() for component in group.components]
+    if conditions := flags.pop("condition", None):
+        if group.event is not None:
+            raise ValueError("Give study.event or study.condition, not both.")
+        flags["event"] = conditions
     if group.whiten:
         del flags["whiten"]  # as the flag does, it leaves spike counts alone
     return Study(given_paths(group), **{ARGUMENTS.get(key, key): v for key, v in flags.items()})

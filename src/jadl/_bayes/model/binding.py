@@ -17,10 +17,13 @@ class Component:
     polarity: int | None
     # The channels whose values compare with the site's, since they have its unit. None is all.
     comparable: Bools | None = None
+    # Of a site that combines channels. It is then a further channel, after the last.
+    weights: Floats | None = None
 
     def comparable_rows(self, to_channels: Floats) -> Floats:
         """Return the matrix with zeros for all other channels."""
-        return to_channels if self.comparable is None else to_channels * self.comparable[:, None]
+        rows = to_channels if self.comparable is None else to_channels * self.comparable[:, None]
+        return rows if self.weights is None else np.vstack([rows, self.weights @ to_channels])
 
 
 def is_bound(values: Floats, site: int | None, polarity: int | None, share: float = SHARE) -> bool:

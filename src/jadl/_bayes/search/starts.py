@@ -96,7 +96,7 @@ def component_precision(wanted: Component, precision: Floats, to_channels: Float
     """Return the prior on a pattern, with some of its variance moved to the site."""
     if wanted.site is None:
         return precision
-    covariance, usual = np.linalg.inv(precision), to_channels[wanted.site]
+    covariance, usual = np.linalg.inv(precision), wanted.comparable_rows(to_channels)[wanted.site]
     at_site = np.trace(covariance) * np.outer(usual, usual) / (usual @ usual + 1e-300)
     return np.linalg.inv((1 - SITE_SHARE) * covariance + SITE_SHARE * at_site)
 

@@ -10,11 +10,12 @@ from scipy import interpolate, ndimage
 
 from ..._util.gaps import interpolate_gaps
 from ..._util.types import Bools, Floats
-from ..design.coding import Coding, crossed_groups, design_matrix, main_codings
+from ..design.coding import Coding, crossed_groups, main_codings
 from ..design.units import Design, design_of
 from ..omissions import Omission, Reason
 from ..reweighting import reweighted, robust_weights
 from ..site import Site, SiteTrials, deflection_weights
+from ..subtraction import has_a_counterpart, matrix_of_means, subtracted
 from .overlap import overlapping_activity
 
 STEPS_PER_WINDOW = 24
@@ -96,6 +97,7 @@ class CleanTrials:
     waves: list[Floats]  # on the grid
     window_means: list[Floats]  # of the original samples
     deflections: list[Floats]  # each trial's contrasts by `deflection_weights`
+    is_difference: bool  # they are `subtracted`
 
 
 def _timed_trials(trials: SiteTrials, codings: Sequence[Coding]) -> Bools:
@@ -134,13 +136,14 @@ def cleaned(
         if n_untimed := int(np.sum(~(timed := _timed_trials(trials, codings)))):
             omissions.append(Omission(Reason.NO_EVENT_TIME, name, n_untimed))
         trials = trials.only(timed)
-        matrix = design_matrix(codings, trials.conditions)
+        trials = trials.only(has_a_counterpart(trials, codings)) if timed.any() else trials
+        matrix = matrix_of_means(trials, codings) if len(trials.values) else np.zeros((1, 1))
         if len(matrix) < np.linalg.matrix_rank(matrix) + SPARE_TRIALS:
             omissions.append(Omission(Reason.TOO_FEW_TRIALS, name))
         elif (values := _cleaned(trials, site, matrix)) is None:
             omissions.append(Omission(Reason.GAP_IN_WINDOW, name))
         else:
-            kept[name] = replace(trials, values=values)
+            kept[name] = subtracted(replace(trials, values=values), codings)
     if not kept:
         return None, omissions
 
@@ -156,5 +159,6 @@ def cleaned(
         [grid.sampled(trials.values, trials.times) for trials in each],
         [trials.values[:, site.samples(trials.times)].mean(axis=1) for trials in each],
         [np.inner(trials.values, deflection_weights(site.window, trials.times)) for trials in each],
+        any(trials.is_subtracted for trials in subjects.values()),
     )
     return clean, omissions

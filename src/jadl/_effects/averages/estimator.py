@@ -97,11 +97,16 @@ class _Aligned:
     def effects(self) -> Floats:
         return self.clean.design.coefficients(self._left)
 
+    @property
+    def leading(self) -> int:
+        """The delay by which the trials are aligned."""
+        return SLOW_DELAY if self.clean.is_difference else DELAY
+
     def realigned(self, terms: Bools) -> "_Aligned":
         """Return it without the delays of these terms."""
         aligned = self
         for _ in range(N_ALIGNMENTS * bool(terms.any())):
-            steps = aligned.effects[:, DELAY].clip(-LARGEST_DELAY, LARGEST_DELAY)
+            steps = aligned.effects[:, self.leading].clip(-LARGEST_DELAY, LARGEST_DELAY)
             aligned = replace(aligned, delays=aligned.delays + terms * steps)
         return aligned
 
@@ -123,7 +128,7 @@ class _Aligned:
         It is below 1 where the conditions differ in shape, since only what they share aligns them.
         """
         probed = replace(self, delays=self.delays + PROBE)
-        return np.minimum((self.effects - probed.effects)[:, DELAY] / PROBE, 1)
+        return np.minimum((self.effects - probed.effects)[:, self.leading] / PROBE, 1)
 
     @cached_property
     def _residuals(self) -> list[Floats]:
@@ -174,6 +179,9 @@ def _delay(aligned: _Aligned, p: int, overdispersion: float) -> tuple[TTest, Del
     design, each = aligned.clean.design, [aligned.measure(m) for m in (DELAY, SLOW_DELAY)]
     detail, slow, gap = (design.test(p, v) for v in (*each, list(map(np.subtract, *each))))
     sensitivity = max(aligned.sensitivities[p], LEAST_SENSITIVITY)
+    if aligned.clean.is_difference:
+        whole = slow.inflated(1 / sensitivity)
+        return whole, Delays(DelayBasis.WHOLE_WAVE, detail, whole)
     detail, gap = detail.inflated(1 / sensitivity), gap.inflated(1 / sensitivity)
     larger = max(abs(detail.estimate), abs(slow.estimate), 1e-300)
     share = gap.is_significant * abs(gap.estimate) / larger
@@ -206,7 +214,11 @@ def _change(aligned: _Aligned, p: int) -> Change:
     variance = variance.widened(through_gain / variance.critical)
     if delays.basis is DelayBasis.SLOW_WAVE:  # one wave that moves changes the shape of their sum
         variance, gain = variance.widened(variance.estimate), gain.widened(gain.estimate)
-    measures = SLOW_DELAY if delays.basis is DelayBasis.SLOW_WAVE else DELAY, VARIANCE, GAIN
+    measures = (
+        SLOW_DELAY if delays.basis is DelayBasis.SLOW_WAVE else aligned.leading,
+        VARIANCE,
+        GAIN,
+    )
     by_subject = np.array([design.subject_effects(p, aligned.measure(m)) for m in measures])
     return Change(delay, variance, gain, by_subject, delays)
 
@@ -230,7 +242,9 @@ def changes_in_averages(clean: CleanTrials) -> tuple[Changes, Floats]:
     """
     scale = float(np.median([waves.std(axis=1).mean() for waves in clean.waves])) or 1.0
     numbers = range(len(clean.design.terms))
-    plain = _Aligned(clean, Templates(clean.grid), scale, np.zeros(len(numbers)))
+    plain = _Aligned(
+        clean, Templates(clean.grid, clean.is_difference), scale, np.zeros(len(numbers))
+    )
     aligned = plain.realigned(shared := np.array(list(map(plain.has_a_wave_on_each_side, numbers))))
     if (opposed := shared & (aligned.sensitivities < LEAST_SENSITIVITY)).any():
         aligned = plain.realigned(shared := shared & ~opposed)

@@ -16,6 +16,7 @@ from ..layout import resampled
 from ..reweighting import reweighted
 from ..site import Site, SiteTrials
 from .measures import MEASURES, PEAK_LATENCY, measurement_errors, measures_of_average
+from .overall import means_of_measures
 
 
 def _cancels(other: Term, term: Term) -> bool:
@@ -110,6 +111,39 @@ class PlainAverages:
         else:
             tests = self._from_measurement_errors(p)
         return dict(zip(MEASURES, tests, strict=True))
+
+    def means(self, coding: Coding | None = None, group: str = "") -> dict[str, TTest]:
+        """Return each measure's mean over the subjects, in all trials or in a coding's group."""
+        each = [
+            (
+                trials.values[coding.groups(trials.conditions)[group]] if coding else trials.values,
+                trials.times,
+            )
+            for trials in self._trials
+        ]
+        if not (each := [own for own in each if len(own[0])]):
+            return dict.fromkeys(MEASURES, TTest(np.nan))
+        means = means_of_measures(each, self.site)
+        # One of several subjects has no scatter between subjects.
+        is_alone = len(each) == 1 < len(self._trials)
+        return (
+            {m: TTest(test.estimate, n_subjects=1) for m, test in means.items()}
+            if is_alone
+            else means
+        )
+
+    def counts(self, coding: Coding) -> dict[str, Floats]:
+        """Return each subject's number of trials, for each group."""
+        each = [coding.groups(trials.conditions) for trials in self._trials]
+        return {group: np.array([own[group].sum() for own in each]) for group in each[0]}
+
+    def mean_wave(self) -> WaveEstimate:
+        """Return the grand average. Its units are the subjects, or a single one's trials."""
+        pairs = zip(self._without_gaps, self._trials, strict=True)
+        waves = [resampled(interpolate_gaps(values), t.times, self.times) for values, t in pairs]
+        units = np.array([own.mean(axis=0) for own in waves]) if len(waves) > 1 else waves[0]
+        mean, n = units.mean(axis=0), len(units)
+        return WaveEstimate(mean, (units - mean) / np.sqrt(n * max(n - 1, 1)))
 
     def difference(self, p: int) -> WaveEstimate:
         pairs = zip(self._without_gaps, self._trials, strict=True)

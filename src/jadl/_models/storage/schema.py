@@ -101,7 +101,8 @@ ESTIMATORS: dict[str, tuple[type, Fields]] = {
         BayesianJADL,
         Fields(
             f"{_OF_ESTIMATORS} n_components names events mains scale reach priors support "
-            "presence unmixing noise_spectrum noise_level locked locked_terms failure fingerprint",
+            "presence unmixing noise_spectrum noise_level locked locked_terms failure fingerprint "
+            "mirror",
             _NESTED | {"draws": optional(DRAWS), "codings": CODINGS, "effects": optional(TABLE)},
         ),
     ),
