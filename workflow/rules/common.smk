@@ -157,7 +157,7 @@ def published_parts(wildcards=None):
     names += expand("{name}/all/shuffled{draw}", name=studies, draw=range(PUBLISHED.shuffles))
     names += [f"{PUBLISHED.alteration.study}/all/altered{draw}" for draw in range(PUBLISHED.draws)]
     if (wave := PUBLISHED.one_wave) and wave.study in studies:
-        tests = "wavelater", "wavelarger"
+        tests = "wavelater", "wavelarger", "differencelater"
         names += [f"{wave.study}/all/{t}{draw}" for t in tests for draw in range(PUBLISHED.draws)]
     return [f"{WORK}/published/{name}.csv" for name in names]
 

@@ -11,7 +11,7 @@ rule analyse_published:
     wildcard_constraints:
         name="[^/]+",
         files="[^/]+",
-        test="published|reordered|shuffled|altered|wavelater|wavelarger",
+        test="published|reordered|shuffled|altered|wavelater|wavelarger|differencelater",
         draw=r"\d+",
     conda:
         CONDA

@@ -82,6 +82,11 @@ class AtomEffects:
     correlations: Sequence[Correlations] = ()
 
     @property
+    def has_its_atom(self) -> bool:
+        """The single trials show the wave that was named, and not another."""
+        return self.is_found and self.evidence is not None and self.evidence.matches_its_name
+
+    @property
     def reported(self) -> Sequence[TermEffects]:
         return self.by_estimator[self.estimator]
 

@@ -67,7 +67,7 @@ def _parts(ax: Axes, parts: Decomposition, factor: float) -> None:
     _legend(ax)
 
 
-def _scalp_map(ax: Axes, layout: Layout, site: Site, values: Floats) -> None:
+def _scalp_map(ax: Axes, layout: Layout, site: Site, values: Floats, title: str) -> None:
     import mne
 
     (factor, unit), (shown, info) = layout.unit(site.channel), head_of(layout, site.channel, values)
@@ -75,7 +75,7 @@ def _scalp_map(ax: Axes, layout: Layout, site: Site, values: Floats) -> None:
     style = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 4}
     how = {"cmap": "RdBu_r", "vlim": (-limit, limit), "mask": marked, "mask_params": style}
     image, _ = mne.viz.plot_topomap(factor * values[shown], info, axes=ax, show=False, **how)
-    what = "Right less left side" if site.region.opposite else "Mean"
+    what = title + ",\nright less left side" * bool(site.region.opposite)
     ax.set_title(f"{what},\n{1000 * site.window[0]:g} to {1000 * site.window[1]:g} ms")
     ax.figure.colorbar(image, ax=ax, location="bottom", shrink=0.8, label=unit)
 
@@ -147,7 +147,7 @@ def draw_answer(figure: Figure, result: Any, component: AtomEffects, p: int) -> 
     if has_a_map:
         with suppress(ValueError, RuntimeError):  # the positions overlap
             axes["map"].set_axis_off()
-            _scalp_map(axes["map"], layout, site, component.maps[p])
+            _scalp_map(axes["map"], layout, site, component.maps[p], panels.title)
     for name in titles.keys() & axes.keys():
         axes[name].axvspan(*1000 * np.array(site.window), color="#F0E442", alpha=0.2, linewidth=0)
         axes[name].axhline(0, color="0.6", linewidth=0.6, zorder=0)

@@ -71,7 +71,7 @@ def leads(result: Result) -> Iterator[Lead]:
                 component.name,
                 correlation_sentence(component, found),
                 list(correlation_remarks(result, component, found)),
-                partial(correlation_cells, found),
+                partial(correlation_cells, component, found),
                 [Picture(component.name, f"the trials, sorted by {found.column}", draw)],
             )
 

@@ -45,16 +45,18 @@ def _rho(test: Correlation | Effect) -> str:
 
 
 def correlation_sentence(component: AtomEffects, found: Correlations) -> str:
-    clauses = []
+    head, clauses = f"{component.name} in single trials, against {found.column}", []
+    if not component.has_its_atom:
+        return f"{head}: there is no answer, since the single trials do not show this wave."
     for measure in MODEL:
         test, noun = found.tests[measure], measure.removesuffix("_s")
         if math.isnan(test.p):
             clauses.append(f"its {noun} cannot be correlated with it")
             continue
-        trend = f"it is {TRENDS[measure][test.estimate > 0]} where {found.column} is higher"
+        trend = f"it is {TRENDS[measure][bool(test.estimate > 0)]} where {found.column} is higher"
         verdict = trend if test.p < ALPHA else f"no clear correlation of its {noun}"
         clauses.append(f"{verdict} ({_rho(test)}; {_t_and_p(test.t, test.df, test.p)})")
-    return f"{component.name} in single trials, against {found.column}: {'; '.join(clauses)}."
+    return f"{head}: {'; '.join(clauses)}."
 
 
 def correlation_remarks(
@@ -63,7 +65,9 @@ def correlation_remarks(
     latency, amplitude = (found.tests[measure] for measure in PEAK_PICKING)
     if math.isfinite(latency.p):
         yield f"Peak picking gives {_rho(latency)} in latency, and {_rho(amplitude)} in amplitude."
-    if not (component.evidence and component.evidence.confirms_latencies):
+    if component.has_its_atom and not (
+        component.evidence and component.evidence.confirms_latencies
+    ):
         yield (
             "Held-out trials do not confirm these single-trial latencies. So a correlation near "
             "zero says little, and any other may be that of a neighbouring wave."
@@ -72,7 +76,7 @@ def correlation_remarks(
         yield f"Only {n} of {total} subjects have enough trials with a latency and a value."
 
 
-def correlation_cells(found: Correlations) -> list[list[str]]:
+def correlation_cells(component: AtomEffects, found: Correlations) -> list[list[str]]:
     """Return the header and the rows of their table."""
     cells = [
         [
@@ -86,7 +90,8 @@ def correlation_cells(found: Correlations) -> list[list[str]]:
             "Subjects",
         ]
     ]
-    for measure, test in found.tests.items():
+    for measure in (*MODEL * component.has_its_atom, *PEAK_PICKING):
+        test = found.tests[measure]
         numbers = (
             f"{test.estimate:.2f}",
             f"{test.low:.2f} to {test.high:.2f}",

@@ -65,11 +65,13 @@ def one_wave_altered(
     rng: np.random.Generator,
     delay: float = 0.0,
     gain: float = 1.0,
+    everywhere: bool = True,
 ) -> Subjects:
     """Give every trial the study's own difference wave, changed in a random half of them.
 
     That wave is the grand average of ``level`` less the other condition's. The remainder of the
-    response stays in place.
+    response stays in place. Without ``everywhere``, only the trials of ``level`` hold the wave, as
+    when they were recorded.
     """
     times, data = next(iter(subjects.values())).times, [e.get_data() for e in subjects.values()]
     holders = [epochs.metadata[CONDITION].to_numpy(str) == level for epochs in subjects.values()]
@@ -80,6 +82,7 @@ def one_wave_altered(
     versions, found = np.array([wave, gain * np.interp(times - delay, times, wave)]), {}
     for (name, epochs), (trials, rows) in zip(subjects.items(), pairs, strict=True):
         half = rng.permutation(len(trials)) % 2
-        made = trials + (versions[half] - np.outer(rows, wave))[:, None]
-        found[name] = _with(epochs, made, epochs.tmin, changed=np.where(half, "yes", "no"))
+        added = versions[half] * (rows | everywhere)[:, None] - np.outer(rows, wave)
+        columns = {"changed": np.where(half, "yes", "no"), CONDITION: epochs.metadata[CONDITION]}
+        found[name] = _with(epochs, trials + added[:, None], epochs.tmin, **columns)
     return found

@@ -11,6 +11,7 @@ from scipy import interpolate, signal
 from ..common.types import Floats
 from ..config.experiments import PublishedStudy
 from . import names
+from .subjects import CONDITION
 
 STEP = 0.0005  # s
 
@@ -33,12 +34,21 @@ def measures(average: Floats, times: Floats, study: PublishedStudy, lowpass: flo
 
 
 def difference(
-    epochs: mne.BaseEpochs, column: str, study: PublishedStudy, lowpass: float
+    epochs: mne.BaseEpochs, column: str, study: PublishedStudy, lowpass: float, minuend: str = ""
 ) -> Floats:
-    """Return the measures of the second level, in sorted order, less those of the first."""
+    """Return the measures of the second level, in sorted order, less those of the first.
+
+    With a ``minuend`` they are those of the difference waves, that condition less the other.
+    """
     trials, labels = epochs.get_data()[:, 0], epochs.metadata[column].to_numpy(str)
+
+    def wave(rows: np.ndarray) -> Floats:
+        if not minuend:
+            return trials[rows].mean(axis=0)
+        holds = epochs.metadata[CONDITION].to_numpy(str) == minuend
+        return trials[rows & holds].mean(axis=0) - trials[rows & ~holds].mean(axis=0)
+
     first, second = (
-        measures(trials[labels == level].mean(axis=0), epochs.times, study, lowpass)
-        for level in np.unique(labels)
+        measures(wave(labels == level), epochs.times, study, lowpass) for level in np.unique(labels)
     )
     return second - first

@@ -7,7 +7,8 @@ ALL = "all"  # of a study's files
 # The alterations of the whole response and of one wave, each with the kind of effect that it is.
 ALTERED = {"later": LATENCY, "larger": GAIN, "looser": JITTER}
 WAVE_LATER, WAVE_LARGER = "one wave later", "one wave larger"
-CHANGED = ALTERED | {WAVE_LATER: LATENCY, WAVE_LARGER: AMPLITUDE}
+DIFFERENCE_LATER = "difference wave later"
+CHANGED = ALTERED | {WAVE_LATER: LATENCY, WAVE_LARGER: AMPLITUDE, DIFFERENCE_LATER: LATENCY}
 
 OURS = "jadl study"
 MEAN, PEAK = "Mean amplitude", "Peak amplitude"

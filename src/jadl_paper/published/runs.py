@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,10 +24,23 @@ COLUMNS += ["supported", "estimator"]
 
 
 def _effects(
-    subjects: Subjects, tests: dict[str, str], name: str, study: PublishedStudy, lowpass: float
+    subjects: Subjects,
+    tests: dict[str, str],
+    name: str,
+    study: PublishedStudy,
+    lowpass: float,
+    minuend: str,
 ) -> Iterator[tuple[object, ...]]:
-    """``tests`` names the test that each column of the metadata stands for."""
-    asked = Study(subjects, components=[study.component(name)], by=list(tests))
+    """``tests`` names the test that each column of the metadata stands for.
+
+    With a ``minuend``, they are tests of the difference wave. Its effects always come from the
+    averages, so the single trials are not fitted.
+    """
+    more: dict[str, Any] = {}
+    if minuend:
+        (other,) = set(study.levels) - {minuend}
+        more = {"difference": (CONDITION, minuend, other), "estimator": "averages"}
+    asked = Study(subjects, components=[study.component(name)], by=list(tests), **more)
     effects = asked.run(n_jobs=1).effects
     for row in effects[effects["component"] == name].itertuples():
         kind = KINDS.get(row.measure, row.measure)
@@ -34,7 +48,10 @@ def _effects(
         verdict = int(row.p < 0.05), int(row.supported), row.estimator
         yield tests[row.by], row.by, kind, names.OURS, *bounds, row.t, *verdict
     for column, test in tests.items():
-        each = [conventional.difference(own, column, study, lowpass) for own in subjects.values()]
+        each = [
+            conventional.difference(own, column, study, lowpass, minuend)
+            for own in subjects.values()
+        ]
         measures = zip(names.CONVENTIONAL.items(), np.transpose(each), strict=True)
         for (method, kind), values in measures:
             result = stats.ttest_1samp(values, 0)
@@ -57,7 +74,7 @@ def run_study(
     draw: int,
 ) -> None:
     subjects, rng = read_subjects(paths, study), np.random.default_rng([seed, draw])
-    tests = {CONDITION: names.PUBLISHED}
+    tests, minuend = {CONDITION: names.PUBLISHED}, ""
     if test == "reordered":
         subjects, tests = reordered(subjects, rng), {CONDITION: names.REORDERED}
     elif test == "shuffled":
@@ -72,7 +89,10 @@ def run_study(
     elif one_wave and test == "wavelarger":
         subjects = one_wave_altered(subjects, study, one_wave.level, rng, gain=one_wave.gain)
         tests = {"changed": names.WAVE_LARGER}
-    table = pd.DataFrame(_effects(subjects, tests, name, study, lowpass), columns=COLUMNS)
+    elif one_wave and test == "differencelater":
+        minuend, tests = one_wave.level, {"changed": names.DIFFERENCE_LATER}
+        subjects = one_wave_altered(subjects, study, minuend, rng, one_wave.delay, everywhere=False)
+    table = pd.DataFrame(_effects(subjects, tests, name, study, lowpass, minuend), columns=COLUMNS)
     labels = {"study": name, "files": files, "draw": draw, "n_subjects": len(subjects)}
     write_table(out, table.assign(**labels)[[*labels, *COLUMNS]])
 

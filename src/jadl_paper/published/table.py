@@ -57,6 +57,18 @@ def _of_known_effects(table: pd.DataFrame, how: Alteration) -> Iterator[Claim]:
         yield check(f"Made {test}: the {kind}", "t", at(how.study, test, kind, names.OURS), "≥", 4)
 
 
+def _of_the_difference_wave(table: pd.DataFrame, wave: WaveAlteration) -> Iterator[Claim]:
+    is_it = (table["test"] == names.DIFFERENCE_LATER) & (table["kind"] == names.LATENCY)
+    ours, rival = (
+        row
+        for _, row in table[is_it].set_index("method").reindex([names.OURS, names.AREA]).iterrows()
+    )
+    share = ours["estimate"] / (1000 * wave.delay)
+    yield within("Difference wave later: the delay", "over the true one", share, 0.81, 1.19)
+    label = "Difference wave later: t of the delay"
+    yield check(label, "over the half-area latency's", ours["t"] / rival["t"], "≥", 1)
+
+
 def _of_false_effects(ours: pd.DataFrame) -> Iterator[Claim]:
     nulls = ours[_is_null(ours)]
     altered, shuffled = (
@@ -87,6 +99,7 @@ def targets(runs: pd.DataFrame, how: Alteration, wave: WaveAlteration | None) ->
         yield check(
             "One wave later: found, and not overstated", "share", is_right.mean(), "≥", 0.85
         )
+        yield from _of_the_difference_wave(table, wave)
     yield from _of_false_effects(table[table["method"] == names.OURS])
     yield from _of_reordering(ours)
 

@@ -242,9 +242,7 @@ def changes_in_averages(clean: CleanTrials) -> tuple[Changes, Floats]:
     """
     scale = float(np.median([waves.std(axis=1).mean() for waves in clean.waves])) or 1.0
     numbers = range(len(clean.design.terms))
-    plain = _Aligned(
-        clean, Templates(clean.grid, clean.is_difference), scale, np.zeros(len(numbers))
-    )
+    plain = _Aligned(clean, Templates(clean.grid), scale, np.zeros(len(numbers)))
     aligned = plain.realigned(shared := np.array(list(map(plain.has_a_wave_on_each_side, numbers))))
     if (opposed := shared & (aligned.sensitivities < LEAST_SENSITIVITY)).any():
         aligned = plain.realigned(shared := shared & ~opposed)

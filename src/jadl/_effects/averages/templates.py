@@ -95,7 +95,6 @@ def tempered(matches: Sequence[Match]) -> list[Match]:
 @dataclass(frozen=True)
 class Templates:
     grid: TimeGrid
-    is_difference: bool = False
 
     @cached_property
     def span(self) -> Bools:
