@@ -83,8 +83,11 @@ class AtomEffects:
 
     @property
     def has_its_atom(self) -> bool:
-        """The single trials show the wave that was named, and not another."""
-        return self.is_found and self.evidence is not None and self.evidence.matches_its_name
+        """The single trials show a wave, and for a lateralised component not a bilateral one."""
+        if self.evidence is None or self.site is None:
+            return False
+        is_other = self.site.region.opposite and not self.evidence.matches_its_name
+        return self.evidence.shows_the_atom and not is_other
 
     @property
     def reported(self) -> Sequence[TermEffects]:

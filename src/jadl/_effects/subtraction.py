@@ -42,7 +42,6 @@ class Difference(NamedTuple):
                     step=c.step,
                     crossed=[*c.columns, own],
                     means=[0.0] * len(c.means),
-                    between=c.between,
                 )
                 for c in codings
             ),

@@ -90,18 +90,21 @@ def no_such_event(asked: Sequence[str], names: Sequence[str], where: str = "") -
 
 
 def choose_events(
-    asked: Sequence[str], names: Sequence[str], where: str = "", with_tags: bool = False
+    given: Asked, names: Sequence[str], where: str = "", with_tags: bool = False
 ) -> tuple[NDArray[Any], list[str]]:
     """Return which of the asked events each name is, or "", and notes on what nearly is.
 
     ``with_tags`` takes "go/left" for "go" even where some are called "go" alone.
     """
-    labels, notes = np.full(len(names), "", object), []
-    for event in asked:
+    labels, absent = np.full(len(names), "", object), []
+    for event in (asked := asked_events(given)):
         found = _is_tagged(event, names) if with_tags else matches(event, names)
         found = (found & (labels == "")) | _is_whole(event, names)
         labels[found] = event
-        notes += [f"Left out the event {event!r}: there is none{where}."] * (not found.any())
+        absent += [event] * (not found.any())
+    if isinstance(given, Mapping):  # a subject may well lack one of a condition's many codes
+        absent = [name for name, codes in given.items() if set(codes) <= set(absent)]
+    notes = [f"Left out the event {event!r}: there is none{where}." for event in absent]
     if (labels == "").all():
         raise no_such_event(asked, names, where)
     others = [name for name, label in zip(names, labels, strict=True) if not label]
@@ -120,7 +123,7 @@ def at_events(
     recording: Recording, event: Asked, names: Sequence[str], where: str = ""
 ) -> Recording:
     """Keep the trials of these events, as MNE selects epochs."""
-    labels, notes = choose_events(asked_events(event), names, where, with_tags=True)
+    labels, notes = choose_events(event, names, where, with_tags=True)
     if columns := label_columns(event, labels):
         metadata = recording.metadata
         if "event" in metadata and list(map(event_name, metadata["event"])) != list(names):

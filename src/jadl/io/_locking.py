@@ -87,7 +87,7 @@ def locking(own: pd.DataFrame, listed: pd.DataFrame | None, event: Asked, sfreq:
     if not n_found(best) and listed is not None:
         best = next(_unusual(listed, asked), best)
     if n_found(best):
-        table, (labels, notes) = best[0], choose_events(asked, best[1])
+        table, (labels, notes) = best[0], choose_events(event, best[1])
         columns = label_columns(event, labels).items()
         table = table.assign(**{c: np.where(labels != "", v, table["event"]) for c, v in columns})
         return Locking(table, labels != "", notes)

@@ -15,7 +15,7 @@ from ._options import InputError, NoTrialsError, Options
 
 NUMBER = r"\s*([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)?\s*"
 RANGE = re.compile(rf"{NUMBER}\.\.{NUMBER}")
-REJECTED = "over the threshold of rejection"
+REJECTED = "rejected by amplitude"
 NEARLY_ALL = 0.9  # of the trials
 OTHER_UNIT = 1e-3  # of the threshold, which no trial reaches
 

@@ -34,7 +34,7 @@ CONVENTIONAL = {
     LATENCY: {"area_latency_s": "half-area latency", "peak_latency_s": "peak latency"},
     AMPLITUDE: {"mean_amplitude": "mean amplitude", "peak_amplitude": "peak amplitude"},
 }
-UNEQUAL = 2.0  # times as many trials
+UNEQUAL, VERY_UNEQUAL = 2.0, 4.0  # times as many trials
 SOURCES = {AVERAGES: "the averages", TRIALS: "the single trials"}
 
 
@@ -198,12 +198,14 @@ class Answer:
         )
 
     def _about_the_counts(self) -> Iterator[str]:
-        if self._peaks_follow_the_counts():
-            (fewer, few), (more, many) = sorted(self._unequal_counts(), key=lambda pair: pair[1])
+        if not (pair := self._unequal_counts()):
+            return
+        (fewer, few), (more, many) = sorted(pair, key=lambda level: level[1])
+        if many >= VERY_UNEQUAL * few or self._peaks_follow_the_counts():
             yield (
                 f"The unequal trial counts bias the peak amplitude: an average has about {few:g} "
-                f"trials for {fewer} and {many:g} for {more}, and the noisier one has the larger "
-                "peak. Mean amplitude has no such bias."
+                f"trials for {fewer} and {many:g} for {more}, and noise makes a peak larger. "
+                "Mean amplitude has no such bias."
             )
 
     def _about_the_conventional(self, measure: str) -> Iterator[str]:

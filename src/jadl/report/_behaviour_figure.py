@@ -1,6 +1,7 @@
 """An ERP image sorted by a column of behaviour, and each subject's correlations."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import ndimage
@@ -16,9 +17,10 @@ MOST_DOTS = 2000
 
 
 def _erp_image(ax: Axes, layout: Layout, site: Site, found: Correlations) -> None:
-    """Where there are several subjects, each one's latencies are moved to the common mean."""
+    """Several recordings are interleaved by rank, with their latencies moved to one mean."""
     runs, (factor, unit) = found.recordings, layout.unit(site.channel)
-    column = np.concatenate([run.column for run in runs])
+    ranks = [100 * pd.Series(run.column).rank(pct=True).to_numpy() for run in runs]
+    column = runs[0].column if len(runs) == 1 else np.concatenate(ranks)
     order = np.argsort(column, kind="stable")[: np.isfinite(column).sum()]
     waves = (
         factor * np.concatenate([resampled(r.waves, r.times, layout.times) for r in runs])[order]
@@ -52,12 +54,15 @@ def _erp_image(ax: Axes, layout: Layout, site: Site, found: Correlations) -> Non
     )
     ax.plot(smoothed(peaks), rows, color="#F0E442", linewidth=2, label="Its running mean")
     ticks = np.linspace(0, len(order) - 1, 5).astype(int)
-    ax.set_yticks(ticks, [f"{value:.3g}" for value in column[order][ticks]])
+    ax.set_yticks(
+        ticks,
+        [f"{value:.3g}" if len(runs) == 1 else f"{value:.0f}%" for value in column[order][ticks]],
+    )
     ax.set(
         xlim=extent[:2],
         ylim=extent[2:],
         xlabel="Time (ms)",
-        ylabel=f"Trials, sorted by {found.column}",
+        ylabel=f"Trials, sorted by {found.column}" + " in each recording" * (len(runs) > 1),
     )
     ax.set_title(f"{site.name}: {len(order)} trials, smoothed across trials")
     ax.legend(loc="upper left", framealpha=0.8, facecolor="0.85")

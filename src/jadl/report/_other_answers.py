@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from .._effects.choice import Evidence
 from .._effects.correlation import MODEL, PEAK_PICKING, Correlation, Correlations
 from .._effects.design.inference import ALPHA
 from .._effects.estimates import AMPLITUDE, LATENCY, AtomEffects, Effect
@@ -44,6 +45,16 @@ def _rho(test: Correlation | Effect) -> str:
     return f"ρ = {test.estimate:+.2f}, {test.low:+.2f} to {test.high:+.2f}"
 
 
+def _reservation(evidence: Evidence | None) -> str:
+    if evidence is None or evidence.confirms_latencies:
+        return ""
+    if not evidence.jitter_is_confirmed:
+        return " Held-out trials do not confirm these latencies, so they say little."
+    if not evidence.chains_agree:
+        return " The sampler's chains disagree on these latencies."
+    return " Its atom lacks the window, site or polarity that was given, so it may be another wave."
+
+
 def correlation_sentence(component: AtomEffects, found: Correlations) -> str:
     head, clauses = f"{component.name} in single trials, against {found.column}", []
     if not component.has_its_atom:
@@ -56,7 +67,7 @@ def correlation_sentence(component: AtomEffects, found: Correlations) -> str:
         trend = f"it is {TRENDS[measure][bool(test.estimate > 0)]} where {found.column} is higher"
         verdict = trend if test.p < ALPHA else f"no clear correlation of its {noun}"
         clauses.append(f"{verdict} ({_rho(test)}; {_t_and_p(test.t, test.df, test.p)})")
-    return f"{head}: {'; '.join(clauses)}."
+    return f"{head}: {'; '.join(clauses)}.{_reservation(component.evidence)}"
 
 
 def correlation_remarks(
@@ -65,13 +76,6 @@ def correlation_remarks(
     latency, amplitude = (found.tests[measure] for measure in PEAK_PICKING)
     if math.isfinite(latency.p):
         yield f"Peak picking gives {_rho(latency)} in latency, and {_rho(amplitude)} in amplitude."
-    if component.has_its_atom and not (
-        component.evidence and component.evidence.confirms_latencies
-    ):
-        yield (
-            "Held-out trials do not confirm these single-trial latencies. So a correlation near "
-            "zero says little, and any other may be that of a neighbouring wave."
-        )
     if (n := found.tests[LATENCY].n_subjects) < (total := result.tables.comparison.n_subjects):
         yield f"Only {n} of {total} subjects have enough trials with a latency and a value."
 

@@ -112,7 +112,7 @@ def survey(
     if len(recording.data) < min(options.get("min_trials", 0), MIN_TRIALS):
         return f"it has only {len(recording.data)} trial(s)."
     if problems := list(_problems(recording, source, settings)):
-        return problems
+        return [*(f"{text[0].upper()}{text[1:]}." for text in recording.unmatched), *problems]
     kinds, metadata = start_and_types(recording)[1], recording.metadata
     labels = [source.subject, recording.summary, recording.channels, metadata.to_csv()]
     events = [read_event(given, metadata, recording.times) for given in settings["locked"]]
