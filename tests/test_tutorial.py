@@ -59,4 +59,4 @@ def test_the_paragraph_quotes_what_was_printed(name):
     page = text_of(name)
     printed = set(map(abs, numbers("".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)))))
     quoted = set(map(abs, numbers("".join(re.findall(r"(?m)^> .*", page)))))
-    assert quoted - printed == {95}
+    assert len(quoted) > 5 and quoted - printed <= {95}

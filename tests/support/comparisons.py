@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from responses import DIP, TIMES
 
-from jadl._effects.compare import Observations, compare
+from jadl._effects.compare import compare
+from jadl._effects.observations import AtSite, Observations
+from jadl._effects.regions import Region
 from jadl._effects.site import Site
 from jadl.study._levels import study_codings
 
@@ -14,14 +16,15 @@ def codings_of(by, recordings):
 
 
 def site_of(component):
-    return Site(component[0], component[1:3], 0, int(f"{component[4]}1"))
+    return Site(component[0], component[1:3], Region((0,)), int(f"{component[4]}1"))
 
 
 def observed(values, labels, subject="one", events=None):
     """``labels`` are a table, or say which trials are of the second condition."""
     if not isinstance(labels, pd.DataFrame):
         labels = pd.DataFrame({"c": np.where(labels, "b", "a")})
-    return Observations(subject, subject, labels, TIMES, [values], events or {}, [])
+    at_site = None if values is None else AtSite(values, np.empty((len(values), 0)))
+    return Observations(subject, subject, labels, TIMES, [at_site], events or {})
 
 
 def compared(recordings, component=DIP, by=("c",)):

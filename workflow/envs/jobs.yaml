@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
+  - charset-normalizer>=3.4
   - click>=8.2
   - filelock>=3.16
   - formulaic>=1.1
@@ -12,7 +13,7 @@ dependencies:
   - joblib>=1.4
   - llvmlite>=0.44
   - matplotlib-base>=3.9
-  - mne-base>=1.9
+  - mne-base>=1.13
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1

@@ -14,6 +14,7 @@ from .._models.analysis import Analysis
 from .._models.study_model import StudyModel
 from ..io._counts import counted_columns, trial_counts
 from ..io._options import InputError, Options
+from ..io._reference import KEEP
 from ._agreement import about_references, about_twins, check_together, misfits
 from ._folder import Plan
 from ._levels import conformed, study_codings
@@ -89,7 +90,7 @@ def planned(
     files = {name: s.label * isinstance(s.given, Path) for name, s in sources.items()}
     rows = overview(surveys, files, codings)
     notes = [*notes, *assumed, *cautions(rows), *about_twins(surveys, codings)]
-    notes += [] if "reference" in options else about_references(surveys, codings)
+    notes += [] if options.get("reference") == (KEEP,) else about_references(surveys, codings)
     preparation = preparation_of(surveys) + [
         f"Subjects with fewer than {fewest} trials in a condition were left out"
         + (f": {', '.join(sparse)}." if sparse else ".")

@@ -22,7 +22,7 @@ def posterior(measured, noise):
     means, unused = Means(measured.mean(), 1.0, 1.0), np.zeros(1)
     resolved, resolution = Means(1, 1, 1), share * np.eye(3)
     return AtomPosterior(
-        means, means, resolved, deviations, resolution, unused, unused, 0, 0, 0, 0, True
+        means, means, resolved, deviations, resolution, unused, unused, unused, 0, 0, 0, 0, True
     )
 
 

@@ -140,7 +140,7 @@ def test_the_latency_of_a_difference_wave_between_groups():
     results = averaged(subjects, ("MMN@-", 0.25, 0.47), **question)
     assert effect(results, "latency_s")["estimate"] == pytest.approx(0.05, abs=0.012)
     assert "MMN (rare less usual), old against kid: " in results.findings[1]
-    assert set(results.differences["term"]) == {"old - kid"}
+    assert set(results.differences["term"]) == {"old - kid", "rare - usual"}
 
     kids, old = np.split(means(results).to_numpy(), [7])
     pooled = np.sqrt((6 * kids.var(ddof=1) + 5 * old.var(ddof=1)) / 11)

@@ -75,4 +75,4 @@ def test_a_target_that_was_not_measured_does_not_hold():
     runs = runs.assign(study="N170", files=names.ALL, test=names.PUBLISHED, kind=names.LATENCY)
     runs = runs.assign(n_subjects=20, significant=1, supported=1, low=-9, high=-1, estimator="")
     claims = list(targets(runs, SETTINGS.alteration, SETTINGS.one_wave))
-    assert claims[0].measured == 2 and [c.holds for c in claims] == [True] + [False] * 13
+    assert claims[0].measured == 2 and [c.holds for c in claims] == [True] + [False] * 15

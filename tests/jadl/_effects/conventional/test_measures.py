@@ -17,6 +17,7 @@ from jadl._effects.conventional.measures import (
     measures_of_average,
 )
 from jadl._effects.omissions import Omission, Reason
+from jadl._effects.regions import Region
 from jadl._effects.site import Site
 
 WINDOW = 0.3, 0.6
@@ -82,7 +83,7 @@ def test_a_subject_without_a_local_peak_is_counted_and_named():
 def test_the_latencies_of_a_triangle_are_known():
     times = np.arange(1001) / 1000
     wave = -np.interp(times, [0.2, 0.4, 0.8], [0, 2, 0])
-    found, lacking = measures(np.array([wave, 1 - wave]), times, Site("", (0, 1), 0, -1))
+    found, lacking = measures(np.array([wave, 1 - wave]), times, Site("", (0, 1), Region((0,)), -1))
     assert found == pytest.approx([-0.6, -2, 0.4, 0.8 - np.sqrt(0.12), 0.3], abs=1e-3)
     assert np.isnan(lacking[3:]).all()
 
