@@ -15,6 +15,8 @@ from .._util.types import Bools, Floats
 from ._options import InputError
 
 HEADER_ROWS = 12  # at most, with titles
+# A table has too few words to tell more code pages apart. Digits are the same in all of them.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 NUMERAL = re.compile(r"[-+]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
@@ -40,7 +42,7 @@ class Cells:
 
 
 def read_text(path: Path) -> str:
-    if (text := charset_normalizer.from_path(path).best()) is None:
+    if (text := charset_normalizer.from_path(path, cp_isolation=ENCODINGS).best()) is None:
         raise InputError("this is a binary file, not a table of text.")
     return str(text)
 

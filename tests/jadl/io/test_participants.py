@@ -49,3 +49,19 @@ def test_a_word_among_numbers_is_refused_but_a_row_of_units_is_not(tmp_path):
     assert row(table, "x", "sub-1")[1]["age"] == 20
     with pytest.raises(InputError, match="'about 90' among numbers"):
         table.check("iq")
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [
+        ("Buß Nébé-Leçõö", "utf-8"),
+        ("対照群", "utf-8"),
+        ("Lore ✅", "utf-8"),
+        ("контроль", "utf-16"),
+        ("älter", "cp1252"),
+    ],
+)
+def test_a_few_words_among_numbers_keep_their_letters(tmp_path, label, encoding):
+    rows = "".join(f"sub-{i},{label if i == 3 else 'häufig'},{20 + i}\n" for i in range(8))
+    (tmp_path / "a.csv").write_text("subject,group,age\n" + rows, encoding)
+    assert list(Participants(tmp_path / "a.csv").table["group"][2:4]) == ["häufig", label]
