@@ -26,8 +26,12 @@ def numbers(text):
 
 
 def agree(printed, shown):
-    """The sampler's numbers differ a little between machines."""
-    return numbers(printed) == pytest.approx(numbers(shown), abs=0.11)
+    """The sampler's numbers differ a little between machines, in their last digit."""
+    decimals = [len(number.partition(".")[2]) for number in NUMBER.findall(shown)]
+    return all(
+        abs(found - expected) <= min(0.11, 3.1 * 10.0**-digits)
+        for found, expected, digits in zip(numbers(printed), numbers(shown), decimals, strict=True)
+    )
 
 
 def text_of(name):

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from .._util.forks import forked
 from .._util.parallel import workers
+from .._util.processes import forked
 from .._util.types import Floats
 from .jitter_test import JitterGain, held_out_gains
 from .model.state import Chain

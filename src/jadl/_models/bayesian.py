@@ -14,12 +14,11 @@ from .._bayes.jitter_test import JitterGain
 from .._bayes.model.space import FIELDS, SPIKES, Signal
 from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
 from .._bayes.sampler.chains import Plan
-from .._bayes.sampler.draws import Draws
 from .._bayes.search.by_em import MAX_AUTO_ATOMS, Settings, most_searched
 from .._bayes.search.em.atom import FEATURES
 from .._bayes.standardise import Standardiser
 from .._effects.choice import AUTO, AVERAGES, ESTIMATORS
-from .._effects.design.coding import Coding, design_matrix, fit_codings
+from .._effects.design.coding import design_matrix, fit_codings
 from .._effects.regions import mirror_image
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
@@ -31,10 +30,12 @@ from .._util.progress import progress, warn_unless
 from .._util.types import Floats
 from .analysis import Analysis, as_list
 from .base import Model
+from .bayesian_attributes import BayesianAttributes
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes, store_fit
 from .code import Code
 from .comparison import compare_conditions, named_windows, tables_of
+from .inference import inference_of
 from .named_atoms import (
     COMPONENT,
     Event,
@@ -51,7 +52,7 @@ from .recording import Recording, positions_of_channels
 FIT_FAILURES = ValueError, ArithmeticError, MemoryError
 
 
-class BayesianJADL(Model):
+class BayesianJADL(BayesianAttributes):
     """JADL's model with posteriors in place of a penalty, for real recordings.
 
     Each atom occurs at most once in a trial, beside a part that is locked to time zero where the
@@ -155,28 +156,6 @@ class BayesianJADL(Model):
         ],
         "correlate": [list_of(instance(str)), instance(str)],
     }
-    n_components_: int
-    names_: list[str]
-    locked_: Floats
-    support_: Floats
-    mains_: Floats
-    priors_: list[dict[str, Any]]
-    reach_: int
-    effects_: Any  # the table of `jadl.io.effects_table`, or None
-    failure_: str  # why there are no atoms, if their fit failed
-    fingerprint_: float  # of the fitted trials
-    _traces_: Sequence[Floats]  # as in a `Fit`; they are not saved
-    codings_: list[Coding]
-    events_: list[Event]
-    mirror_: list[int]  # with a side: the number of each channel's opposite
-    draws_: Draws | None
-    locked_terms_: Floats | None
-    presence_: Floats
-    scale_: float
-    unmixing_: Floats
-    noise_spectrum_: Floats
-    noise_level_: float
-    n_iter_: int
 
     def __init__(
         self,
@@ -375,17 +354,6 @@ class BayesianJADL(Model):
         atoms = range(self.n_components_) if atom is None else [range(self.n_components_)[atom]]
         return JitterGain.of(FittedBayes(self).jitter_gains(*self._given(X), atoms).sum(axis=0))
 
-    @property
-    def max_shift_(self) -> float:
-        return self.reach_ / self._rate
-
-    def _operators(self) -> SoftShifts:
-        return SoftShifts(self.n_features_in_, self.reach_)
-
-    @property
-    def _has_single_trial_fit(self) -> bool:
-        return self.params_["estimator"] != AVERAGES and not self.failure_
-
     def _check_has_atoms(self) -> None:
         if not self._has_single_trial_fit:
             cause = f"its fit failed ({self.failure_})" if self.failure_ else "estimator='averages'"
@@ -477,7 +445,7 @@ class BayesianJADL(Model):
             store_fit(self, fit(standard, question, settings, plan, seed, self.n_jobs))
 
     def _warn_about_the_fit(self) -> None:
-        if self.draws_ is None:
+        if not inference_of(self).is_sampled:
             warn_unless(self.converged_, self.max_iter, self.tol)
         elif not self.converged_:
             message = "The sampler's chains disagree. See jadl.io.diagnostics_table."

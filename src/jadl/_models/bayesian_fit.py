@@ -3,45 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._bayes.jitter_test import JitterGain, chain_of_dictionary, chain_of_draws, held_out_gains
+from .._bayes.jitter_test import JitterGain, held_out_gains
 from .._bayes.model.code import AtomCode
 from .._bayes.question import MIN_TIMES, MIN_TRIALS
-from .._bayes.sampler.draws import AtomDraws
-from .._bayes.sampler.encoding import encode
-from .._bayes.sampler.support import LEAST_SUPPORT
-from .._bayes.search.em.atom import Atom
-from .._bayes.search.em.choice import support_to_be_found
-from .._bayes.search.em.dictionary import Dictionary
-from .._bayes.search.em.noise import Noise
-from .._bayes.search.em.posterior import Prior
 from .._bayes.standardise import Standardiser
 from .._bayes.summary import Fit
 from .._effects.design.coding import centred_terms
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
-from .._util.forks import can_fork, forked
 from .._util.parallel import split, workers
+from .._util.processes import can_fork, forked
 from .._util.progress import counting
 from .._util.types import Floats
+from .bayesian_attributes import BayesianAttributes
 from .bayesian_code import BayesianCode, LatencyPosterior, compact
 from .code import Code
+from .inference import Inference, dictionary_of, inference_of
 from .named_atoms import known_latencies, parts_of_component
 from .ordering import fingerprints, learned_trials
-
-if TYPE_CHECKING:
-    from .bayesian import BayesianJADL
 
 # The least weight of a trial's own evidence, so that doubtful latencies still keep their order.
 LEAST_WEIGHT = 0.05
 
 
-def store_fit(model: "BayesianJADL", fit: Fit) -> None:
+def store_fit(model: BayesianAttributes, fit: Fit) -> None:
     noise, shifts, used = fit.dictionary.noise, fit.dictionary.shifts, fit.dictionary.atoms
     every, undo = [*used, *fit.spare], Whitener(model.whitener_).undo
     waveforms = np.zeros((len(every), len(noise.spectrum), shifts.n_support))
@@ -91,7 +82,7 @@ class _Compact(NamedTuple):
 class FittedBayes:
     """Trials are ``(n_trials, n_channels, n_times)``, as the model has checked them."""
 
-    model: "BayesianJADL"
+    model: BayesianAttributes
 
     @property
     def rate(self) -> float:
@@ -105,14 +96,9 @@ class FittedBayes:
         m = self.model
         return Standardiser(Whitener(m.whitener_), m.mains_, m.sfreq_, m.scale_).apply(trials)
 
-    def dictionary(self) -> Dictionary:
-        m, atoms = self.model, []
-        noise = Noise(m.unmixing_, m.noise_spectrum_, m.noise_level_)
-        for waveform, stored in zip(m.atoms_, m.priors_, strict=False):
-            prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
-            atoms.append(Atom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
-        without = frozenset(m.params_["without"])
-        return Dictionary(self.shifts, noise, tuple(atoms), m.params_["rank_one"], without)
+    @property
+    def inference(self) -> Inference:
+        return inference_of(self.model)
 
     def known(self, metadata: Any, n_trials: int) -> list[Floats | None]:
         """Return each atom's known latencies in samples, or None if it has no column of them."""
@@ -126,39 +112,28 @@ class FittedBayes:
 
     def _unit(self, k: int) -> float:
         """Return the amplitude that 1 stands for in an atom's code."""
-        m, prior = self.model, self.model.priors_[k]
-        return m.scale_ * prior["norm"] * (1.0 if m.draws_ is None else prior["mean"])
-
-    @property
-    def has_seen_conditions(self) -> bool:
-        """Only formats before 8 hold such a model."""
-        return self.model.draws_ is not None and self.model.draws_.locked.shape[1] > 1
+        model = self.model
+        return model.scale_ * model.priors_[k]["norm"] * self.inference.amplitude_unit(k)
 
     def design(self, metadata: Any, n_trials: int) -> Floats:
         """Return a constant, and any terms that the model was fitted with."""
-        codings = self.model.codings_ if self.has_seen_conditions else []
+        codings = self.model.codings_ if self.inference.has_seen_conditions() else []
         return np.c_[np.ones(n_trials), np.nan_to_num(centred_terms(codings, metadata, n_trials))]
 
     def _posterior(self, k: int, pieces: Sequence[_Compact], known: Floats) -> LatencyPosterior:
-        grid, prior, weight = pieces[0].code.grid, pieces[0].code.prior, 1.0
-        if test := self.jitter_test(k):
-            weight, drawn = max(test.confidence, LEAST_WEIGHT), self.drawn(k)
-            # An atom that is held to a wave has less jitter than the part of it that moves.
-            if drawn.group and drawn.group.timing.log_jitter > drawn.parameters[:, 1, 0].mean():
-                prior = drawn.latency_prior(float(grid @ prior), drawn.group.timing.log_jitter)
+        grid, prior = pieces[0].code.grid, self.inference.latency_prior(k, pieces[0].code)
+        weight = max(test.confidence, LEAST_WEIGHT) if (test := self.jitter_test(k)) else 1.0
         rows = tuple(p.probabilities for p in pieces), tuple(p.shares for p in pieces)
         return LatencyPosterior(grid / self.rate, *rows, known / self.rate, weight, prior)
 
     def encode(self, trials: NDArray[Any], metadata: Any) -> BayesianCode:
-        m, dictionary, n_trials = self.model, self.dictionary(), len(trials)
+        m, n_trials = self.model, len(trials)
         design, known = self.design(metadata, n_trials), self.known(metadata, n_trials)
 
         def encode_chunk(rows: slice) -> list[_Compact]:
-            standard = self.standardised(trials[rows])
-            if m.draws_ is None:
-                return list(map(_Compact.of, dictionary.encode(standard)))
             given = [None if times is None else times[rows] for times in known]
-            return list(map(_Compact.of, encode(m.draws_, standard, given, design[rows, 1:])))
+            codes = self.inference.encode(self.standardised(trials[rows]), given, design[rows, 1:])
+            return list(map(_Compact.of, codes))
 
         with workers(m.n_jobs) as run:
             chunks = run(encode_chunk, split(n_trials))
@@ -216,7 +191,7 @@ class FittedBayes:
         return trials
 
     def log_densities(self, trials: NDArray[Any], metadata: Any) -> Floats:
-        m, dictionary, densities = self.model, self.dictionary(), []
+        m, dictionary, densities = self.model, dictionary_of(self.model), []
         design = self.design(metadata, len(trials))
         per_sample = Whitener(m.whitener_).log_gain() - np.log(m.scale_)
         for rows in split(len(trials)):
@@ -228,17 +203,17 @@ class FittedBayes:
     def was_tested_on(self, trials: NDArray[Any]) -> bool:
         """Tell whether the fit has tested its atoms' jitter, and on these trials."""
         is_same = np.isclose(fingerprints(trials).sum(), self.model.fingerprint_, 1e-9, 0)
-        return self.model.draws_ is not None and bool(is_same)
+        return self.inference.is_sampled and bool(is_same)
 
     def jitter_test(self, k: int) -> JitterGain | None:
         """Return the fit's own, if it has one."""
-        gains = self.drawn(k).held_out_gains if self.model.draws_ else None
+        gains = self.inference.held_out_gains(k)
         return None if gains is None else JitterGain.of(gains)
 
     def jitter_gains(self, trials: NDArray[Any], metadata: Any, atoms: Sequence[int]) -> Floats:
         """Return each of these atoms' held-out gain in each trial; 0 for one that cannot move."""
         if self.was_tested_on(trials) and all(map(self.jitter_test, atoms)):
-            return np.array([self.drawn(k).held_out_gains for k in atoms], ndmin=2)
+            return np.array([self.inference.held_out_gains(k) for k in atoms], ndmin=2)
         rows = learned_trials(trials)
         return self._tested(trials[rows], None if metadata is None else metadata.iloc[rows], atoms)
 
@@ -254,41 +229,19 @@ class FittedBayes:
         bar = counting("Testing the jitter", len(used), "atoms", m.verbose)
         with workers(m.n_jobs) as in_threads, bar as tick:
             run = partial(forked, n_jobs=m.n_jobs, on_progress=tick) if can_fork() else in_threads
-            if m.draws_ is None:
-                chain = chain_of_dictionary(self.dictionary(), standard, to_channels)
-            else:
-                chain = chain_of_draws(
-                    m.draws_, standard, self.known(metadata, len(trials)), to_channels
-                )
+            chain = self.inference.chain(standard, self.known(metadata, len(trials)), to_channels)
             if used:
                 gains[used] = run(lambda i: held_out_gains(chain, atoms[i]), used)
             tick(len(used))
         return gains
 
-    def drawn(self, k: int) -> AtomDraws:
-        assert self.model.draws_
-        return self.model.draws_.atoms[k]
-
-    def chains_agree(self, k: int) -> bool:
-        return self.model.draws_ is None or self.drawn(k).chains_agree
-
     def supports_single_trials(self, k: int) -> bool:
         """Tell whether an atom's rows in trials.csv mean something."""
-        m, test = self.model, self.jitter_test(k)
-        needed = LEAST_SUPPORT if m.draws_ else support_to_be_found(len(m.noise_spectrum_))
-        return self.chains_agree(k) and bool(test.is_real if test else m.support_[k] >= needed)
-
-    def sizes(self, k: int) -> Floats:
-        """Return an atom's mean amplitude in each sweep of the sampler."""
-        m = self.model
-        assert m.draws_
-        drawn, times = self.drawn(k), np.arange(m.n_features_in_, dtype=float)
-        if drawn.sizes is not None:
-            return self._unit(k) * drawn.sizes
-        waveforms = m.draws_.space.mixing @ drawn.waveforms(times)
-        mean = waveforms.mean(axis=0)
-        sizes = self._unit(k) * np.tensordot(waveforms, mean, 2) / np.vdot(mean, mean)
-        return sizes.repeat(len(drawn.parameters) // len(sizes))
+        test, is_supported = (
+            self.jitter_test(k),
+            self.model.support_[k] >= self.inference.least_support(),
+        )
+        return self.inference.chains_agree(k) and bool(test.is_real if test else is_supported)
 
     def jitter(self, k: int, code: BayesianCode) -> float:
         """Return the sd of an atom's latencies in seconds, which those of the code understate."""

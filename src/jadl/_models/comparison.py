@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -22,15 +22,13 @@ from .._util.parallel import workers
 from .._util.types import Floats
 from .analysis import Analysis
 from .base import Model
+from .bayesian_attributes import BayesianAttributes
 from .bayesian_code import BayesianCode
 from .bayesian_fit import FittedBayes
 from .named_atoms import in_samples, read_component
 from .observing import observations
 from .recording import Recording, plain_average
 from .summary import peak, with_channels
-
-if TYPE_CHECKING:
-    from .bayesian import BayesianJADL
 
 # The sampler asks more of each draw; their mean, with its ripples, has this much room.
 SHARE_AT_SITE = 0.5
@@ -44,12 +42,12 @@ class AtomPeak(NamedTuple):
     value: float  # of the atom there
 
 
-def named_windows(model: "BayesianJADL") -> list[NamedWindow]:
+def named_windows(model: BayesianAttributes) -> list[NamedWindow]:
     layout = model._layout()
     return [read_component(c, layout.times, layout.channels) for c in model.params_["components"]]
 
 
-def atom_peak(model: "BayesianJADL", k: int) -> AtomPeak:
+def atom_peak(model: BayesianAttributes, k: int) -> AtomPeak:
     (channel, sample), named = peak(model, k), named_windows(model)
     values = with_channels(model.components_)[k, :, sample]
     if k < len(named) and (region := named[k].region):
@@ -57,7 +55,7 @@ def atom_peak(model: "BayesianJADL", k: int) -> AtomPeak:
     return AtomPeak(channel, sample, float(values[channel]))
 
 
-def _matches_its_name(model: "BayesianJADL", k: int) -> bool:
+def _matches_its_name(model: BayesianAttributes, k: int) -> bool:
     if k >= len(named := named_windows(model)):
         return True
     given, layout, (channel, sample, _) = named[k], model._layout(), atom_peak(model, k)
@@ -91,7 +89,7 @@ def sites_of(
 
 
 def jitter_tests(
-    model: "BayesianJADL", recording: Recording, code: BayesianCode
+    model: BayesianAttributes, recording: Recording, code: BayesianCode
 ) -> dict[int, JitterGain]:
     """Return the fit's own, or else test the atoms that are in use and have no known times."""
     fitted, timed = FittedBayes(model), {event["name"] for event in model.events_}
@@ -109,7 +107,7 @@ def jitter_tests(
 
 
 def atom_posterior(
-    model: "BayesianJADL", code: BayesianCode, k: int, region: Region, test: JitterGain | None
+    model: BayesianAttributes, code: BayesianCode, k: int, region: Region, test: JitterGain | None
 ) -> AtomPosterior:
     """Return it with its course at this site."""
     assert code._deviations is not None and code._resolution is not None
@@ -141,7 +139,7 @@ def atom_posterior(
 
 
 def compare_conditions(
-    model: "BayesianJADL", recording: Recording, code: BayesianCode | None = None
+    model: BayesianAttributes, recording: Recording, code: BayesianCode | None = None
 ) -> Comparison:
     """``code`` is the recording's, if it is at hand."""
     named, fitted, atoms = named_windows(model), FittedBayes(model), range(model.n_components_)
@@ -158,7 +156,7 @@ def compare_conditions(
         )
         if atoms:
             mirrored = as_fitted(model, recording)
-            if code is None or fitted.has_seen_conditions:
+            if code is None or fitted.inference.has_seen_conditions():
                 times = recording.metadata.filter([event["name"] for event in model.events_])
                 code = fitted.encode(mirrored.data, times)
             tests = jitter_tests(model, mirrored, code)
@@ -169,7 +167,7 @@ def compare_conditions(
                 seen,
                 atoms=[atom_posterior(model, code, k, regions[k], tests.get(k)) for k in atoms],
             )
-        agree, asked = [fitted.chains_agree(k) for k in atoms], model.params_["estimator"]
+        agree, asked = [fitted.inference.chains_agree(k) for k in atoms], model.params_["estimator"]
         return compare(
             [seen], model.codings_, sites, model.names_, agree, asked, analysis.difference
         )
@@ -184,5 +182,5 @@ def as_fitted(model: Model, recording: Recording) -> Recording:
     return replace(recording, data=data, trends=trends)
 
 
-def tables_of(model: "BayesianJADL", comparison: Comparison) -> Tables:
+def tables_of(model: BayesianAttributes, comparison: Comparison) -> Tables:
     return Tables(comparison, [abs(atom_peak(model, k).value) for k in range(model.n_components_)])

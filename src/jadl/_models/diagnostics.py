@@ -1,7 +1,6 @@
 """The rows of diagnostics.csv."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,20 +10,17 @@ from .._bayes.sampler.diagnostics import DISAGREEING, diagnose
 from .._effects.design.coding import terms
 from .._effects.estimates import AMPLITUDE, JITTER, LATENCY
 from .._util.types import Floats
-from .bayesian_fit import FittedBayes
-
-if TYPE_CHECKING:
-    from .bayesian import BayesianJADL
+from .bayesian_attributes import BayesianAttributes
+from .inference import inference_of, sampled
 
 COLUMNS = ["atom", "component", "quantity", "r_hat", "ess", "mcse", "se"]
 MEANS = "peak_time_s", JITTER, AMPLITUDE
 TRACED = 60  # sweeps of each chain, that a study takes of each recording
 
 
-def _quantities(model: "BayesianJADL", k: int) -> dict[str, float]:
+def _quantities(model: BayesianAttributes, k: int) -> dict[str, float]:
     """Name those of `Trace.quantities`, each with the factor to the unit of trials.csv."""
-    fitted = FittedBayes(model)
-    factors = 1 / fitted.rate, 1 / fitted.rate, float(fitted.sizes(k).mean())
+    factors = 1 / model._rate, 1 / model._rate, float(sampled(model).mean_amplitudes(k).mean())
     found = dict(zip(MEANS, factors, strict=True))
     for term in terms(model.codings_):
         name = term.name if term.is_slope else f"{term.coding.name}: {term.name}"
@@ -33,20 +29,20 @@ def _quantities(model: "BayesianJADL", k: int) -> dict[str, float]:
     return found
 
 
-def diagnostics_of_fit(model: "BayesianJADL") -> pd.DataFrame:
+def diagnostics_of_fit(model: BayesianAttributes) -> pd.DataFrame:
     rows = []
-    for k, atom in enumerate(model.draws_.atoms if model.draws_ else ()):
-        if atom.diagnostics is not None:
+    for k in range(model.n_components_):
+        if (diagnostics := inference_of(model).diagnostics(k)) is not None:
             quantities = list(_quantities(model, k).items())
             quantities.insert(SINGLE_TRIALS, ("latency_s of single trials", quantities[0][1]))
-            for (name, factor), (r_hat, ess, sd) in zip(quantities, atom.diagnostics, strict=True):
+            for (name, factor), (r_hat, ess, sd) in zip(quantities, diagnostics, strict=True):
                 rows.append(
                     (k, model.names_[k], name, r_hat, ess, factor * sd / ess**0.5, factor * sd)
                 )
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def traces_of(model: "BayesianJADL", k: int) -> dict[str, Floats]:
+def traces_of(model: BayesianAttributes, k: int) -> dict[str, Floats]:
     """Return each quantity's, ``(n_chains, TRACED)``, of a model that has just been fitted."""
     traces = model._traces_[k]
     thinned = traces[..., np.linspace(0, traces.shape[2] - 1, TRACED).astype(int)]

@@ -8,7 +8,7 @@ from .._bayes.group.shared_atom import GAIN_SD
 from .._effects.trials import AtomPosterior, Means
 from .._util.types import Floats
 from .bayesian import BayesianJADL
-from .bayesian_fit import FittedBayes
+from .inference import sampled
 from .study_model import StudyModel, peak_of, waveform
 from .summary import with_channels
 
@@ -17,7 +17,7 @@ FINE = 0.125  # samples, for the time of a peak
 
 def _peak_times(study: StudyModel, model: BayesianJADL, k: int) -> Floats:
     """Return each draw's. It is the same peak in all recordings: that along the group's map."""
-    drawn, rate = FittedBayes(model).drawn(k), model._rate
+    drawn, rate = sampled(model).draws.atoms[k], model._rate
     assert drawn.group
     centre = (study.times_[peak_of(study, k).sample] - model.start_) * rate
     near = centre + np.arange(-drawn.shape.width, drawn.shape.width + FINE, FINE)
@@ -30,13 +30,12 @@ def with_group_means(
     posterior: AtomPosterior, study: StudyModel, model: BayesianJADL, k: int
 ) -> AtomPosterior:
     """Return it with the means of its draws, and with how far the group's prior has shrunk them."""
-    fitted = FittedBayes(model)
-    drawn, sizes = fitted.drawn(k), fitted.sizes(k)
+    drawn, sizes = sampled(model).draws.atoms[k], sampled(model).mean_amplitudes(k)
     assert drawn.group
     peaks, (latency, log_jitter, _) = _peak_times(study, model, k), drawn.parameters[..., 0].T
-    times = peaks.repeat(len(sizes) // len(peaks)) + latency / fitted.rate
-    draws = np.array([times, np.exp(log_jitter) / fitted.rate, sizes])
-    timing = drawn.group.timing.stretched(1 / fitted.rate)
+    times = peaks.repeat(len(sizes) // len(peaks)) + latency / model._rate
+    draws = np.array([times, np.exp(log_jitter) / model._rate, sizes])
+    timing = drawn.group.timing.stretched(1 / model._rate)
     prior_sds = np.array(
         [timing.latency_sd, timing.log_jitter_sd, GAIN_SD * peak_of(study, k).height]
     )

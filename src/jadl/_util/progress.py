@@ -1,6 +1,5 @@
 """Progress bars and the warning about unfinished fits."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,7 +8,7 @@ from typing import Any, TypeAlias
 
 from sklearn.exceptions import ConvergenceWarning
 
-OnIteration: TypeAlias = Callable[[float | None], None]  # None is a sweep of the sampler
+OnIteration: TypeAlias = Callable[[float | None], None]  # None is a round of one chain
 OnProgress: TypeAlias = Callable[..., object]
 
 
@@ -17,23 +16,10 @@ def ignore(objective: float | None = None) -> None:
     """Report nothing."""
 
 
-@contextmanager
-def unmonitored() -> Iterator[None]:
-    """Keep new bars, even hidden ones, from starting a thread that stays and rules out `forked`."""
-    from tqdm import tqdm
-
-    interval, tqdm.monitor_interval = tqdm.monitor_interval, 0
-    try:
-        yield
-    finally:
-        tqdm.monitor_interval = interval
-
-
 def _bar(label: str, total: int | None, unit: str = "it") -> Any:
     from tqdm.auto import tqdm
 
-    with unmonitored():
-        return tqdm(desc=label, total=total, unit=unit, miniters=1)
+    return tqdm(desc=label, total=total, unit=unit, miniters=1)
 
 
 @contextmanager
@@ -53,11 +39,8 @@ def progress(label: str, total: int | None, verbose: int) -> Iterator[OnIteratio
         yield ignore
         return
     with _bar(label, total) as bar:
-        original = os.getpid()
 
         def report(objective: float | None) -> None:
-            if os.getpid() != original:  # a forked copy would draw over the bar
-                return
             text = "sampling" if objective is None else f"objective={objective:.6g}"
             bar.set_postfix_str(text, refresh=False)
             bar.update()

@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .._effects.design.coding import Coding
-from .._util.forks import forked
+from .._util.processes import forked
 from .._util.progress import counting
 from ..plot._style import STYLE, lacking_letters
 

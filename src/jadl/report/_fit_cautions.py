@@ -7,6 +7,7 @@ import numpy as np
 
 from .._bayes.question import MIN_TRIALS
 from .._bayes.search.motion import EVEN
+from .._models.inference import inference_of
 from .._models.summary import comparable_channels
 from .._util.checks import listing
 from ..metrics import similarities
@@ -38,7 +39,7 @@ def about_the_fit(fit: RecordingFit, is_brief: bool) -> Iterator[str]:
             f"The random starts disagree: none of the {others.size} other(s) found these atoms "
             f"(similarity {others.max():.2f} at best). Try more --starts or fewer --atoms."
         )
-    if not fit.model.converged_ and not (fit.bayes and fit.bayes.draws_):
+    if not fit.model.converged_ and not (fit.bayes and inference_of(fit.bayes).is_sampled):
         yield "The fit reached its limit of iterations before it converged."
 
 

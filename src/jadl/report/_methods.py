@@ -5,6 +5,7 @@ from importlib import metadata
 
 from .._bayes.jitter_test import REAL_JITTER
 from .._effects.choice import AUTO, AVERAGES, TRIALS
+from .._models.inference import inference_of
 from .._util.checks import counted, listing
 from ..io._prepare import DETRENDED
 from ._answers import SOURCES, reason_for_the_estimator
@@ -66,7 +67,7 @@ def _single_trials(result: Result) -> Iterator[str]:
         yield "The waveforms had been learned from other trials."
     if not is_bayesian:
         return
-    if fit and fit.bayes and fit.bayes.draws_ is None:
+    if fit and fit.bayes and not inference_of(fit.bayes).is_sampled:
         yield "Waveforms, priors and the noise's spectrum were learned by variational EM."
     else:
         yield (

@@ -114,7 +114,12 @@ def _atom(study: StudyModel, fit: RecordingFit, k: int) -> tuple[AtomPosterior, 
         for name, groups in columns.items()
         if channel is not None
     }
-    quality = likeness(study, model, k), fitted.chains_agree(k), traces_of(model, k), by_column
+    quality = (
+        likeness(study, model, k),
+        fitted.inference.chains_agree(k),
+        traces_of(model, k),
+        by_column,
+    )
     return with_group_means(posterior, study, model, k), AtomQuality(*quality)
 
 

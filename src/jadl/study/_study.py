@@ -16,9 +16,9 @@ from .._models.named_atoms import parts_of_component
 from .._models.storage import load
 from .._models.study_model import StudyModel, learned, study_sites
 from .._util.checks import listing
-from .._util.forks import in_processes
 from .._util.parallel import sample, workers
 from .._util.parameters import check_parameters
+from .._util.processes import in_processes
 from .._util.progress import counting, step
 from ..io._folder import OF_A_STUDY, check_folder, check_inputs, earlier_results, held
 from ..io._read import checked_options

@@ -41,6 +41,12 @@ def _file(module: str) -> Path | None:
     return next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
 
 
+def _data_files(file: Path) -> list[Path]:
+    """Return the files beside a module that it reads: its YAML, and the templates of a page."""
+    templates = sorted(file.parent.glob("*.jinja")) if b".jinja" in file.read_bytes() else []
+    return [path for path in (file.with_suffix(".yaml"), *templates) if path.is_file()]
+
+
 def _programs(node: ast.AST) -> Iterator[str]:
     """Yield the modules that a list or a call runs in a new process, as in ``"-m", "jadl"``."""
     words = (getattr(child, "value", None) for child in ast.iter_child_nodes(node))
@@ -79,8 +85,7 @@ def _covered(names: list[str]) -> dict[str, object]:
         if top not in ("jadl", "jadl_paper") or name in covered:
             continue
         if file := _file(name):
-            companions = file, file.with_suffix(".yaml")
-            covered[name] = [checksum(path) for path in companions if path.is_file()]
+            covered[name] = [checksum(path) for path in (file, *_data_files(file))]
             pending += [dotted for _, dotted in _imports(name, file)]
         elif file := _file(parent):
             imported = dict(_imports(parent, file)) if file.stem == "__init__" else {}

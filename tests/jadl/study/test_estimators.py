@@ -108,9 +108,9 @@ def test_a_failed_fit_leaves_a_recording_its_averages(monkeypatch, tmp_path):
 
 
 def test_chains_that_disagree_fail_a_studys_r_hat_and_its_choice(monkeypatch):
-    def apart(start, plan, tick, job, right=chains._round):
+    def apart(start, plan, job, right=chains._round):
         """Hold each chain at a jitter of its own, the same in every recording."""
-        state, noted = right(start, plan, tick, job)
+        state, noted = right(start, plan, job)
         shift = [0, 0.2 * job[1].spawn_key[0]]
         return state, [(own._replace(timing=own.timing + shift), kept) for own, kept in noted]
 

@@ -5,6 +5,7 @@ import pytest
 from jadl_paper.pipeline import digests
 
 
+@pytest.mark.parametrize("source", ["jadl/study/_study.py", "jadl/report/parts.html.jinja"])
 @pytest.mark.parametrize(
     ("program", "is_affected"),
     [
@@ -13,9 +14,11 @@ from jadl_paper.pipeline import digests
         ("simulation.fit", False),
     ],
 )
-def test_a_job_that_runs_the_command_depends_on_its_source(monkeypatch, program, is_affected):
+def test_a_job_that_runs_the_command_depends_on_its_source(
+    monkeypatch, source, program, is_affected
+):
     def changed(path, checksum=digests.checksum):
-        return "other" if path.match("jadl/study/_study.py") else checksum(path)
+        return "other" if path.match(source) else checksum(path)
 
     before = digests.source_digest(f"jadl_paper.{program}")
     monkeypatch.setattr(digests, "checksum", changed)

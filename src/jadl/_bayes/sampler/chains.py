@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..._util.forks import forked
+from ..._util.processes import forked
 from ..._util.types import Floats, Ints
 from ..model.atom import Atom, Prior
 from ..model.data import Data
@@ -155,7 +155,6 @@ def _noted(atom: Atom, contrasts: Floats) -> Sweeps:
 def _round(
     start: Chain,
     plan: Plan,
-    tick: Callable[[], object],
     job: tuple[State | None, np.random.SeedSequence],
 ) -> tuple[State, list[tuple[Sweeps, Kept]]]:
     """Run one chain on from its last state, or from the start if it has none."""
@@ -164,12 +163,10 @@ def _round(
     states = _states(last or dispersed(start, rng), data, plan, rng)
     for _ in range(0 if last else plan.warm_up):
         next(states)
-        tick()
     n_kept = max(2 * -(-DRAWS_PER_ROUND // (2 * plan.n_chains)), 10)
     contrasts = np.empty((0, len(data.trials))) if plan.contrasts is None else plan.contrasts
     noted: list[tuple[list[Sweeps], list[Kept]]] = [([], []) for _ in start.atoms]
     for number, state in zip(range(n_kept * plan.thinning), states, strict=False):
-        tick()
         for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
             sweeps.append(_noted(atom, contrasts))
             if number % plan.thinning == 0:
@@ -192,7 +189,8 @@ def sample(
     traces: list[Trace] = []
     for _ in range(plan.most_rounds * bool(start.atoms)):
         jobs = [(state, own.spawn(1)[0]) for state, own in zip(states, streams, strict=True)]
-        states, noted = zip(*forked(partial(_round, start, plan, tick), jobs, n_jobs), strict=True)
+        rounds = forked(partial(_round, start, plan), jobs, n_jobs, lambda _: tick())
+        states, noted = zip(*rounds, strict=True)
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
         each = (traces[k].diagnostics[:N_OF_THE_ATOM, :2].T for k in plan.watched(start.atoms))

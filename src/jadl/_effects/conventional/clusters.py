@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 
-from ..._util.progress import unmonitored
 from ..._util.types import Floats
 from ..design.coding import EXACT, Coding, Term, design_matrix, signed_cells, terms
 from ..design.subjects import AcrossSubjects, SubjectDesign
@@ -86,7 +85,7 @@ def _cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[An
     if len(given) == 2:
         test, statistic, given = mne.stats.permutation_cluster_test, t_of_scores, scores(given)
 
-    with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"), unmonitored():
+    with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"):
         t, clusters, p_values, _ = test(
             given[0] if len(given) == 1 else given,
             threshold=stats.t.isf(LEVEL / 2, len(everything) - len(given)),
