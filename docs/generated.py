@@ -16,7 +16,7 @@ from latex2mathml.converter import convert
 import jadl
 from jadl._cli import main
 from jadl_paper.config.layers import DEFAULTS
-from jadl_paper.config.settings import Study
+from jadl_paper.config.settings import WorkflowConfig
 
 CONFIGS = [Path(__file__).parents[1] / "config.yaml", *sorted(DEFAULTS.glob("*.yaml"))]
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
@@ -88,7 +88,7 @@ def _comments(node: yaml.Node, lines: list[str], prefix: str) -> Iterator[tuple[
 
 def config_page() -> Iterator[str]:
     texts = {path.name: path.read_text(encoding="utf-8") for path in CONFIGS}
-    text, schema = "".join(texts.values()), Study.model_json_schema()
+    text, schema = "".join(texts.values()), WorkflowConfig.model_json_schema()
     comments = list(_comments(yaml.compose(text), text.splitlines(), ""))
     yield "# Config keys\n\n`NAME` stands for a name of your choice. The files are at the end."
     for key, allowed in _keys(schema, schema["$defs"], ""):

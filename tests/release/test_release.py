@@ -16,7 +16,7 @@ from surface import flags, parameters
 import jadl
 from jadl._cli import main
 from jadl_paper.config.hints import keys_of
-from jadl_paper.config.settings import Study
+from jadl_paper.config.settings import WorkflowConfig
 from jadl_paper.config.validate import validate
 
 HERE, MODELS = ROOT / "tests/release", ROOT / "tests/models"
@@ -75,7 +75,7 @@ def test_a_released_model_prepares_and_codes_trials_as_it_did(method, tmp_path):
 def test_the_released_config_is_valid_on_its_own():
     config = yaml.safe_load((HERE / "config.yaml").read_bytes())
     assert validate(config).model_dump(exclude_unset=True) == config
-    assert set(keys_of(Study)) >= set(RELEASE["config_keys"])
+    assert set(keys_of(WorkflowConfig)) >= set(RELEASE["config_keys"])
 
 
 def test_the_released_config_still_reaches_every_target(tmp_path):

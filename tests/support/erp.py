@@ -39,6 +39,4 @@ def erp(seed=0, n_trials=120, delay=0.0, gain=1.0, jitter=0.04, wider=1.0, ampli
 
 
 def prepared(trials, metadata=None, **options):
-    return jadl.io.prepare(
-        trials, sfreq=SFREQ, start=START, metadata=metadata, detrend=False, **options
-    )
+    return jadl.io.prepare(trials, sfreq=SFREQ, start=START, metadata=metadata, **options)

@@ -1,7 +1,7 @@
 # The validated config, the folders, and what all rules share.
 #
 # A rule's `source` is a digest of its program and of all that this imports. With the other
-# params and the inputs it makes the recipe that the job signs: see pipeline/currency.py.
+# params and the inputs it makes the recipe that the job signs: see pipeline/staleness.py.
 
 import json
 import os
@@ -14,13 +14,13 @@ sys.path.insert(0, SOURCE)
 
 from jadl_paper.config.layers import assemble
 from jadl_paper.config.validate import checked_generator_fit, validate
-from jadl_paper.pipeline import tether
+from jadl_paper.pipeline import watchdog
 from jadl_paper.pipeline.arguments import refuse_misreading
-from jadl_paper.pipeline.currency import Auditor
+from jadl_paper.pipeline.staleness import Auditor
 from jadl_paper.pipeline.digests import digest, settings_json, source_digest
 from jadl_paper.pipeline.leftovers import remove_leftovers
 from jadl_paper.pipeline.locks import sign_lock
-from jadl_paper.pipeline.plan import Plan
+from jadl_paper.pipeline.plan import WorkflowPlan
 from jadl_paper.pipeline.preflight import preflight
 from jadl_paper.pipeline.snakemake_internals import Run
 from jadl_paper.recordings.download import locate
@@ -52,7 +52,7 @@ if RUN.is_main_process:
 try:
     DEFAULTS = Path(workflow.basedir, "workflow/rules")
     STUDY = validate(assemble(config_files(), RUN.config_entries, DEFAULTS), JOBS_RUN_HERE)
-    PLAN = Plan(STUDY)
+    PLAN = WorkflowPlan(STUDY)
     # Jobs on a cluster read this file again; only the submitting process tries and downloads.
     if RUN.is_main_process and JOBS_RUN_HERE:
         preflight(PLAN)
@@ -71,7 +71,7 @@ SIZES = f"sizes-{digest(STUDY.sweep.n_atoms)}"
 SIMULATED = "" if LFP_FILE else "_simulated"
 AUDITOR = Auditor(RUN, OUTPUT)
 config["output_dir"] = str(OUTPUT)  # for the report's first page
-tether.answer(OUTPUT, simulated=not LFP_FILE)
+watchdog.answer(OUTPUT, simulated=not LFP_FILE)
 
 
 pathvars:

@@ -10,8 +10,7 @@ from .._util.types import Floats
 from .model.atom import Atom
 from .model.code import AtomCode
 from .model.data import Trials
-from .model.state import Chain, Residual, Rest
-from .question import Question
+from .model.state import Chain, PartialResidual, Residual
 from .sampler.draws import AtomDraws, Draws
 from .sampler.encoding import encode
 from .sampler.steps import sweep
@@ -21,6 +20,7 @@ from .search.evidence import jitter_gains, rigid_places, variation_gains
 from .search.growth import first_chain, search_stream
 from .search.motion import guess_of
 from .search.tuning import place, rescale
+from .specification import Specification
 
 REAL_JITTER = 2.5  # standard errors; other waves that move nearby lend any atom some gain
 SMALLEST_GAIN = 0.05  # nats per trial
@@ -94,7 +94,7 @@ def chain_of_draws(
 def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Floats) -> Chain:
     state, reach, rng = dictionary.infer(trials), dictionary.shifts.limit, search_stream()
     guesses = [guess_of(state, k) for k in range(len(state.atoms))]
-    plain = Question((), (), to_channels, None, reach, False)
+    plain = Specification((), (), to_channels, None, reach, False)
     chain = first_chain(trials, plain, [guess.waves_needed(trials.shape[-1]) for guess in guesses])
     atoms = [starts.from_guess(chain.data.trials, g, reach, dictionary.rank_one) for g in guesses]
     chain = background.refit_noise(background.with_atoms(chain, atoms))
@@ -109,14 +109,20 @@ def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
     atom, data, densities = chain.atoms[k], chain.data, []
     rigid = chain.with_atom(k, replace(atom, places=rigid_places(atom)))
     left = background.unexplained(
-        Chain(data, replace(chain.state, residual=chain.rest_for(k).residual))
+        Chain(data, replace(chain.state, residual=chain.partial_residual_for(k).residual))
     )
     for fitted_to in chain, rigid:
         whitening = background.whitening_of(background.unexplained(fitted_to), data)
-        rest = Rest(Residual.of(whitening @ left), replace(data, whitening=whitening))
-        misfits = np.einsum("fj,fcj->j", data.weights, np.square(rest.residual.values, dtype=float))
+        partial_residual = PartialResidual(
+            Residual.of(whitening @ left), replace(data, whitening=whitening)
+        )
+        misfits = np.einsum(
+            "fj,fcj->j", data.weights, np.square(partial_residual.residual.values, dtype=float)
+        )
         volume = background.shares(data.trials, chain.atoms) * np.linalg.slogdet(whitening)[1].sum()
-        densities.append(volume - misfits / 2 + variation_gains(atom, rest, moves=False))
+        densities.append(
+            volume - misfits / 2 + variation_gains(atom, partial_residual, moves=False)
+        )
     gains = densities[1] - densities[0]
     return gains * (gains.sum() > 0)
 
@@ -128,10 +134,10 @@ def held_out_gains(chain: Chain, k: int) -> Floats:
     shifts would win from a noise of its own.
     """
     atom, data, rng = chain.atoms[k], chain.data, search_stream()
-    rest = chain.rest_for(k)
+    partial_residual = chain.partial_residual_for(k)
     # A sweep is scored once it has forgotten the held-out trials. That is at once where single
     # trials gain so many nats that they fix their own latencies.
-    scored = (1,) if np.median(jitter_gains(atom, rest)) > 8 else (13, 16, 19)
+    scored = (1,) if np.median(jitter_gains(atom, partial_residual)) > 8 else (13, 16, 19)
     gains = -_gain_of_own_noise(chain, k)
     for fold in range(FOLDS):
         held = np.arange(len(gains)) % FOLDS == fold
@@ -140,5 +146,7 @@ def held_out_gains(chain: Chain, k: int) -> Floats:
         for number in range(scored[-1] + 1):
             state = sweep(state, learning, rng, [0])
             if number in scored:
-                gains[held] += jitter_gains(state.atoms[0], rest, ~held)[held] / len(scored)
+                gains[held] += jitter_gains(state.atoms[0], partial_residual, ~held)[held] / len(
+                    scored
+                )
     return gains

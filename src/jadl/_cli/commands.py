@@ -4,12 +4,13 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .._effects.choice import AUTO, AVERAGES
 from .._models.base import Model
 from .._models.bayesian import BayesianJADL
 from .._models.named_atoms import parts_of_component
@@ -20,6 +21,8 @@ from .._util.progress import step
 from ..io import InputError, Recording, read
 from ..io._folder import check_folder, check_inputs, held
 from ..report import Report
+from ..report._lead import preliminary_answers
+from ..report._of_recording import result_of
 from .demo import demo_recording
 
 PAPER_ATOMS = 3
@@ -29,7 +32,7 @@ DEMO_MAX_SHIFT = 0.2
 
 
 @dataclass(frozen=True)
-class Method:
+class MethodFlags:
     method: str
     atoms: Any  # a number, "auto", or None for the method's default
     max_shift: float | None
@@ -61,6 +64,12 @@ class Method:
                 "and --by need --method bayes."
             )
 
+    @property
+    def has_preliminary_answer(self) -> bool:
+        """Whether the averages can answer, while the single trials may still take their place."""
+        compares = self.by or self.side or self.difference
+        return bool(self.estimator in (None, AUTO) and self.component and compares)
+
     def settings(self) -> dict[str, Any]:
         """Return what a study and a single Bayesian fit both take."""
         return {
@@ -74,7 +83,7 @@ class Method:
             "rank_one": bool(self.rank_one),
             "whiten": self.whiten and "auto",
             "random_state": self.seed,
-            "estimator": self.estimator or "auto",
+            "estimator": self.estimator or AUTO,
         } | ({"n_chains": self.chains} if self.chains else {})
 
     def model(self, recording: Recording) -> Model:
@@ -124,7 +133,7 @@ def _writing_to(out: Path, overwrite: bool, *inputs: Path) -> Iterator[None]:
 
 
 def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
-    method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
+    method = MethodFlags(**{field.name: flags.pop(field.name) for field in fields(MethodFlags)})
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
     with _writing_to(out, overwrite, file):
@@ -136,7 +145,7 @@ def study(
 ) -> None:
     from ..study import Study
 
-    method = Method(**{field.name: flags.pop(field.name) for field in fields(Method)})
+    method = MethodFlags(**{field.name: flags.pop(field.name) for field in fields(MethodFlags)})
     if method.method == "paper" or method.starts:
         raise ValueError("A study has no random starts and no --method paper.")
     settings: dict[str, Any] = method.settings() | {"n_components": method.atoms or "auto"}
@@ -145,7 +154,14 @@ def study(
     if dry_run:
         click.echo(asked.dry_run(**how))
         return
-    asked.run(out, overwrite=overwrite, command=command, on_results=_tell, **how)
+    asked.run(
+        out,
+        overwrite=overwrite,
+        command=command,
+        on_results=_tell,
+        on_preliminary=_tell_preliminary,
+        **how,
+    )
     _point_to(out)
 
 
@@ -153,7 +169,7 @@ def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     if flags["max_shift"] is None:
         flags["max_shift"] = DEMO_MAX_SHIFT
     with _writing_to(out, overwrite):
-        _finish(_learn(demo_recording(flags["seed"]), Method(**flags), command), out)
+        _finish(_learn(demo_recording(flags["seed"]), MethodFlags(**flags), command), out)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
@@ -180,7 +196,7 @@ def _announce(recording: Recording) -> None:
     click.echo("\n".join([f"{recording.name}: {recording.summary}", *recording.notes]))
 
 
-def _learn(recording: Recording, method: Method, command: str) -> Report:
+def _learn(recording: Recording, method: MethodFlags, command: str) -> Report:
     _announce(recording)
     if len(recording.data) < 2:
         raise InputError(
@@ -188,6 +204,10 @@ def _learn(recording: Recording, method: Method, command: str) -> Report:
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the report tells of them
+        if method.has_preliminary_answer:
+            averages = replace(method, estimator=AVERAGES, correlate=()).model(recording)
+            result = result_of(averages.fit(recording), recording, False)
+            _tell_preliminary(preliminary_answers(result))
         model = method.model(recording).fit(recording)
     with step("Encoding the trials", sys.stderr.isatty()):
         return Report(model, recording, command=command)
@@ -206,6 +226,15 @@ def _tell(findings: object) -> None:
     """The results are not written yet, so a reader who has left must not end the run."""
     with suppress(BrokenPipeError):
         click.echo(findings)
+
+
+def _tell_preliminary(sentences: list[str]) -> None:
+    """This is progress and not the result, so it goes where the progress bars do."""
+    lines = [f"Preliminary, from the averages: {sentence}" for sentence in sentences]
+    with suppress(BrokenPipeError):
+        click.echo(
+            "\n".join([*lines, "Fitting the single trials, which may revise this."]), err=True
+        )
 
 
 def _point_to(out: Path) -> None:

@@ -177,7 +177,10 @@ FITTING = _group(
     click.option("--whiten/--no-whiten", default=True, help="Whiten across channels. Default: on."),
     click.option("--starts", type=click.IntRange(1), metavar="N", help="Random starts."),
     click.option(
-        "--chains", type=click.IntRange(1, 64), metavar="N", help="Of the sampler. Default: 4."
+        "--chains",
+        type=click.IntRange(1, 64),
+        metavar="N",
+        help="The number of the sampler's chains. Default: 4.",
     ),
     click.option(
         "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="Default: 0."
@@ -194,12 +197,16 @@ ASKING = _group(
         help="A wave that peaks in this window, in s. NAME@+Pz adds its polarity and site, "
         "NAME@+Pz,CPz a region, and NAME@-PO7/PO8 a lateralised pair.",
     ),
-    click.option("--side", metavar="COLUMN", help="Says left or right, for a lateralised pair."),
+    click.option(
+        "--side",
+        metavar="COLUMN",
+        help="The column that says left or right, for a lateralised pair.",
+    ),
     click.option(
         "--difference",
         type=(str, str, str),
         metavar="COLUMN A B",
-        help="Measure the components on the difference wave, A less B.",
+        help="Measure the components on the difference wave, A minus B.",
     ),
     click.option(
         "--correlate",

@@ -19,7 +19,7 @@ MUCH = 1 / 3  # of a difference
 
 
 @dataclass(frozen=True)
-class Residual:
+class ResidualEffect:
     """The root mean square in the window of what the other parts leave, less what chance leaves."""
 
     estimate: float
@@ -27,7 +27,7 @@ class Residual:
     high: float
 
     @classmethod
-    def of(cls, wave: WaveEstimate, weights: Floats, df: float) -> "Residual":
+    def of(cls, wave: WaveEstimate, weights: Floats, df: float) -> "ResidualEffect":
         """Its square is near a scaled χ²."""
         values, influences = np.sqrt(weights) * wave.values, np.sqrt(weights) * wave.influences
         covariance = influences.T @ influences
@@ -38,7 +38,7 @@ class Residual:
 
 
 @dataclass(frozen=True)
-class Decomposition:
+class DifferenceParts:
     """A term's difference wave in four parts: delay, jitter, amplitude and residual.
 
     The component is positive.
@@ -46,7 +46,7 @@ class Decomposition:
 
     amplitude: TTest
     by_subject: Floats  # each one's own amplitude effect
-    residual: Residual
+    residual: ResidualEffect
     window_means: Floats  # (4,): what each part adds to the mean in the window
     times: Floats
     waves: Floats  # (4, n_times), smoothed
@@ -99,7 +99,7 @@ def _amplitude_wave(remainder: Floats, gain: TTest, response: Floats, grid: Time
     return mean + gain.established * (scaled + offset * level)
 
 
-def decompose(clean: CleanTrials, changes: Changes, moving: Floats) -> list[Decomposition]:
+def decompose(clean: CleanTrials, changes: Changes, moving: Floats) -> list[DifferenceParts]:
     """``moving`` is each subject's wave that the changes act on, on the grid.
 
     A delay or jitter is taken off the mean only as far as it is established. An uncertain one would
@@ -108,15 +108,18 @@ def decompose(clean: CleanTrials, changes: Changes, moving: Floats) -> list[Deco
     design, grid, templates = clean.design, clean.grid, Templates(clean.grid)
     estimates = np.nan_to_num([(c.delay.estimate, c.variance.estimate) for c in changes.terms])
     established = estimates * [(c.established_delay, c.variance.established) for c in changes.terms]
-    explained = [own @ grid.window_weights for own in _predicted(clean, moving, *established.T)]
+    explained = [
+        prediction @ grid.window_weights for prediction in _predicted(clean, moving, *established.T)
+    ]
     left = [
-        means - own.sum(axis=1) for means, own in zip(clean.window_means, explained, strict=True)
+        means - prediction.sum(axis=1)
+        for means, prediction in zip(clean.window_means, explained, strict=True)
     ]
 
     smooth, shapes = templates.detail[GAIN], templates.shapes(moving.mean(axis=0))
-    predicted = [own @ smooth.T for own in _predicted(clean, moving, *estimates.T)]
+    predicted = [prediction @ smooth.T for prediction in _predicted(clean, moving, *estimates.T)]
     pairs = zip(clean.waves, predicted, strict=True)
-    remainders = [waves @ smooth.T - own.sum(axis=1) for waves, own in pairs]
+    remainders = [waves @ smooth.T - prediction.sum(axis=1) for waves, prediction in pairs]
     moved, shown, found = design.coefficients(predicted), np.abs(grid.places) <= SHOWN, []
     of_explained = design.coefficients(explained)
     for p, change in enumerate(changes.terms):
@@ -126,12 +129,12 @@ def decompose(clean: CleanTrials, changes: Changes, moving: Floats) -> list[Deco
         larger = _amplitude_wave(values, change.gain, shapes[GAIN], grid)
         influences = influences - np.outer(influences @ grid.window_weights, grid.bump)
         waves = np.vstack([moved[p], larger, values - larger])
-        residual = Residual.of(
+        residual = ResidualEffect.of(
             WaveEstimate(waves[-1], influences), grid.window_weights, amplitude.df
         )
         whole = np.sqrt(grid.window_weights @ waves.sum(axis=0) ** 2)
         found.append(
-            Decomposition(
+            DifferenceParts(
                 amplitude,
                 design.subject_effects(p, left),
                 residual,

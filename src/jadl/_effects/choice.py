@@ -32,15 +32,21 @@ class Evidence:
     @classmethod
     def of(cls, recordings: Sequence[AtomPosterior], chains_agree: bool) -> "Evidence":
         """The gain is the median recording's, and its t is that of all together (Stouffer's)."""
-        gains = np.array([(own.held_out_gain, own.held_out_stderr) for own in recordings])
+        gains = np.array(
+            [(recording.held_out_gain, recording.held_out_stderr) for recording in recordings]
+        )
         held_out = None
         if len(gains := gains[np.isfinite(gains).all(axis=1)]):
             gain, scores = float(np.median(gains[:, 0])), gains[:, 0] / (gains[:, 1] + 1e-300)
             t = scores.sum() / np.sqrt(len(scores))
             held_out = JitterGain(gain, abs(gain) / t if t > 0 else np.inf)
-        reliability = float(np.median(np.nan_to_num([own.reliability for own in recordings])))
-        matches = 2 * sum(own.matches_its_name for own in recordings) > len(recordings)
-        support = float(np.median([own.support for own in recordings]) * np.sqrt(len(recordings)))
+        reliability = float(
+            np.median(np.nan_to_num([recording.reliability for recording in recordings]))
+        )
+        matches = 2 * sum(recording.matches_its_name for recording in recordings) > len(recordings)
+        support = float(
+            np.median([recording.support for recording in recordings]) * np.sqrt(len(recordings))
+        )
         return cls(held_out, support, reliability, matches, chains_agree)
 
     @property
@@ -91,7 +97,9 @@ def is_found(deflections: Sequence[Floats], evidence: Evidence | None, p_values:
         return True
     if not deflections:
         return False
-    n_ways = min(own.shape[1] for own in deflections)
-    total = sum(own[:, :n_ways].mean(axis=0) for own in deflections)
-    variance = sum(own[:, :n_ways].var(axis=0, ddof=1) / len(own) for own in deflections)
+    n_ways = min(deflection.shape[1] for deflection in deflections)
+    total = sum(deflection[:, :n_ways].mean(axis=0) for deflection in deflections)
+    variance = sum(
+        deflection[:, :n_ways].var(axis=0, ddof=1) / len(deflection) for deflection in deflections
+    )
     return bool((total / np.sqrt(variance + 1e-300)).min(axis=1).max() > STANDS_OUT)

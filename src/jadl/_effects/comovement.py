@@ -27,7 +27,7 @@ def _slope(values: Floats, atom: AtomPosterior, site: Site) -> tuple[float, floa
     """
     grid, constant = TimeGrid.of(site.window, [atom.times]), np.ones((len(values), 1))
     whole = interpolate_gaps(reweighted(values, constant, robust_weights(values, constant)))
-    waves, course = (grid.sampled(own, atom.times) for own in (whole, atom.course))
+    waves, course = (grid.sampled(values, atom.times) for values in (whole, atom.course))
     templates = Templates(grid)
     operators, mean = templates.detail[:, templates.span], waves.mean(axis=0)
     scale = waves.std() or 1.0

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._util.types import Floats
-from .amplitude import Decomposition, decompose
+from .amplitude import DifferenceParts, decompose
 from .averages.cleaning import CleanTrials, cleaned
 from .averages.estimator import changes_in_averages
 from .changes import Change, Changes
@@ -45,7 +45,7 @@ def _as_jitter(variances: Floats, mean_variance: float) -> Floats:
 
 
 def _term_effects(
-    term: Term, change: Change, changes: Changes, amplitude: Decomposition | float
+    term: Term, change: Change, changes: Changes, amplitude: DifferenceParts | float
 ) -> TermEffects:
     """``amplitude`` is a component's decomposition, or another atom's mean amplitude."""
     variance, (delays, variances, gains) = change.variance, change.by_subject
@@ -132,7 +132,9 @@ def _by_estimator(
 
 def _with_polarity(site: Site, waves: Mapping[str, SiteTrials]) -> Site:
     """One that was left open is the sign of the difference wave in the window."""
-    means = [np.nanmean(own.values[:, site.samples(own.times)]) for own in waves.values()]
+    means = [
+        np.nanmean(subject.values[:, site.samples(subject.times)]) for subject in waves.values()
+    ]
     return site if site.polarity else replace(site, polarity=-1 if np.sum(means) < 0 else 1)
 
 
@@ -192,7 +194,7 @@ def _component_effects(
     by_estimator = {estimator: unknown}
     if clean and codings:
         by_estimator = _by_estimator(clean, live, k, site, of_the_wave is not None)
-    p_values = [own.effects[m].p for own in by_estimator[estimator] for m in (LATENCY, AMPLITUDE)]
+    p_values = [term.effects[m].p for term in by_estimator[estimator] for m in (LATENCY, AMPLITUDE)]
     if conventional and clean and clean.is_difference:  # its zero is known
         mean = conventional.means()["mean_amplitude"]
         p_values += [mean.p] * bool(site.polarity * mean.estimate > 0)

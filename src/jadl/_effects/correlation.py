@@ -93,10 +93,10 @@ def _test(each: Floats, dfs: Floats) -> Correlation:
 def correlate(recordings: Sequence[SingleTrials], site: Site, column: str) -> Correlations:
     """Each condition of each recording is a cell, so that no difference between those counts."""
     tables, names = [], [*MODEL, *PEAK_PICKING]
-    for r, own in enumerate(recordings):
-        values = np.c_[own.measures, picked_peaks(own.waves, own.times, site)]
-        labels = {"subject": own.subject, "cell": len(recordings) * own.cells + r}
-        tables.append(pd.DataFrame(values, columns=names).assign(column=own.column, **labels))
+    for r, recording in enumerate(recordings):
+        values = np.c_[recording.measures, picked_peaks(recording.waves, recording.times, site)]
+        labels = {"subject": recording.subject, "cell": len(recordings) * recording.cells + r}
+        tables.append(pd.DataFrame(values, columns=names).assign(column=recording.column, **labels))
     subjects = dict(list(pd.concat(tables, ignore_index=True).groupby("subject")))
     found = np.array([[_spearman(table, m) for m in names] for table in subjects.values()])
     tests = {measure: _test(*found[:, m].T) for m, measure in enumerate(names)}

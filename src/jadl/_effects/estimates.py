@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.types import Floats
-from .amplitude import Decomposition
+from .amplitude import DifferenceParts
 from .changes import Delays
 from .choice import Evidence
 from .conventional.effects import PlainAverages
@@ -58,7 +58,7 @@ class TermEffects:
     # By measure and subject: each one's own effect, or between subjects, its own mean.
     by_subject: Mapping[str, Mapping[str, float]]
     delays: Delays | None = None  # from the averages, for a step of 1
-    parts: Decomposition | None = None  # of a component, for a step of 1
+    parts: DifferenceParts | None = None  # of a component, for a step of 1
 
 
 @dataclass(frozen=True)

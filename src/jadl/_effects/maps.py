@@ -32,19 +32,19 @@ def scalp_maps(
             values = seen.window_means if sides is None else 2 * sides[:, None] * seen.window_means
             means = SiteTrials(values, channels, run.conditions, {}, sides, run.signs)
             runs[run.subject].append(means.only(rows))
-    if not (joined := [SiteTrials.joined(own) for own in runs.values()]):
+    if not (joined := [SiteTrials.joined(subject_runs) for subject_runs in runs.values()]):
         return []
-    by_side = (replace(own, sides=None, signs=own.sides) for own in joined)
-    if not all(has_a_counterpart(own, codings).all() for own in by_side):
+    by_side = (replace(subject, sides=None, signs=subject.sides) for subject in joined)
+    if not all(has_a_counterpart(subject, codings).all() for subject in by_side):
         return []
     subjects = [
-        subtracted(own.only(rows), codings)
-        for own in joined
-        if (rows := has_a_counterpart(own, codings)).any()
+        subtracted(subject.only(rows), codings)
+        for subject in joined
+        if (rows := has_a_counterpart(subject, codings)).any()
     ]
     if not subjects:
         return []
-    design = design_of(codings, [own.conditions for own in subjects])
+    design = design_of(codings, [subject.conditions for subject in subjects])
     whole = [reweighted(s.values, d.matrix) for s, d in zip(subjects, design.subjects, strict=True)]
     if not codings:
         return [np.ma.masked_invalid([x.mean(axis=0) for x in whole]).mean(axis=0).filled(np.nan)]

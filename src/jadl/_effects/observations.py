@@ -82,7 +82,7 @@ def at_site(
 
 def by_subject(recordings: Sequence[Observations]) -> dict[str, list[Observations]]:
     found = defaultdict(list)
-    for recording in sorted(recordings, key=lambda own: own.subject):
+    for recording in sorted(recordings, key=lambda observed: observed.subject):
         found[recording.subject].append(recording)
     return found
 

@@ -19,17 +19,23 @@ def reweighted(values: Floats, matrix: Floats, weights: Floats | None = None) ->
     known = np.isfinite(values)
     if weights is None and known.all():
         return values
-    left, sizes, _ = np.linalg.svd(matrix, full_matrices=False)
-    basis = left[:, sizes > 1e-8 * sizes[0]]
+    left, singular_values, _ = np.linalg.svd(matrix, full_matrices=False)
+    basis = left[:, singular_values > 1e-8 * singular_values[0]]
     leverages, result = np.sum(basis**2, axis=1), np.full(values.shape, np.nan)
     patterns, numbers = np.unique(known.T, axis=0, return_inverse=True)
     for number, observed in enumerate(patterns):
-        own, times = observed * (1.0 if weights is None else weights), numbers.ravel() == number
+        cell_weights, times = (
+            observed * (1.0 if weights is None else weights),
+            numbers.ravel() == number,
+        )
         if np.linalg.matrix_rank(basis[observed], 1e-8) < basis.shape[1]:
             continue
-        given, inverse = np.nan_to_num(values[:, times]), np.linalg.inv((basis.T * own) @ basis)
-        fitted = basis @ (inverse @ ((basis.T * own) @ given))
-        scales = own * np.vecdot(basis @ inverse, basis) / leverages
+        given, inverse = (
+            np.nan_to_num(values[:, times]),
+            np.linalg.inv((basis.T * cell_weights) @ basis),
+        )
+        fitted = basis @ (inverse @ ((basis.T * cell_weights) @ given))
+        scales = cell_weights * np.vecdot(basis @ inverse, basis) / leverages
         residuals = scales[:, None] * (given - fitted)
         result[:, times] = fitted + residuals - basis @ (basis.T @ residuals)
     return result

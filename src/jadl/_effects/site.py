@@ -65,7 +65,7 @@ class SiteTrials:
     def only(self, rows: Bools) -> "SiteTrials":
         events = {name: times[rows] for name, times in self.event_times.items()}
         conditions = self.conditions[rows].reset_index(drop=True)
-        labels = (None if own is None else own[rows] for own in (self.sides, self.signs))
+        labels = (None if column is None else column[rows] for column in (self.sides, self.signs))
         return SiteTrials(self.values[rows], self.times, conditions, events, *labels)
 
     @classmethod
@@ -117,7 +117,7 @@ def locate(given: NamedWindow, wave: Floats, times: Floats, candidates: Sequence
     signs = (1, -1) if given.polarity is None else (given.polarity,)
     waves = np.array([region.mean_of(np.nan_to_num(wave)) for region in regions])
     contrasts = deflection_weights(given.window, times) @ waves.T
-    sizes = np.array([(sign * contrasts).min(axis=1).max(axis=0) for sign in signs])
-    sign, best = np.unravel_index(sizes.argmax(), sizes.shape)
+    magnitudes = np.array([(sign * contrasts).min(axis=1).max(axis=0) for sign in signs])
+    sign, best = np.unravel_index(magnitudes.argmax(), magnitudes.shape)
     is_chosen = given.region is None and len(wave) > 1
     return Site(given.name, given.window, regions[int(best)], signs[sign], is_chosen)

@@ -2,7 +2,7 @@
 
 Within each cell of the design, a trial becomes the cell's difference wave plus its own residual,
 scaled by what it counts for in that wave. The mean of these pseudo-values is the difference wave,
-and their scatter gives its standard error. Contralateral less ipsilateral is the mean of the two
+and their scatter gives its standard error. Contralateral minus ipsilateral is the mean of the two
 sides' waves, so that a fixed asymmetry cancels even where the sides' trials differ in number.
 """
 
@@ -32,15 +32,15 @@ class Difference(NamedTuple):
 
     def crossed_with(self, codings: Sequence[Coding]) -> list[Coding]:
         """Return a design of plain trials, whose interactions are the effects on this wave."""
-        own = Coding(self.column, [self.subtrahend, self.minuend], means=[0.5])
+        coding = Coding(self.column, [self.subtrahend, self.minuend], means=[0.5])
         return [
             *codings,
-            own,
+            coding,
             *(
                 Coding(
                     f"{c.name}:{self.column}",
                     step=c.step,
-                    crossed=[*c.columns, own],
+                    crossed=[*c.columns, coding],
                     means=[0.0] * len(c.means),
                 )
                 for c in codings
@@ -113,9 +113,11 @@ def subtracted(trials: SiteTrials, codings: Sequence[Coding]) -> SiteTrials:
         cell = cells == cells[rows][0]
         weight, (n, n_cell) = signs[rows][0] / len(set(sides[cell])), (rows.sum(), cell.sum())
         matrix = np.c_[slopes[:, :1], slopes[:, 1:] - slopes[rows, 1:].mean(axis=0)]
-        own = reweighted(trials.values[rows], matrix[rows])
-        coefficients = np.linalg.pinv(matrix[rows], 1e-8) @ own
+        level_values = reweighted(trials.values[rows], matrix[rows])
+        coefficients = np.linalg.pinv(matrix[rows], 1e-8) @ level_values
         unbiased = np.sqrt(n / max(n - 1, 1) * (n_cell - 1) / n_cell)
         values[cell] += weight * matrix[cell] @ coefficients
-        values[rows] += weight * n_cell / n * unbiased * (own - matrix[rows] @ coefficients)
+        values[rows] += (
+            weight * n_cell / n * unbiased * (level_values - matrix[rows] @ coefficients)
+        )
     return replace(trials, values=values, sides=None, signs=None)

@@ -64,10 +64,14 @@ class Tables:
             verdict = {"supported": atom.is_found, "estimator": AVERAGES, "reported": True}
             yield labels | self.of_the_mean | verdict | {"scale": scale} | effect._asdict()
         for estimator, each in atom.by_estimator.items():
-            for own in each:
-                for measure, effect in own.effects.items():
+            for averages in each:
+                for measure, effect in averages.effects.items():
                     row: dict[str, object] = {"atom": atom.number, "component": atom.name}
-                    row |= {"measure": measure, "term": own.term.name, "by": own.term.coding.name}
+                    row |= {
+                        "measure": measure,
+                        "term": averages.term.name,
+                        "by": averages.term.coding.name,
+                    }
                     row |= {"supported": _is_supported(atom, estimator), "scale": scale}
                     row |= {"estimator": estimator, "reported": estimator == atom.estimator}
                     row |= effect._asdict()
@@ -97,15 +101,15 @@ class Tables:
     def parts(self) -> pd.DataFrame:
         rows = []
         for atom in self.comparison.components:
-            for own in atom.reported:
-                if not (own.parts and atom.site):
+            for term_effects in atom.reported:
+                if not (term_effects.parts and atom.site):
                     continue
-                step = own.term.coding.step
-                labels = atom.name, own.term.coding.name, own.term.name
-                means = atom.site.polarity * own.parts.window_means / step
+                step = term_effects.term.coding.step
+                labels = atom.name, term_effects.term.coding.name, term_effects.term.name
+                means = atom.site.polarity * term_effects.parts.window_means / step
                 for (measure, part), mean in zip(PARTS.items(), means, strict=True):
-                    residual = np.divide(astuple(own.parts.residual), step)
-                    bounds = own.effects[measure][:3] if measure else residual
+                    residual = np.divide(astuple(term_effects.parts.residual), step)
+                    bounds = term_effects.effects[measure][:3] if measure else residual
                     rows.append([*labels, part, *bounds, mean, ACCOUNTS[atom.estimator]])
         names = ["component", "by", "term", "part", "estimate", "low", "high"]
         return pd.DataFrame(rows, columns=[*names, "mean_amplitude", "account"])
@@ -116,7 +120,11 @@ class Tables:
         codings = main_codings(self.comparison.codings)
         by = ["metadata_" * (coding.name in names) + coding.name for coding in codings]
         each = [atom.conventional for atom in self.comparison.atoms if atom.conventional]
-        rows = [row for own in each for row in measure_rows(own.subjects, own.site, codings)]
+        rows = [
+            row
+            for averages in each
+            for row in measure_rows(averages.subjects, averages.site, codings)
+        ]
         return pd.DataFrame(rows, columns=[names[0], *by, *names[1:]])
 
     @cached_property
@@ -144,13 +152,13 @@ class Tables:
             (
                 atom.name,
                 measure,
-                own.column,
+                correlation.column,
                 *test,
                 bool(atom.evidence and atom.evidence.confirms_latencies) or measure in PEAK_PICKING,
             )
             for atom in self.comparison.atoms
-            for own in atom.correlations
-            for measure, test in own.tests.items()
+            for correlation in atom.correlations
+            for measure, test in correlation.tests.items()
         ]
         names = ["component", "measure", "column", *Correlation._fields, "supported"]
         return pd.DataFrame(rows, columns=names)
@@ -158,10 +166,10 @@ class Tables:
     @cached_property
     def subject_correlations(self) -> pd.DataFrame:
         rows = [
-            (subject, atom.name, measure, own.column, value)
+            (subject, atom.name, measure, correlation.column, value)
             for atom in self.comparison.atoms
-            for own in atom.correlations
-            for (subject, measure), value in own.by_subject.stack().items()
+            for correlation in atom.correlations
+            for (subject, measure), value in correlation.by_subject.stack().items()
         ]
         return pd.DataFrame(rows, columns=["subject", "component", "measure", "column", "value"])
 
@@ -169,11 +177,19 @@ class Tables:
     def subject_effects(self) -> pd.DataFrame:
         """The rows of subjects.csv for the terms that vary within subjects."""
         rows = [
-            (subject, atom.number, atom.name, measure, own.term.name, own.term.coding.name, value)
+            (
+                subject,
+                atom.number,
+                atom.name,
+                measure,
+                term_effects.term.name,
+                term_effects.term.coding.name,
+                value,
+            )
             for atom in self.comparison.atoms
-            for own in atom.reported
-            if not own.term.between
-            for measure, values in own.by_subject.items()
+            for term_effects in atom.reported
+            if not term_effects.term.between
+            for measure, values in term_effects.by_subject.items()
             for subject, value in values.items()
             if np.isfinite(value)
         ]

@@ -64,9 +64,9 @@ class AtomPosterior:
 
 def unshrunk_means(recordings: Sequence[AtomPosterior]) -> list[Means]:
     """Undo the shrinkage of the recordings' means towards the group's."""
-    means = np.array([own.means for own in recordings])
+    means = np.array([recording.means for recording in recordings])
     means[:, 1] = np.log(means[:, 1])
-    resolved = np.maximum([own.resolved for own in recordings], LEAST_RESOLVED)
+    resolved = np.maximum([recording.resolved for recording in recordings], LEAST_RESOLVED)
     centre = means.sum(axis=0) / len(means)
     means = centre + (means - centre) / resolved
     return [Means(time, np.exp(log_jitter), amplitude) for time, log_jitter, amplitude in means]
@@ -84,14 +84,14 @@ def changes_in_trials(
     subjects: Mapping[str, Sequence[AtomPosterior]], design: Design
 ) -> tuple[Changes, float]:
     """Also return the atom's mean amplitude, of which the gains are shares."""
-    recordings = [own for runs in subjects.values() for own in runs]
+    recordings = [recording for runs in subjects.values() for recording in runs]
     blocks = [
-        Block(s, own.deviations, own.resolution, LEAST_RESOLUTION * np.eye(3))
+        Block(s, recording.deviations, recording.resolution, LEAST_RESOLUTION * np.eye(3))
         for s, runs in enumerate(subjects.values())
-        for own in runs
+        for recording in runs
     ]
     values, means = pseudo_values(design, blocks), unshrunk_means(recordings)
-    amplitude = float(np.mean([own.amplitude for own in means]))
+    amplitude = float(np.mean([mean.amplitude for mean in means]))
     delays = design.coefficients(by_subject(blocks, values))[:, 0]
 
     # A delay between conditions is no jitter, so each trial's square is taken around its own.
@@ -108,7 +108,9 @@ def changes_in_trials(
             np.c_[mean.peak_time + delay, variance, mean.amplitude * (1 + gain) / amplitude]
         )
 
-    each = [[own[:, m] for own in by_subject(blocks, measures)] for m in range(3)]
+    each = [
+        [subject_values[:, m] for subject_values in by_subject(blocks, measures)] for m in range(3)
+    ]
     terms = [
         Change(
             design.test(p, each[0]),
@@ -118,5 +120,5 @@ def changes_in_trials(
         )
         for p in range(len(design.terms))
     ]
-    variance = max(float(np.mean([own.mean() for own in each[1]])), 0.0)
+    variance = max(float(np.mean([subject_values.mean() for subject_values in each[1]])), 0.0)
     return Changes(list(subjects), terms, variance), amplitude

@@ -62,12 +62,12 @@ class Path(NamedTuple):
 def _slid(gram: Gram, atom: int, stored: int, distance: int, other: int, j: int) -> Any:
     """Return lanes of the row that lies ``distance`` positions after a stored one."""
     table, _, stride, entering, leaving = gram
-    own, theirs = stride + stored * stride, stride + j - distance
+    ours, theirs = stride + stored * stride, stride + j - distance
     products = load(table, (atom, stored, other, theirs))
     for edge in range(entering.shape[1]):
         for i in range(distance):
-            products += entering[atom, edge, own + i] * load(entering, (other, edge, theirs + i))
-            products -= leaving[atom, edge, own + i] * load(leaving, (other, edge, theirs + i))
+            products += entering[atom, edge, ours + i] * load(entering, (other, edge, theirs + i))
+            products -= leaving[atom, edge, ours + i] * load(leaving, (other, edge, theirs + i))
     return products
 
 
@@ -182,9 +182,9 @@ def _strongest(path: Path, positive: bool) -> tuple[float, int, int]:
     highest, best_sizes, best_atom, best_j = 0.0, zeros(correlation), -1, 0
     for atom in range(n_atoms):
         for j in range(0, width if path.position[atom] < 0 else 0, n_lanes(correlation)):
-            sizes = _size(load(correlation, (atom, j)), positive)
-            if any_of(sizes > highest):
-                highest, best_sizes, best_atom, best_j = largest(sizes), sizes, atom, j
+            magnitudes = _size(load(correlation, (atom, j)), positive)
+            if any_of(magnitudes > highest):
+                highest, best_sizes, best_atom, best_j = largest(magnitudes), magnitudes, atom, j
     return highest, best_atom, best_j + first_of(best_sizes >= highest)
 
 
@@ -280,9 +280,9 @@ def _follow(path: Path, gram: Gram, initial: Floats, alpha: float, positive: boo
             n_active = _deactivate(path, gram, n_active, leaving, initial)
             # A shift may have outgrown the penalty while it was blocked. It enters at once,
             # under a penalty of its own that the next steps lower to the common one.
-            size, atom, position = _strongest(path, positive)
-            if size > level + path.rounding * (level + abs(initial[atom, position])):
-                excess[atom] = size - level
+            strongest, atom, position = _strongest(path, positive)
+            if strongest > level + path.rounding * (level + abs(initial[atom, position])):
+                excess[atom] = strongest - level
             else:
                 atom = -1
         elif atom >= 0:

@@ -17,7 +17,7 @@ BLOCK = padded(1)
 NEGLIGIBLE = 40.0  # nats below the peak
 
 
-class Grid(NamedTuple):
+class LatencyGrid(NamedTuple):
     """What is given. All arrays are in single precision, and their rows are padded with zeros."""
 
     taps: Floats  # (fineness, 2 MARGIN)
@@ -52,7 +52,7 @@ def _exp(x: Any) -> Any:
 
 
 @kernel
-def weigh(lags: Floats, precisions: Floats, grid: Grid, work: Floats, sums: Sums) -> None:
+def weigh(lags: Floats, precisions: Floats, grid: LatencyGrid, work: Floats, sums: Sums) -> None:
     """``lags`` is ⟨δ d, x⟩ at the whole positions; ``work`` is ``(4, fineness, width)``."""
     taps, norms, prior, mean, sd, odds = grid
     trials, weights, usage, histogram, moments = sums
@@ -67,11 +67,11 @@ def weigh(lags: Floats, precisions: Floats, grid: Grid, work: Floats, sums: Sums
                 match = nothing if phase else load(lags, (j, i + MARGIN))
                 for t in range(2 * MARGIN if phase else 0):
                     match += taps[phase, t] * load(lags, (j, i + t + 1))
-                pull = precisions[j] * match + mean * sure
+                information = precisions[j] * match + mean * sure
                 variance = 1.0 / (precisions[j] * load(norms, (row, phase, i)) + sure)
-                size = pull * variance
-                exponent = where(load(prior, (phase, i)) > 0.0, pull * size * 0.5, 0.0)
-                store(work, (0, phase, i), size)
+                amplitude = information * variance
+                exponent = where(load(prior, (phase, i)) > 0.0, information * amplitude * 0.5, 0.0)
+                store(work, (0, phase, i), amplitude)
                 store(work, (1, phase, i), variance)
                 store(work, (2, phase, i), exponent)
                 highest = maximum(highest, exponent)
@@ -85,10 +85,10 @@ def weigh(lags: Floats, precisions: Floats, grid: Grid, work: Floats, sums: Sums
         mass = firsts = seconds = energies = exponents = nothing
         for phase in range(fineness):
             for i in range(begin, end, BLOCK):
-                size, variance = load(work, (0, phase, i)), load(work, (1, phase, i))
+                amplitude, variance = load(work, (0, phase, i)), load(work, (1, phase, i))
                 exponent = load(work, (2, phase, i)) - peak
                 weight = _exp(exponent) * load(prior, (phase, i)) * root(variance)
-                first, second = weight * size, weight * (variance + size * size)
+                first, second = weight * amplitude, weight * (variance + amplitude * amplitude)
                 store(moments, (out, 0, phase, BLOCK + i), weight)
                 store(moments, (out, 1, phase, BLOCK + i), first)
                 store(moments, (out, 2, phase, BLOCK + i), second)

@@ -106,7 +106,7 @@ def sum_bumps(
 
 
 @kernel
-def pull_bumps(
+def project_on_bumps(
     table: Floats,
     places: Ints,
     amplitudes: Floats,

@@ -27,17 +27,17 @@ def integrate_amplitudes(
     """
     sure = 1 / (sd * sd)
     for j in range(len(matches)):
-        pull, peak = expected[j] * sure, 0.0
+        information, peak = expected[j] * sure, 0.0
         for g in range(matches.shape[1]):
-            found[0, j, g] = mean = (matches[j, g] + pull) / (norms[j, g] + sure)
-            found[1, j, g] = mean * (matches[j, g] + pull) / 2
+            found[0, j, g] = mean = (matches[j, g] + information) / (norms[j, g] + sure)
+            found[1, j, g] = mean * (matches[j, g] + information) / 2
         for g in range(matches.shape[1]):
             if only[j] >= 0 and g != only[j]:
                 found[1, j, g] = -1e30
             peak = max(peak, found[1, j, g])
         for g in range(matches.shape[1]):
             found[1, j, g] = _exp(found[1, j, g] - peak) * math.sqrt(sure / (norms[j, g] + sure))
-        found[2, j, 0] = peak - expected[j] * pull / 2
+        found[2, j, 0] = peak - expected[j] * information / 2
 
 
 @kernel

@@ -120,12 +120,17 @@ class Sliding(NamedTuple):
     spectra: Floats  # [g, i]
     weights: Floats  # [j, i]
     average: Floats  # [i]
-    doubt: Floats  # [i, i]
+    covariance: Floats  # [i, i]
 
 
 @kernel
 def _slid(
-    timing: Floats, size: float, given: Sliding, prior: Floats, places: Ints, totals: Floats
+    timing: Floats,
+    amplitude_factor: float,
+    given: Sliding,
+    prior: Floats,
+    places: Ints,
+    totals: Floats,
 ) -> float:
     """Move the trials' places under this timing. Return the log density, for the atom's size."""
     fill_prior(timing[0], timing[1], given.grid, prior)
@@ -148,9 +153,13 @@ def _slid(
     for i in range(len(totals)):
         doubted = 0.0
         for other in range(len(totals)):
-            doubted += given.doubt[i, other] * totals[other]
+            doubted += given.covariance[i, other] * totals[other]
         linear, quadratic = linear - totals[i] * given.average[i], quadratic - totals[i] * doubted
-    return size * linear - size * size * quadratic / 2 + power * math.log(size)
+    return (
+        amplitude_factor * linear
+        - amplitude_factor * amplitude_factor * quadratic / 2
+        + power * math.log(amplitude_factor)
+    )
 
 
 @kernel
@@ -167,7 +176,7 @@ def slice_sliding(
 
     The last time, the atom shrinks as its jitter grows. Return the factor on its size.
     """
-    size, current = 1.0, _slid(timing, 1.0, given, prior, places, totals)
+    amplitude_factor, current = 1.0, _slid(timing, 1.0, given, prior, places, totals)
     for move in range(3):
         i = min(move, 1)
         start, mean, sd = timing[i], hyperprior[i, 0], hyperprior[i, 1]
@@ -182,9 +191,9 @@ def slice_sliding(
                 tried = math.exp(start - value) if move == 2 else 1.0
                 found = _slid(timing, tried, given, prior, places, totals)
                 if found - ((value - mean) / sd) ** 2 / 2 > level:
-                    size, current = tried, found
+                    amplitude_factor, current = tried, found
                     break
             low, high = (value, high) if value < start else (low, value)
             timing[i] = start
-    _slid(timing, size, given, prior, places, totals)
-    return size
+    _slid(timing, amplitude_factor, given, prior, places, totals)
+    return amplitude_factor

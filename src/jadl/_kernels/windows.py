@@ -23,7 +23,7 @@ def subtract(
     amplitudes: Floats,
     positions: Ints,
     first: int,
-    pulled: int,
+    next_atom: int,
     step: int,
     n_times: int,
 ) -> tuple[Floats, Floats]:
@@ -31,11 +31,20 @@ def subtract(
     (n_atoms, n_channels, length), real = atoms.shape, residuals.dtype
     longer = np.zeros((n_atoms + 1, n_channels, length + residuals.shape[-1] - n_times), real)
     longer[:-1, :, :length] = atoms
-    errors, pull, inside = np.empty(len(residuals)), longer[-1], _inside(n_times, real)
+    errors, backprojection, inside = np.empty(len(residuals)), longer[-1], _inside(n_times, real)
     _subtract(
-        residuals, longer[:-1], amplitudes, positions, first, pulled, step, inside, errors, pull
+        residuals,
+        longer[:-1],
+        amplitudes,
+        positions,
+        first,
+        next_atom,
+        step,
+        inside,
+        errors,
+        backprojection,
     )
-    return errors, pull[:, :length]
+    return errors, backprojection[:, :length]
 
 
 @kernel
@@ -45,25 +54,29 @@ def _subtract(
     amplitudes: Floats,
     positions: Ints,
     first: int,
-    pulled: int,
+    next_atom: int,
     step: int,
     inside: Floats,
     errors: Floats,
-    pull: Floats,
+    backprojection: Floats,
 ) -> None:
     n_trials, n_channels, width = residuals.shape
     for j in range(n_trials):
         energy = zeros(residuals)
         for c in range(n_channels):
             for k in range(len(atoms)):
-                size, start = amplitudes[j, first + k], max(positions[j, first + k], 0) * step
+                amplitude, start = amplitudes[j, first + k], max(positions[j, first + k], 0) * step
                 for t in range(0, width, n_lanes(residuals)):
-                    left = load(residuals, (j, c, t)) - size * load(atoms, (k, c, start + t))
+                    left = load(residuals, (j, c, t)) - amplitude * load(atoms, (k, c, start + t))
                     store(residuals, (j, c, t), left)
-            size, start = amplitudes[j, pulled], max(positions[j, pulled], 0) * step
+            amplitude, start = amplitudes[j, next_atom], max(positions[j, next_atom], 0) * step
             for t in range(0, width, n_lanes(residuals)):
                 left = load(residuals, (j, c, t)) * load(inside, (t,))
-                store(pull, (c, start + t), load(pull, (c, start + t)) + size * left)
+                store(
+                    backprojection,
+                    (c, start + t),
+                    load(backprojection, (c, start + t)) + amplitude * left,
+                )
                 energy += left * left
         errors[j] = total(energy)
 

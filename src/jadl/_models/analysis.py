@@ -125,10 +125,10 @@ class Analysis:
             return
         column, *levels = self.difference
         each = [set(level_names(known_values(table[column]))) for table in subjects]
-        if unknown := [level for level in levels if not any(level in own for own in each)]:
+        if unknown := [level for level in levels if not any(level in present for present in each)]:
             known = listing(sorted(set().union(*each)))
             raise ValueError(f"No trial has {unknown[0]!r} in {column!r}. Choose from {known}.")
-        if not any(own >= set(levels) for own in each):
+        if not any(present >= set(levels) for present in each):
             raise ValueError(
                 f"No subject has both {' and '.join(levels)}, so there is no difference wave. "
                 f"Compare them with --by {column}."

@@ -12,10 +12,10 @@ from sklearn.utils import Tags, check_random_state
 from .._bayes.fit import fit
 from .._bayes.jitter_test import JitterGain
 from .._bayes.model.space import FIELDS, SPIKES, Signal
-from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
-from .._bayes.sampler.chains import Plan
-from .._bayes.search.by_em import MAX_AUTO_ATOMS, Settings, most_searched
+from .._bayes.sampler.chains import SamplingPlan
+from .._bayes.search.by_em import MAX_AUTO_ATOMS, SearchSettings, most_searched
 from .._bayes.search.em.atom import FEATURES
+from .._bayes.specification import MIN_TIMES, MIN_TRIALS, Specification
 from .._bayes.standardise import Standardiser
 from .._effects.choice import AUTO, AVERAGES, ESTIMATORS
 from .._effects.design.coding import design_matrix, fit_codings
@@ -69,7 +69,7 @@ class BayesianJADL(BayesianAttributes):
     components : list of (name, from, to[, site[, polarity]])
         Atoms with one peak, on average within this window in seconds. The site is a channel or
         None, and the polarity "+" or "-". The name may hold both, as in "P3@+Pz". A list of
-        channels, or "Pz,CPz", is their mean; "PO7/PO8" is contralateral less ipsilateral.
+        channels, or "Pz,CPz", is their mean; "PO7/PO8" is contralateral minus ipsilateral.
     side : str, optional
         The column that says "left" or "right", for a lateralised component. The atoms, and what
         ``reconstruct`` returns, are those of a trial on the right; ``denoise`` mirrors them back.
@@ -227,7 +227,7 @@ class BayesianJADL(BayesianAttributes):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        trials, metadata = self._read_question(X)
+        trials, metadata = self._read_trials(X)
         self._check_analysis(metadata)
         if self.estimator != AVERAGES:
             try:
@@ -389,7 +389,7 @@ class BayesianJADL(BayesianAttributes):
         trials = self._mirrored(trials, metadata)
         return Recording(trials, self._rate, self.start_, self._layout().channels, metadata)
 
-    def _read_question(self, X: Any, events: list[Event] | None = None) -> tuple[NDArray[Any], Any]:
+    def _read_trials(self, X: Any, events: list[Event] | None = None) -> tuple[NDArray[Any], Any]:
         """Check the trials and return them as they are fitted. A study gives its own ``events``."""
         trials, metadata = self._read(X, reset=True, allow_nan=True), getattr(X, "metadata", None)
         if len(trials) < 2:
@@ -429,10 +429,10 @@ class BayesianJADL(BayesianAttributes):
         self.draws_, self.reach_, self.converged_ = None, 0, not failure
 
     def _fit_atoms(self, trials: NDArray[Any], metadata: Any) -> None:
-        standard, question, contrasts = self._standardise(trials, metadata)
+        standard, specification, contrasts = self._standardise(trials, metadata)
         seed = int(check_random_state(self.random_state).randint(2**31))
         with progress("Atoms", None, self.verbose) as report:
-            settings = Settings(
+            settings = SearchSettings(
                 self._reach(),
                 self.n_init,
                 learn_one_atom,
@@ -441,8 +441,8 @@ class BayesianJADL(BayesianAttributes):
                 frozenset(self.without),
                 report,
             )
-            plan = Plan(self.n_chains, contrasts=contrasts)
-            store_fit(self, fit(standard, question, settings, plan, seed, self.n_jobs))
+            plan = SamplingPlan(self.n_chains, contrasts=contrasts)
+            store_fit(self, fit(standard, specification, settings, plan, seed, self.n_jobs))
 
     def _warn_about_the_fit(self) -> None:
         if not inference_of(self).is_sampled:
@@ -454,8 +454,10 @@ class BayesianJADL(BayesianAttributes):
             what = "waveform that moves" if self.locked_.any() else "waveform"
             warnings.warn(f"The trials hold no repeated {what}: no atom was found.", stacklevel=3)
 
-    def _standardise(self, trials: NDArray[Any], metadata: Any) -> tuple[Floats, Question, Floats]:
-        """Return the trials to learn from, what is asked, and the contrasts of `Plan`."""
+    def _standardise(
+        self, trials: NDArray[Any], metadata: Any
+    ) -> tuple[Floats, Specification, Floats]:
+        """Return the trials to learn from, what is asked, and the contrasts of `SamplingPlan`."""
         rows = learned_trials(trials)
         self._check_trials(trials := trials[rows])
         signal = SPIKES if are_counts(trials) else FIELDS
@@ -470,7 +472,11 @@ class BayesianJADL(BayesianAttributes):
         matrix = (
             design_matrix(self.codings_, metadata) if self.codings_ else np.ones((len(rows), 1))
         )
-        return standard, self._question(metadata, len(rows), signal), np.linalg.pinv(matrix)[1:]
+        return (
+            standard,
+            self._specification(metadata, len(rows), signal),
+            np.linalg.pinv(matrix)[1:],
+        )
 
     def _check_trials(self, trials: NDArray[Any]) -> None:
         if np.isnan(trials).all():
@@ -488,11 +494,11 @@ class BayesianJADL(BayesianAttributes):
         )
         root_mean_square(Whitener().apply(trials))
 
-    def _question(self, metadata: Any, n_trials: int, signal: Signal) -> Question:
+    def _specification(self, metadata: Any, n_trials: int, signal: Signal) -> Specification:
         layout = self._layout()
         to_channels = Whitener(self.whitener_).undo(np.eye(len(layout.channels)))
-        sizes = np.linalg.norm(to_channels, axis=1)
-        components = tuple(in_samples(given, layout, sizes) for given in named_windows(self))
+        noise_sds = np.linalg.norm(to_channels, axis=1)
+        components = tuple(in_samples(given, layout, noise_sds) for given in named_windows(self))
         n_atoms = None if isinstance(self.n_components, str) else self.n_components
         reach = None if self.max_shift is None else self._reach()
         events = tuple(
@@ -500,4 +506,4 @@ class BayesianJADL(BayesianAttributes):
             * self._rate
             for event in self.events_
         )
-        return Question(components, events, to_channels, n_atoms, reach, self.rank_one, signal)
+        return Specification(components, events, to_channels, n_atoms, reach, self.rank_one, signal)

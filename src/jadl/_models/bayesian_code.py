@@ -51,8 +51,8 @@ class LatencyPosterior:
         probabilities, shares = (
             sparse.vstack(c, "csr")[rows] for c in (self.probabilities, self.shares)
         )
-        own = (probabilities,), (shares,), self.known[rows]
-        return LatencyPosterior(self.latencies, *own, self.weight, self.prior)
+        selected = (probabilities,), (shares,), self.known[rows]
+        return LatencyPosterior(self.latencies, *selected, self.weight, self.prior)
 
     def _mixed(self, rows: sparse.csr_array) -> sparse.csr_array:
         if self.prior is None or self.weight == 1:

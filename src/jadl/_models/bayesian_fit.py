@@ -11,9 +11,9 @@ from scipy import sparse
 
 from .._bayes.jitter_test import JitterGain, held_out_gains
 from .._bayes.model.code import AtomCode
-from .._bayes.question import MIN_TIMES, MIN_TRIALS
+from .._bayes.specification import MIN_TIMES, MIN_TRIALS
 from .._bayes.standardise import Standardiser
-from .._bayes.summary import Fit
+from .._bayes.summary import BayesianFit
 from .._effects.design.coding import centred_terms
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
@@ -32,7 +32,7 @@ from .ordering import fingerprints, learned_trials
 LEAST_WEIGHT = 0.05
 
 
-def store_fit(model: BayesianAttributes, fit: Fit) -> None:
+def store_fit(model: BayesianAttributes, fit: BayesianFit) -> None:
     noise, shifts, used = fit.dictionary.noise, fit.dictionary.shifts, fit.dictionary.atoms
     every, undo = [*used, *fit.spare], Whitener(model.whitener_).undo
     waveforms = np.zeros((len(every), len(noise.spectrum), shifts.n_support))
@@ -178,13 +178,13 @@ class FittedBayes:
             weights = shifts.interpolation(np.where(beyond, 0, delays[:, k])).toarray()
             if ours and k < len(ours._posteriors):
                 posterior = ours._posteriors[k]
-                own = posterior.quantile(0.5) == ours.latencies[:, k]
-                spread = own & np.isnan(posterior.known)
+                is_unedited = posterior.quantile(0.5) == ours.latencies[:, k]
+                spread = is_unedited & np.isnan(posterior.known)
                 to_positions = shifts.interpolation(self.rate * posterior.latencies)
                 shares = np.concatenate([(c @ to_positions).toarray() for c in posterior.shares])
                 weights[spread] = shares[spread]
                 # A known time can lie so far out that the trial shows nothing of the atom.
-                weights[own & beyond], beyond = 0.0, beyond & ~own
+                weights[is_unedited & beyond], beyond = 0.0, beyond & ~is_unedited
             if beyond.any():
                 raise ValueError("The code holds latencies outside the model's range of shifts.")
             trials += amplitudes[:, k, None, None] * shifts.blend(shifts.of_weights(weights), atom)

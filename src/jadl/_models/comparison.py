@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from .._bayes.jitter_test import JitterGain
 from .._bayes.model.binding import is_bound
-from .._bayes.question import MIN_TRIALS
+from .._bayes.specification import MIN_TRIALS
 from .._effects.compare import compare
 from .._effects.estimates import Comparison
 from .._effects.layout import Layout
@@ -59,8 +59,10 @@ def _matches_its_name(model: BayesianAttributes, k: int) -> bool:
     if k >= len(named := named_windows(model)):
         return True
     given, layout, (channel, sample, _) = named[k], model._layout(), atom_peak(model, k)
-    sizes = np.resize(Whitener(model.whitener_).sizes(), len(layout.channels))
-    wanted = in_samples(given._replace(region=given.region or Region((channel,))), layout, sizes)
+    noise_sds = np.resize(Whitener(model.whitener_).noise_sds(), len(layout.channels))
+    wanted = in_samples(
+        given._replace(region=given.region or Region((channel,))), layout, noise_sds
+    )
     values = wanted.comparable_rows(with_channels(model.components_)[k])[:, sample]
     share = SHARE_LATERALISED if given.region and given.region.opposite else SHARE_AT_SITE
     inside = wanted.window[0] - 1 <= sample <= wanted.window[1] + 1
@@ -150,9 +152,15 @@ def compare_conditions(
         sites = sites_of(
             named, layout, waves, plain_average(recording) if is_open else None, analysis
         )
-        own = replace(layout, channels=recording.channels)
+        recording_layout = replace(layout, channels=recording.channels)
         seen = observations(
-            recording, recording.name, own, sites, model.codings_, model.events_, analysis
+            recording,
+            recording.name,
+            recording_layout,
+            sites,
+            model.codings_,
+            model.events_,
+            analysis,
         )
         if atoms:
             mirrored = as_fitted(model, recording)

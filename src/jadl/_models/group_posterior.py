@@ -30,16 +30,16 @@ def with_group_means(
     posterior: AtomPosterior, study: StudyModel, model: BayesianJADL, k: int
 ) -> AtomPosterior:
     """Return it with the means of its draws, and with how far the group's prior has shrunk them."""
-    drawn, sizes = sampled(model).draws.atoms[k], sampled(model).mean_amplitudes(k)
+    drawn, amplitudes = sampled(model).draws.atoms[k], sampled(model).mean_amplitudes(k)
     assert drawn.group
     peaks, (latency, log_jitter, _) = _peak_times(study, model, k), drawn.parameters[..., 0].T
-    times = peaks.repeat(len(sizes) // len(peaks)) + latency / model._rate
-    draws = np.array([times, np.exp(log_jitter) / model._rate, sizes])
+    times = peaks.repeat(len(amplitudes) // len(peaks)) + latency / model._rate
+    draws = np.array([times, np.exp(log_jitter) / model._rate, amplitudes])
     timing = drawn.group.timing.stretched(1 / model._rate)
     prior_sds = np.array(
         [timing.latency_sd, timing.log_jitter_sd, GAIN_SD * peak_of(study, k).height]
     )
-    resolved = (1 - np.var([times, log_jitter, sizes], axis=1) / prior_sds**2).clip(0, 1)
+    resolved = (1 - np.var([times, log_jitter, amplitudes], axis=1) / prior_sds**2).clip(0, 1)
     means, stderrs = Means(*draws.mean(axis=1)), Means(*draws.std(axis=1))
     return replace(posterior, means=means, stderrs=stderrs, resolved=Means(*resolved))
 
@@ -49,7 +49,7 @@ def likeness(study: StudyModel, model: BayesianJADL, k: int) -> float:
     assert study.sensors
     layout = model._layout()
     rows = study.layout.rows(layout.channels)
-    noise = np.where(rows >= 0, study.sensors.sizes[rows], np.inf)[:, None]
+    noise = np.where(rows >= 0, study.sensors.noise_sds[rows], np.inf)[:, None]
     theirs = waveform(study, k, layout.times)[rows] / noise
     ours = with_channels(model.components_)[k] / noise
     return float(np.vdot(ours, theirs) / (np.linalg.norm(ours) * np.linalg.norm(theirs)))

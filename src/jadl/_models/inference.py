@@ -12,11 +12,11 @@ from .._bayes.model.state import Chain
 from .._bayes.sampler.draws import Draws
 from .._bayes.sampler.encoding import encode
 from .._bayes.sampler.support import LEAST_SUPPORT
-from .._bayes.search.em.atom import Atom
+from .._bayes.search.em.atom import EMAtom
 from .._bayes.search.em.choice import support_to_be_found
 from .._bayes.search.em.dictionary import Dictionary
 from .._bayes.search.em.noise import Noise
-from .._bayes.search.em.posterior import Prior
+from .._bayes.search.em.posterior import EMPrior
 from .._operators.soft_shifts import SoftShifts
 from .._util.types import Floats
 from .bayesian_attributes import BayesianAttributes
@@ -64,8 +64,8 @@ def dictionary_of(model: BayesianAttributes) -> Dictionary:
     """Return the atoms, priors and noise as EM has them. A sampled fit is scored by these too."""
     noise, atoms = Noise(model.unmixing_, model.noise_spectrum_, model.noise_level_), []
     for waveform, stored in zip(model.atoms_, model.priors_, strict=False):
-        prior = Prior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
-        atoms.append(Atom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
+        prior = EMPrior(*(stored[name] for name in ("presence", "mean", "sd", "latency")))
+        atoms.append(EMAtom(noise.whiten(stored["norm"] * waveform), prior, stored["fineness"]))
     shifts, without = SoftShifts(model.n_features_in_, model.reach_), model.params_["without"]
     return Dictionary(shifts, noise, tuple(atoms), model.params_["rank_one"], frozenset(without))
 
@@ -146,8 +146,8 @@ class Sampled:
         """Return an atom's mean amplitude in each sweep, in the units of the trials."""
         model, atom = self.model, self.draws.atoms[k]
         unit = model.scale_ * model.priors_[k]["norm"] * self.amplitude_unit(k)
-        if atom.sizes is not None:
-            return unit * atom.sizes
+        if atom.relative_amplitudes is not None:
+            return unit * atom.relative_amplitudes
         times = np.arange(model.n_features_in_, dtype=float)
         waveforms = self.draws.space.mixing @ atom.waveforms(times)
         mean = waveforms.mean(axis=0)

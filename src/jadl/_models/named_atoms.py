@@ -80,18 +80,20 @@ def check_names(names: Sequence[str], n_atoms: int | str) -> None:
         raise ValueError(f"{n_atoms} atom(s) are too few for {len(names)} that are named.")
 
 
-def comparable_to(channel: int, layout: Layout, sizes: Floats) -> Bools:
+def comparable_to(channel: int, layout: Layout, noise_sds: Floats) -> Bools:
     """Mark the channels of this one's type. Where none is known, far larger ones have another."""
     same_type = np.array(layout.kinds) == layout.kinds[channel]
-    return same_type & (sizes < OTHER_UNIT * sizes[channel]) | (np.arange(len(sizes)) == channel)
+    return same_type & (noise_sds < OTHER_UNIT * noise_sds[channel]) | (
+        np.arange(len(noise_sds)) == channel
+    )
 
 
-def in_samples(given: NamedWindow, layout: Layout, sizes: Floats) -> Component:
-    """``sizes`` are those of the channels' noise."""
+def in_samples(given: NamedWindow, layout: Layout, noise_sds: Floats) -> Component:
+    """``noise_sds`` are those of the channels' noise."""
     first, last = (float((edge - layout.start) * layout.sfreq) for edge in given.window)
     if (region := given.region) is None:
         return Component((first, last), None, given.polarity)
-    comparable = comparable_to(region.channels[0], layout, sizes)
+    comparable = comparable_to(region.channels[0], layout, noise_sds)
     if sum(map(len, region)) == 1:
         return Component((first, last), region.channels[0], given.polarity, comparable)
     n_channels = len(layout.channels)
@@ -135,7 +137,7 @@ def about_placeholders(event: Event, metadata: Any) -> list[str]:
     if event["name"] not in metadata:
         return []
     found = listing(f"{value:g}" for value in _placeholders(numbers_in(metadata[event["name"]])))
-    return [f"In the column {event['name']!r}, {found} is taken for no time."] * bool(found)
+    return [f"In the column {event['name']!r}, {found} is treated as a missing time."] * bool(found)
 
 
 def read_event(given: str, metadata: Any, times: Floats) -> Event:

@@ -20,7 +20,7 @@ def fingerprints(trials: NDArray[Any]) -> Floats:
     """Return a number for each trial and channel, which no offset changes and few others share."""
     weights = 2 + np.sin(np.arange(trials.shape[-1] - 1))
     steps = (np.diff(np.asarray(trials[rows], float)) for rows in split(len(trials)))
-    return np.concatenate([np.nan_to_num(np.abs(own)) @ weights for own in steps])
+    return np.concatenate([np.nan_to_num(np.abs(chunk)) @ weights for chunk in steps])
 
 
 def learned_trials(trials: NDArray[Any]) -> Ints:

@@ -15,8 +15,8 @@ from .._bayes.group.sampler import Member
 from .._bayes.group.sensors import Montage, Sensors
 from .._bayes.group.shared_atom import SharedAtom
 from .._bayes.model.state import Chain
-from .._bayes.question import MIN_TIMES, MIN_TRIALS, Question
 from .._bayes.search.growth import first_chain, search_stream
+from .._bayes.specification import MIN_TIMES, MIN_TRIALS, Specification
 from .._effects.design.coding import Coding, estimable_within
 from .._effects.layout import Layout
 from .._effects.site import NamedWindow, Site
@@ -41,12 +41,12 @@ class Peak(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Begun:
+class _InitialFit:
     """A recording's model and chain, before there are atoms."""
 
     model: BayesianJADL
     trials: Floats
-    question: Question
+    specification: Specification
     contrasts: Floats  # as in a `Plan`
     chain: Chain
     montage: Montage
@@ -161,7 +161,7 @@ def _peak(study: StudyModel, k: int) -> Peak:
     layout, named = study.layout, named_windows(study)
     atom = study.atoms[k].waveform(study.sensors.basis, np.arange(layout.n_times, dtype=float))
     kinds = np.array(layout.kinds)
-    units = np.array([study.sensors.sizes[kinds == kind].mean() for kind in kinds])
+    units = np.array([study.sensors.noise_sds[kinds == kind].mean() for kind in kinds])
     power = (atom / units[:, None]) ** 2 * (layout.shares[:, None] > layout.shares.max() / 2)
     sample = int(power.sum(axis=0).argmax())
     channel = int(power[:, sample].argmax())
@@ -212,47 +212,49 @@ def _events(study: StudyModel, recording: Recording) -> list[Event]:
     return events
 
 
-def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int) -> _Begun:
+def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int) -> _InitialFit:
     rows = study.layout.rows(recording.channels)
     if (rows < 0).all():
         raise ValueError(f"It has none of the study's channels, {listing(study.ch_names_)}.")
-    own: dict[str, Any] = {"components": _components(study, recording), "by": by}
-    own |= {"difference": None, "correlate": ()}  # these are the study's, across its subjects
-    model = BayesianJADL(**study.settings | own)
-    trials, question, contrasts = model._standardise(
-        *model._read_question(recording, _events(study, recording))
+    overrides: dict[str, Any] = {"components": _components(study, recording), "by": by}
+    overrides |= {"difference": None, "correlate": ()}  # these are the study's, across its subjects
+    model = BayesianJADL(**study.settings | overrides)
+    trials, specification, contrasts = model._standardise(
+        *model._read_trials(recording, _events(study, recording))
     )
     if len(trials) < MIN_TRIALS or trials.shape[-1] < MIN_TIMES:
         raise ValueError(f"It needs at least {MIN_TRIALS} trials of {MIN_TIMES} samples.")
-    chain = first_chain(trials, question, [n_waves])
-    patterns = model.scale_ * question.to_channels @ chain.data.space.mixing
+    chain = first_chain(trials, specification, [n_waves])
+    patterns = model.scale_ * specification.to_channels @ chain.data.space.mixing
     known = (rows >= 0) & patterns.any(axis=1)  # a stuck channel says nothing
-    return _Begun(model, trials, question, contrasts, chain, Montage(rows[known], patterns[known]))
+    return _InitialFit(
+        model, trials, specification, contrasts, chain, Montage(rows[known], patterns[known])
+    )
 
 
 def learned(
     study: StudyModel, recordings: Iterable[Recording], tick: Callable[[], object], each: Each
 ) -> StudyModel:
-    """Return the model with atoms. The recordings have its clock, and are held one at a time.
+    """Return the model with atoms. The recordings have its time grid, and are held one at a time.
 
     Their conditions are not looked at, so the atoms cannot adapt to a chance difference.
     """
     layout, begun = study.layout, []
     for recording in recordings:
-        own = _begin(study, recording, [], 0)
-        begun.append((own.chain, own.montage, own.question.events))
+        latest = _begin(study, recording, [], 0)
+        begun.append((latest.chain, latest.montage, latest.specification.events))
     sensors = Sensors.of([montage for _, montage, _ in begun], len(layout.channels))
     begun.sort(key=lambda parts: len(parts[0].data.space.waves))
     members = (Member(chain, sensors.seen_by(montage), times) for chain, montage, times in begun)
-    group = Group(list(members), sensors.basis, own.question, search_stream(), tick)
+    group = Group(list(members), sensors.basis, latest.specification, search_stream(), tick)
     del begun  # the first chains would stay in memory
 
     for i, event in enumerate(study.events):
         group = group.with_event(i, (event["median"] - layout.start) * layout.sfreq)
-    group = group.with_own_atoms(each)
+    group = group.with_recording_atoms(each)
     for given in named_windows(study):
-        group = group.with_component(in_samples(given, layout, sensors.sizes))
-    n_events, n_named, asked = len(study.events), len(group.atoms), own.question.n_atoms
+        group = group.with_component(in_samples(given, layout, sensors.noise_sds))
+    n_events, n_named, asked = len(study.events), len(group.atoms), latest.specification.n_atoms
     while len(group.atoms) < (asked or n_named + MAX_FREE_ATOMS):
         larger = group.with_free_atom()
         if not (asked or larger.supports_its_last_atom()):
@@ -275,18 +277,22 @@ def _fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
     layout, by = study.layout, estimable_within(study.codings, recording.metadata)
     factor, start = recording.sfreq / layout.sfreq, layout.start - recording.start
     n_waves = round(study.n_waves * len(recording.times) / (factor * layout.n_times))
-    own = _begin(study, recording, by, n_waves)
-    model, seen = own.model, study.sensors.seen_by(own.montage)
-    atoms = [atom.on_clock(factor, start * recording.sfreq) for atom in study.atoms]
-    chains = model.n_chains, study.settings["random_state"], own.contrasts
-    store_fit(model, fit_in_group(own.trials, own.question, own.chain, atoms, seen, *chains))
+    begun = _begin(study, recording, by, n_waves)
+    model, seen = begun.model, study.sensors.seen_by(begun.montage)
+    atoms = [atom.on_time_grid(factor, start * recording.sfreq) for atom in study.atoms]
+    chains = model.n_chains, study.settings["random_state"], begun.contrasts
+    store_fit(
+        model, fit_in_group(begun.trials, begun.specification, begun.chain, atoms, seen, *chains)
+    )
 
     # Amplitudes compare between recordings once each atom is as large as the group's.
     rows, ratios = layout.rows(recording.channels), np.ones(model.n_components_)
-    shared_rows, sizes = rows[rows >= 0], study.sensors.sizes[rows[rows >= 0], None]
+    shared_rows, noise_sds = rows[rows >= 0], study.sensors.noise_sds[rows[rows >= 0], None]
     for k, atom in enumerate(with_channels(model.components_)[: len(study.atoms)]):
         theirs = waveform(study, k, recording.times)[shared_rows]
-        ratio = float(np.linalg.norm(atom[rows >= 0] / sizes) / np.linalg.norm(theirs / sizes))
+        ratio = float(
+            np.linalg.norm(atom[rows >= 0] / noise_sds) / np.linalg.norm(theirs / noise_sds)
+        )
         model.priors_[k]["norm"] *= ratio
         ratios[k] = ratio
     model.atoms_ = model.atoms_ / ratios[:, None, None]

@@ -22,7 +22,7 @@ def with_channels(signals: Floats) -> Floats:
 
 def comparable_channels(model: Model, signals: Floats) -> Floats:
     """Divide each channel by its usual size, so that sensors of different units compare."""
-    return with_channels(signals) / Whitener(model.whitener_).sizes()
+    return with_channels(signals) / Whitener(model.whitener_).noise_sds()
 
 
 def peak(model: Model, atom: int) -> tuple[int, int]:
@@ -42,16 +42,16 @@ def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
     """Return the share of the trials' power that the first 1, 2, ... K atoms explain."""
     whiten, n_atoms = Whitener(model.whitener_).apply, len(model.components_)
 
-    def with_only(own: Code, kept: Floats) -> Floats:
-        fitted = model.reconstruct(replace(own, amplitudes=own.amplitudes * kept))
+    def with_only(piece_code: Code, kept: Floats) -> Floats:
+        fitted = model.reconstruct(replace(piece_code, amplitudes=piece_code.amplitudes * kept))
         return whiten(with_channels(fitted))
 
     total, misfits = 0.0, np.zeros(n_atoms)
-    for piece, own in _pieces(trials, code):
-        whitened, locked = whiten(piece), with_only(own, np.zeros(n_atoms))
+    for piece, piece_code in _pieces(trials, code):
+        whitened, locked = whiten(piece), with_only(piece_code, np.zeros(n_atoms))
         total, left = total + float(np.nansum(whitened**2)), whitened - locked
         for k, kept in enumerate(np.eye(n_atoms)):
-            left -= with_only(own, kept) - locked
+            left -= with_only(piece_code, kept) - locked
             misfits[k] += np.nansum(left**2)
     return 1 - misfits / total
 
@@ -59,9 +59,9 @@ def variance_explained(model: Model, trials: Floats, code: Code) -> Floats:
 def unexplained(model: Model, trials: Floats, code: Code) -> Floats:
     """Return the share of each trial's power that its reconstruction leaves."""
     shares = []
-    for piece, own in _pieces(trials, code):
+    for piece, piece_code in _pieces(trials, code):
         given = comparable_channels(model, piece)
-        left = given - comparable_channels(model, model.reconstruct(own))
+        left = given - comparable_channels(model, model.reconstruct(piece_code))
         shares.append(np.nansum(left**2, axis=(1, 2)) / np.nansum(given**2, axis=(1, 2)))
     return np.concatenate(shares)
 

@@ -61,18 +61,23 @@ class Operators(ABC):
         """Apply ψ, the inverse of the floored coverage, to this power."""
 
     def subtract(
-        self, residuals: Floats, atoms: Floats, code: tuple[Floats, Ints], first: int, pulled: int
+        self,
+        residuals: Floats,
+        atoms: Floats,
+        code: tuple[Floats, Ints],
+        first: int,
+        next_atom: int,
     ) -> tuple[Floats, Floats]:
         """Take atoms from the residuals rⱼ, in place: those of the code from ``first`` on.
 
-        Return each ‖rⱼ‖², and the pull Σⱼ a δᵗ(rⱼ) on the code's atom ``pulled``. The residuals'
+        Return each ‖rⱼ‖², and the backprojection Σⱼ a δᵗ(rⱼ) on ``next_atom``. The residuals'
         rows are `padded`.
         """
-        (amplitudes, positions), own = code, slice(first, first + len(atoms))
+        (amplitudes, positions), columns = code, slice(first, first + len(atoms))
         residuals = residuals[..., : self.n_times]
-        self.add(residuals, atoms, -amplitudes[:, own], positions[:, own])
-        pull = self.adjoint(residuals, amplitudes[:, pulled], positions[:, pulled])
-        return np.sum(residuals**2, axis=(1, 2), dtype=float), pull
+        self.add(residuals, atoms, -amplitudes[:, columns], positions[:, columns])
+        backprojection = self.adjoint(residuals, amplitudes[:, next_atom], positions[:, next_atom])
+        return np.sum(residuals**2, axis=(1, 2), dtype=float), backprojection
 
     def extend(self, atoms: Floats) -> Floats:
         """Return the atoms as the correlator takes them."""

@@ -93,12 +93,17 @@ class Shifts(Operators):
         return self._fold(total)
 
     def subtract(
-        self, residuals: Floats, atoms: Floats, code: tuple[Floats, Ints], first: int, pulled: int
+        self,
+        residuals: Floats,
+        atoms: Floats,
+        code: tuple[Floats, Ints],
+        first: int,
+        next_atom: int,
     ) -> tuple[Floats, Floats]:
-        errors, pull = subtract(
-            residuals, self.extend(atoms), *code, first, pulled, self.step, self.n_times
+        errors, backprojection = subtract(
+            residuals, self.extend(atoms), *code, first, next_atom, self.step, self.n_times
         )
-        return errors, self._fold(pull)
+        return errors, self._fold(backprojection)
 
     def _fold(self, extended: Floats) -> Floats:
         """Apply the adjoint of `extend`."""

@@ -88,7 +88,7 @@ class Whitener:
             return 0.0
         return float(np.linalg.slogdet(self._invertible())[1] / len(self.matrix))
 
-    def sizes(self) -> Floats:
+    def noise_sds(self) -> Floats:
         """Return how large each channel is, where the whitened ones are all alike."""
         return (
             np.ones((1, 1))

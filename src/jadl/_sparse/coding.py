@@ -40,13 +40,13 @@ class Chunk:
 
 
 @dataclass(frozen=True)
-class Coding:
+class SparseCode:
     """The code of all trials, and what the update needs to know of their residuals rⱼ."""
 
     amplitudes: Floats  # (n_trials, n_atoms)
     positions: Ints
     errors: Floats  # ‖rⱼ‖²
-    pull: Floats  # Σⱼ a δᵗ(rⱼ), on the first atom
+    backprojection: Floats  # Σⱼ a δᵗ(rⱼ), on the first atom
     objective: float
     of_chunks: tuple[tuple[Floats, Ints], ...]  # the code, in each chunk's scale
 
@@ -103,7 +103,7 @@ def make_chunks(trials: Floats, operators: Operators, run: Map = serial) -> list
 
 def sparse_code(
     chunks: list[Chunk], atoms: Floats, problem: Problem, run: Map, scratch: Scratch
-) -> Coding:
+) -> SparseCode:
     """Code all trials."""
     atoms = atoms.astype(SEARCH_PRECISION)
     encode = Encoder(atoms, problem, scratch)
@@ -111,11 +111,13 @@ def sparse_code(
     def code(chunk: Chunk) -> tuple[tuple[Floats, Ints], Floats, Floats, Floats, Ints]:
         found = encode(chunk.transformed, scratch, chunk.scale)
         chunk.residuals[..., : chunk.scaled.shape[-1]] = chunk.scaled
-        errors, pull = problem.operators.subtract(chunk.residuals, atoms, found, 0, 0)
+        errors, backprojection = problem.operators.subtract(chunk.residuals, atoms, found, 0, 0)
         square = chunk.scale**2
-        return found, square * pull, square * errors, chunk.scale * found[0], found[1]
+        return found, square * backprojection, square * errors, chunk.scale * found[0], found[1]
 
-    of_chunks, pulls, *by_trial = zip(*run(code, chunks), strict=True)
+    of_chunks, backprojections, *by_trial = zip(*run(code, chunks), strict=True)
     errors, amplitudes, positions = map(np.concatenate, by_trial)
     objective = float(errors.sum() / 2 + problem.alpha * np.abs(amplitudes).sum())
-    return Coding(amplitudes, positions, errors, reduce(np.add, pulls), objective, of_chunks)
+    return SparseCode(
+        amplitudes, positions, errors, reduce(np.add, backprojections), objective, of_chunks
+    )

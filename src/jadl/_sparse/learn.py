@@ -22,7 +22,7 @@ FORGETTING = 8
 
 
 @dataclass(frozen=True)
-class Fit:
+class SparseFit:
     atoms: Floats
     objective: float
     history: list[float]
@@ -46,7 +46,7 @@ def learn(
     tol: float,
     run: Map,
     report: OnIteration,
-) -> Fit:
+) -> SparseFit:
     """Alternate between the two steps, and return the atoms with the lowest objective."""
     history: list[float] = []
     best, lowest, scratch = atoms, np.inf, Scratch()
@@ -61,7 +61,7 @@ def learn(
             best, lowest = atoms, coding.objective
         if has_stalled(history, tol):
             break
-    return Fit(best, lowest, history, has_stalled(history, tol))
+    return SparseFit(best, lowest, history, has_stalled(history, tol))
 
 
 def learn_batch(
@@ -85,7 +85,7 @@ def learn_online(
     tol: float,
     run: Map,
     report: OnIteration,
-) -> Fit:
+) -> SparseFit:
     """Learn from mini-batches. The objective is that of ``probe``, a fixed sample of trials."""
     history: list[float] = []
     memory, scratch = BatchSums(), Scratch()
@@ -96,7 +96,7 @@ def learn_online(
         report(history[-1])
         if has_stalled(history, tol):
             break
-    return Fit(atoms, history[-1], history, has_stalled(history, tol), memory)
+    return SparseFit(atoms, history[-1], history, has_stalled(history, tol), memory)
 
 
 def learn_one_atom(trials: Floats, operators: Operators, atom: Floats, n_iter: int) -> Floats:

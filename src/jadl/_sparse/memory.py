@@ -14,8 +14,8 @@ def check_fit_memory(
     data = 8 * 5 * n_trials * n_channels * operators.n_times
     lags = 4 * n_atoms * len(operators.shifts) * min(n_trials, CHUNK_TRIALS)
     per_thread = 8 * (lags + n_atoms**2 * len(operators.shifts))
-    rest = operators.n_bytes(n_atoms, n_channels)
-    rest += effective_n_jobs(n_jobs) * per_thread
+    overhead = operators.n_bytes(n_atoms, n_channels)
+    overhead += effective_n_jobs(n_jobs) * per_thread
     fewer_trials = "Set or lower batch_size, or use fewer channels or samples."
     fewer_shifts = "Reduce n_components or max_shift, or raise shift_step."
-    check_memory(data + rest, fewer_trials if data > rest else fewer_shifts)
+    check_memory(data + overhead, fewer_trials if data > overhead else fewer_shifts)

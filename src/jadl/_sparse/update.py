@@ -10,7 +10,7 @@ from .._operators.projections import nearest_rank_one, normalise
 from .._operators.shifts import Shifts
 from .._util.parallel import Map
 from .._util.types import Floats, Ints
-from .coding import Chunk, Coding, Problem
+from .coding import Chunk, Problem, SparseCode
 
 
 @dataclass
@@ -34,7 +34,7 @@ class BatchSums:
 def update_atoms(
     chunks: list[Chunk],
     atoms: Floats,
-    coding: Coding,
+    coding: SparseCode,
     problem: Problem,
     run: Map,
     memory: BatchSums | None = None,
@@ -44,7 +44,7 @@ def update_atoms(
     memory = memory or BatchSums()
     updated = atoms.copy()
 
-    def pull_on(k: int) -> Floats:
+    def backprojection_on(k: int) -> Floats:
         """Let the residuals follow the previous atom's change."""
         change = (updated[k - 1] - atoms[k - 1])[None]
 
@@ -57,7 +57,9 @@ def update_atoms(
     dead = []
     for k, atom in enumerate(atoms):
         coverage = operators.coverage(coding.amplitudes[:, k], coding.positions[:, k])
-        target = operators.cover(coverage, atom) + (pull_on(k) if k else coding.pull)
+        target = operators.cover(coverage, atom) + (
+            backprojection_on(k) if k else coding.backprojection
+        )
         if k in memory.sums:
             target += memory.keep * memory.sums[k][0]
             coverage += memory.keep * memory.sums[k][1]
@@ -80,7 +82,7 @@ def update_atoms(
     return updated
 
 
-def _recenter(atoms: Floats, coding: Coding, shifts: Shifts, memory: BatchSums) -> None:
+def _recenter(atoms: Floats, coding: SparseCode, shifts: Shifts, memory: BatchSums) -> None:
     """Move each atom, in place, so that its mean latency, weighted by energy, becomes zero."""
     for k in np.flatnonzero(coding.amplitudes.any(axis=0)).tolist():
         usage = shifts.usage(coding.amplitudes[:, k], coding.positions[:, k])
@@ -92,7 +94,7 @@ def _recenter(atoms: Floats, coding: Coding, shifts: Shifts, memory: BatchSums) 
 
 
 def _worst_residuals(
-    chunks: list[Chunk], atoms: Floats, coding: Coding, operators: Operators, count: int
+    chunks: list[Chunk], atoms: Floats, coding: SparseCode, operators: Operators, count: int
 ) -> list[Floats]:
     """Return, as atoms, the residuals of the trials that are explained least."""
     trials = [trial for chunk in chunks for trial in chunk.trials]

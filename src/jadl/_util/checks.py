@@ -75,8 +75,8 @@ def are_counts(trials: NDArray[Any]) -> bool:
 
 def outsized_trials(trials: NDArray[Any], factor: float) -> list[int]:
     """Return the trials, a tenth at most, in which some channel is far above its median size."""
-    sizes = np.concatenate([np.std(trials[rows], axis=2) for rows in split(len(trials))])
-    usual = np.median(sizes, axis=0)
-    ratios = (sizes / np.where(usual > 0, usual, np.inf)).max(axis=1)
+    sds = np.concatenate([np.std(trials[rows], axis=2) for rows in split(len(trials))])
+    usual = np.median(sds, axis=0)
+    ratios = (sds / np.where(usual > 0, usual, np.inf)).max(axis=1)
     worst = np.argsort(-ratios, kind="stable")[: len(trials) // 10]
     return sorted(worst[ratios[worst] > factor].tolist())

@@ -16,7 +16,7 @@ def group_limits(root: Path) -> Iterator[int]:
         if controllers and "memory" not in controllers.split(","):
             continue
         mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-        for folder in (own := Path(group.lstrip("/")), *own.parents):
+        for folder in (cgroup := Path(group.lstrip("/")), *cgroup.parents):
             with suppress(OSError, ValueError):  # no limit is written as "max"
                 yield int((root / "sys/fs/cgroup" / mount / folder / name).read_text())
 

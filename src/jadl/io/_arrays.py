@@ -15,10 +15,10 @@ from .._util.checks import listing
 from ._axes import arranged, axis_order, from_array
 from ._eeglab import read_eeglab
 from ._fieldtrip import read_fieldtrip
+from ._integrity import check_matlab, check_npy, check_zip
 from ._limits import check_size
 from ._options import InputError, Options
 from ._time_axis import is_time_name, read_axis
-from ._whole import check_matlab, check_npy, check_zip
 
 RATE_NAMES = ("sfreq", "fs", "srate", "fsample", "sampling_rate", "rate")
 CHANNEL_NAMES = ("ch_names", "channels", "channel_names", "chan_names", "labels", "label")

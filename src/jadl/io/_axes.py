@@ -35,13 +35,17 @@ def _smoothness(array: np.ndarray, axis: int) -> float:
 def _doubt(array: np.ndarray, order: Order, from_matlab: bool) -> bool:
     """Tell whether another axis looks like time, and the one taken for it does not."""
     ours, shape = order.index("samples"), array.shape
-    own = _smoothness(array, ours) if shape[ours] >= SHORTEST_TIME else 0.0
+    stated_smoothness = _smoothness(array, ours) if shape[ours] >= SHORTEST_TIME else 0.0
     for axis in set(range(array.ndim)) - {ours}:
         if shape[axis] >= SHORTEST_TIME:
             other = _smoothness(array, axis)
             eeglab = from_matlab and array.ndim == 3 and axis == 1 and shape[1] == max(shape)
             too_short = shape[ours] < FEWEST_SAMPLES
-            if (other > SMOOTH and own < other / 2) or (eeglab and other > own) or too_short:
+            if (
+                (other > SMOOTH and stated_smoothness < other / 2)
+                or (eeglab and other > stated_smoothness)
+                or too_short
+            ):
                 return True
     return False
 

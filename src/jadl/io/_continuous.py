@@ -26,7 +26,7 @@ from ._prepare import bandpass
 from ._triggers import triggers
 
 
-def _own_events(raw: Any) -> pd.DataFrame:
+def _file_events(raw: Any) -> pd.DataFrame:
     """Return the annotations and the triggers, with times from the first sample."""
     marks = [
         (event_name(mark["description"]), mark["onset"] - raw.first_time, mark["duration"], "")
@@ -137,15 +137,15 @@ def cut(
     notes = _bids.mark_channels(path, raw)
     if listed is None and path is not None:
         listed = _bids.read_events(path)
-    sfreq, own = raw.info["sfreq"], _own_events(raw)
-    locked = locking(own, listed, options.event, sfreq)
+    sfreq, file_events = raw.info["sfreq"], _file_events(raw)
+    locked = locking(file_events, listed, options.event, sfreq)
     if options.tmin is None or options.tmax is None:
         raise InputError("give the window around the event with --tmin and --tmax, in seconds.")
     if options.tmin >= options.tmax:
         raise InputError("--tmin must lie before --tmax.")
     if name := locked.events.attrs.get("name"):
         notes.append(f"Read the events from {name}.")
-    tables = [own] if listed is None else [own, listed]
+    tables = [file_events] if listed is None else [file_events, listed]
     breaks = _breaks(tables, sfreq)
     rows, of_rows = _rows(locked, breaks / sfreq, options.event_delay or 0.0)
     notes += [*locked.events.attrs.get("notes", ()), *locked.notes, *of_rows]
@@ -156,7 +156,9 @@ def cut(
         reasons["in a pause of the recording"] = rows.pop(IN_A_PAUSE).to_numpy(bool)
     baselines = None
     if options.baseline_event:
-        anchors = _last_before(locking(own, listed, options.baseline_event, sfreq), zeros, sfreq)
+        anchors = _last_before(
+            locking(file_events, listed, options.baseline_event, sfreq), zeros, sfreq
+        )
         reasons["before the first event of the baseline"] = anchors < 0
         rows["baseline_event_s"] = (anchors - zeros) / sfreq
         baselines = Baselines.around(anchors, options, sfreq)

@@ -36,9 +36,12 @@ def trial_counts(
         kept = kept.reindex(columns=columns).astype(object)
         shared = {name: cells.iloc[0] for name, cells in kept.items() if cells.nunique() == 1}
         for reason, rows, _ in [LeftOut("", kept), *steps]:
-            own = rows.assign(**{name: value for name, value in shared.items() if name not in rows})
+            labelled = rows.assign(
+                **{name: value for name, value in shared.items() if name not in rows}
+            )
             cells = {
-                c: level_names(v).fillna("none") for c, v in own.reindex(columns=columns).items()
+                c: level_names(v).fillna("none")
+                for c, v in labelled.reindex(columns=columns).items()
             }
             labels = {"metadata_" * (c in FIXED) + c: values for c, values in cells.items()}
             tables.append(pd.DataFrame({"subject": subject, **labels, None: reason}, rows.index))
@@ -48,6 +51,6 @@ def trial_counts(
     *keys, fates = (trials.iloc[:, c] for c in range(trials.shape[1]))
     lost = pd.crosstab(keys, fates).reindex(columns=[*reasons, ""], fill_value=0)
     left = lost.iloc[:, ::-1].cumsum(axis=1).iloc[:, ::-1]
-    left.columns = pd.Index(["found", *(f"less those {reason}" for reason in reasons)])
+    left.columns = pd.Index(["found", *(f"without those {reason}" for reason in reasons)])
     table = left.reset_index()
     return table if table["subject"].any() else table.drop(columns="subject")

@@ -11,12 +11,12 @@ import pandas as pd
 from .._models.recording import Recording
 from .._util.types import Ints
 from ._continuous import cut
+from ._integrity import check_brainvision, check_edf, edf_layout
 from ._mne import from_epochs
 from ._neuroscan import read_raw_cnt
 from ._options import InputError, Options
 from ._pauses import cut_between_pauses
 from ._stamps import Stretches
-from ._whole import check_brainvision, check_edf, edf_layout
 
 FOLDERS = (".mff", ".ds", ".mefd")  # each is one recording
 OF_MNE: tuple[str, ...] = (

@@ -11,10 +11,10 @@ from .._util.types import Bools
 from ._continuous import cut
 from ._events import BREAK, as_codes, event_name
 from ._following import following, other_stimuli
+from ._integrity import check_length, check_matlab, companion
 from ._limits import check_size
 from ._mne import from_epochs
 from ._options import InputError, Options
-from ._whole import check_length, check_matlab, companion
 
 MARKS = [
     f"{kind}rej{test}"
@@ -49,10 +49,10 @@ def _events_by_epoch(header: dict[str, Any]) -> list[Fields]:
         return [{"type": [], "latency": []}] * n_epochs
     columns = {name: _listed(values) for name, values in events.items() if name != "epoch"}
     samples, length = np.array(columns["latency"], float) - 1, int(header["pnts"])
-    owners = np.floor((samples + 0.5) / length)
-    columns["latency"] = list((samples - owners * length) / header["srate"] + header["xmin"])
+    epoch_numbers = np.floor((samples + 0.5) / length)
+    columns["latency"] = list((samples - epoch_numbers * length) / header["srate"] + header["xmin"])
     return [
-        {k: [v[i] for i in np.flatnonzero(owners == j)] for k, v in columns.items()}
+        {k: [v[i] for i in np.flatnonzero(epoch_numbers == j)] for k, v in columns.items()}
         for j in range(n_epochs)
     ]
 

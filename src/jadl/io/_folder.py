@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .._util.checks import listing
-from ._ownership import PAGE, STEPS, own_files, sign
+from ._ownership import PAGE, STEPS, result_files, sign
 
 LOCK, RECORDINGS = ".lock", "recordings"
 OF_A_FIT = (
@@ -33,9 +33,13 @@ OF_A_STUDY = (*OF_A_FIT, "summary.csv", "subjects.csv", "recordings.csv")
 def earlier_results(out: Path) -> list[Path]:
     """Return all that jadl has written there, for a recording or for a study."""
     if not (out / STEPS).is_dir():
-        return own_files(out, OF_A_STUDY)
-    each = [file for own in out.glob(f"{RECORDINGS}/*/") for file in own_files(own, OF_A_FIT)]
-    return [*each, *own_files(out, OF_A_STUDY), out / STEPS]
+        return result_files(out, OF_A_STUDY)
+    each = [
+        file
+        for subfolder in out.glob(f"{RECORDINGS}/*/")
+        for file in result_files(subfolder, OF_A_FIT)
+    ]
+    return [*each, *result_files(out, OF_A_STUDY), out / STEPS]
 
 
 def _refuse(files: list[Path]) -> None:
@@ -144,4 +148,4 @@ def staged(out: Path, *, keeps_steps: bool = False) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=out) as temporary:
         yield (stage := Path(temporary))
         sign(stage)
-        publish(stage, out, own_files(out, OF_A_STUDY) if keeps_steps else earlier_results(out))
+        publish(stage, out, result_files(out, OF_A_STUDY) if keeps_steps else earlier_results(out))

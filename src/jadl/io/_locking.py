@@ -50,10 +50,13 @@ def _other_columns(listed: pd.DataFrame, asked: list[str]) -> Iterator[tuple[str
             yield column, codes
 
 
-def _usual(own: pd.DataFrame, listed: pd.DataFrame | None) -> Iterator[Candidate]:
+def _usual(file_events: pd.DataFrame, listed: pd.DataFrame | None) -> Iterator[Candidate]:
     if listed is not None:
         yield from ((listed, _codes(listed, column)) for column in NAMING if column in listed)
-    yield from ((own.drop(columns="line"), _codes(own, column)) for column in ("event", "line"))
+    yield from (
+        (file_events.drop(columns="line"), _codes(file_events, column))
+        for column in ("event", "line")
+    )
 
 
 def _unusual(listed: pd.DataFrame, asked: list[str]) -> Iterator[Candidate]:
@@ -73,17 +76,21 @@ def _marks_no_gap(names: pd.Series) -> Bools:
     return np.array([not (BAD.match(name) or BREAK.fullmatch(name)) for name in names], bool)
 
 
-def locking(own: pd.DataFrame, listed: pd.DataFrame | None, event: Asked, sfreq: float) -> Locking:
-    own = own[_marks_no_gap(own["event"]) & own["event"].astype(bool)].drop(columns="duration")
-    own = own.assign(onset_s=np.rint(own["onset_s"] * sfreq) / sfreq)
-    own = own.drop_duplicates(["event", "onset_s"])
+def locking(
+    file_events: pd.DataFrame, listed: pd.DataFrame | None, event: Asked, sfreq: float
+) -> Locking:
+    file_events = file_events[
+        _marks_no_gap(file_events["event"]) & file_events["event"].astype(bool)
+    ].drop(columns="duration")
+    file_events = file_events.assign(onset_s=np.rint(file_events["onset_s"] * sfreq) / sfreq)
+    file_events = file_events.drop_duplicates(["event", "onset_s"])
     listed = None if listed is None else listed[_marks_no_gap(listed["event"])]
     asked = asked_events(event)
 
     def n_found(candidate: Candidate) -> int:
         return sum(bool(matches(one, candidate[1]).any()) for one in asked)
 
-    best = max(_usual(own, listed), key=n_found)
+    best = max(_usual(file_events, listed), key=n_found)
     if not n_found(best) and listed is not None:
         best = next(_unusual(listed, asked), best)
     if n_found(best):
@@ -91,7 +98,7 @@ def locking(own: pd.DataFrame, listed: pd.DataFrame | None, event: Asked, sfreq:
         columns = label_columns(event, labels).items()
         table = table.assign(**{c: np.where(labels != "", v, table["event"]) for c, v in columns})
         return Locking(table, labels != "", notes)
-    names = list(own["event"])
+    names = list(file_events["event"])
     if listed is not None:
         names = [*listed["event"], *names]
         if not listed["event"].astype(bool).any():  # it has no trial_type

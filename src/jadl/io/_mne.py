@@ -19,10 +19,10 @@ def wrap(
     epochs: Any, metadata: pd.DataFrame, notes: list[str], reference: Reference | None
 ) -> Recording:
     data = epochs.get_data(picks=np.arange(len(epochs.ch_names)))
-    clock = float(epochs.info["sfreq"]), float(epochs.tmin)
+    time_grid = float(epochs.info["sfreq"]), float(epochs.tmin)
     return Recording(
         data,
-        *clock,
+        *time_grid,
         list(epochs.ch_names),
         metadata,
         epochs=epochs,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ._integrity import check_length
 from ._options import InputError
-from ._whole import check_length
 
 # The places in Neuroscan's header, and the lengths of its parts, in bytes.
 N_CHANNELS, N_SAMPLES, EVENT_TABLE, HEADER, PER_CHANNEL = 370, 864, 886, 900, 75

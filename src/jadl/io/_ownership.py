@@ -36,7 +36,7 @@ def _has_our_header(path: Path) -> bool:
         return bool(HEADER.match(file.readline(10_000)))
 
 
-def own_files(folder: Path, names: Iterable[str]) -> list[Path]:
+def result_files(folder: Path, names: Iterable[str]) -> list[Path]:
     """Return those of these names that are as jadl wrote them, with the page last.
 
     Without the checksums, as in the folders of version 0.3.0, tables are known by their headers.

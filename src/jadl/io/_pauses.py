@@ -37,7 +37,7 @@ def _share_matched(onsets: Floats, known: Floats, within: float) -> float:
 
 
 def _joined_sidecar(
-    sidecar: pd.DataFrame, own: pd.DataFrame, stretches: Stretches, sfreq: float
+    sidecar: pd.DataFrame, file_events: pd.DataFrame, stretches: Stretches, sfreq: float
 ) -> pd.DataFrame:
     """The file's own events tell whether the onsets of events.tsv count the pauses."""
     by_the_clock = sidecar.assign(onset_s=sidecar["onset_s"] + stretches.times[0])
@@ -45,7 +45,7 @@ def _joined_sidecar(
     if len(stretches.firsts) == 1 or sidecar.empty:
         return sidecar
     onsets = [reading["onset_s"].to_numpy(float) for reading in readings]
-    known = own["onset_s"][~own[IN_A_PAUSE]].to_numpy(float)
+    known = file_events["onset_s"][~file_events[IN_A_PAUSE]].to_numpy(float)
     recorded = np.where(readings[0][IN_A_PAUSE], np.nan, onsets[0]), onsets[1]
     shares = [_share_matched(times, known, SAME_EVENT / sfreq) for times in recorded]
     is_decided = max(shares) >= LEAST_MATCHED and shares[0] != shares[1]

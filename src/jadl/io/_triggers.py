@@ -22,8 +22,8 @@ def _settled(values: Ints) -> Ints:
     # Both edges of a pulse may be ragged, so only a third of the values need be codes.
     brief = lengths <= min(LONGEST_TRANSITION, np.quantile(lengths[held > 0], 0.75) / 2)
     for i in np.flatnonzero(brief[1:-1])[::-1] + 1:
-        before, own, after = held[i - 1 : i + 2]
-        if not (own ^ before) & ~(before ^ after) and (own or not (before and after)):
+        before, current, after = held[i - 1 : i + 2]
+        if not (current ^ before) & ~(before ^ after) and (current or not (before and after)):
             held[i] = after
     return np.repeat(held, lengths)
 
@@ -73,10 +73,10 @@ def triggers(raw: Any) -> Iterator[tuple[int, str, str]]:
     names = [name for name, kind in kinds if kind == "stim" and name not in annotated]
     if combined := [name for name in COMBINED if name in names][:1]:
         names = combined + [name for name in names if not re.fullmatch(r"STI ?\d+", name)]
-    owners: dict[str, str] = {}
+    channel_of_code: dict[str, str] = {}
     for name, signal in zip(names, raw.get_data(names) if names else (), strict=True):
         # A further channel may be analogue, and its noise would give thousands of events.
         is_digital = name == names[0] or np.allclose(signal, np.rint(signal), atol=0.01)
         for sample, code in trigger_events(signal) if is_digital else ():
             whole = f"{name}/{code}"
-            yield sample, code if owners.setdefault(code, name) == name else whole, whole
+            yield sample, code if channel_of_code.setdefault(code, name) == name else whole, whole

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from .._util.checks import listing
+from ._integrity import check_zip
 from ._limits import MAX_TEXT_BYTES, check_size
 from ._options import InputError
-from ._whole import check_zip
 
 MARKUP = 4  # times the bytes of the same table as text
 

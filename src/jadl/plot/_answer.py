@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._effects.amplitude import Decomposition
+from .._effects.amplitude import DifferenceParts
 from .._effects.design.inference import WaveEstimate
 from .._effects.estimates import AtomEffects, Comparison
 from .._effects.layout import Layout
@@ -35,7 +35,7 @@ class _Panels(NamedTuple):
     wave: WaveEstimate
     title: str  # of that wave
     key: tuple[str, str]  # its `by` and `term` in differences.csv
-    parts: Decomposition | None = None
+    parts: DifferenceParts | None = None
     title_of_parts: str = ""
 
 
@@ -59,7 +59,7 @@ def _clusters(ax: Axes, differences: pd.DataFrame, channels: list[str]) -> None:
         _legend(ax)
 
 
-def _parts(ax: Axes, parts: Decomposition, factor: float) -> None:
+def _parts(ax: Axes, parts: DifferenceParts, factor: float) -> None:
     waves, span = factor * parts.waves, 1000 * parts.times
     ax.plot(span, waves.sum(axis=0), color="0.8", linewidth=3, gid="Sum")
     for (label, (colour, dashes)), part in zip(PARTS.items(), waves, strict=True):
@@ -75,7 +75,7 @@ def _scalp_map(ax: Axes, layout: Layout, site: Site, values: Floats, title: str)
     style = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 4}
     how = {"cmap": "RdBu_r", "vlim": (-limit, limit), "mask": marked, "mask_params": style}
     image, _ = mne.viz.plot_topomap(factor * values[shown], info, axes=ax, show=False, **how)
-    what = title + ",\nright less left side" * bool(site.region.opposite)
+    what = title + ",\nright minus left side" * bool(site.region.opposite)
     ax.set_title(f"{what},\n{1000 * site.window[0]:g} to {1000 * site.window[1]:g} ms")
     ax.figure.colorbar(image, ax=ax, location="bottom", shrink=0.8, label=unit)
 
@@ -84,7 +84,7 @@ def _panels(comparison: Comparison, component: AtomEffects, p: int) -> _Panels:
     plain, difference = component.conventional, comparison.difference
     assert plain
     if not component.reported:
-        averages = {label: own.mean_wave().values for label, own in component.levels.items()}
+        averages = {label: level.mean_wave().values for label, level in component.levels.items()}
         if difference:
             return _Panels(
                 averages, plain.mean_wave(), difference.name, (difference.column, difference.name)
@@ -140,8 +140,8 @@ def draw_answer(figure: Figure, result: Any, component: AtomEffects, p: int) -> 
     )
     axes["wave"].plot(times, mean, color="0.1")
     if not site.region.opposite:  # the cluster test is of the channels as they are
-        own = (result.differences[["by", "term"]] == list(panels.key)).all(axis=1)
-        _clusters(axes["wave"], result.differences[own], site.region.names(layout.channels))
+        is_term = (result.differences[["by", "term"]] == list(panels.key)).all(axis=1)
+        _clusters(axes["wave"], result.differences[is_term], site.region.names(layout.channels))
     if panels.parts:
         _parts(axes["parts"], panels.parts, site.polarity * factor)
     if has_a_map:
@@ -187,11 +187,11 @@ def answer(results: Any, component: int | str = 0, term: int | str = 0) -> Figur
     from matplotlib import pyplot
 
     components = results._result.tables.comparison.components
-    own = components[_chosen(component, [c.name for c in components], "component")]
-    p = _chosen(term, [effects.term.name for effects in own.reported] or ["mean"], "term")
-    if own.conventional is None:
-        raise ValueError(f"No recording has a signal at the site of {own.name}.")
+    chosen = components[_chosen(component, [c.name for c in components], "component")]
+    p = _chosen(term, [effects.term.name for effects in chosen.reported] or ["mean"], "term")
+    if chosen.conventional is None:
+        raise ValueError(f"No recording has a signal at the site of {chosen.name}.")
     with matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
         figure = pyplot.figure(figsize=SIZE, layout="constrained")
-        find_fonts(draw_answer(figure, results._result, own, p))
+        find_fonts(draw_answer(figure, results._result, chosen, p))
     return figure

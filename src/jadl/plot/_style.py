@@ -45,7 +45,7 @@ def signal_axes(ax: Axes, layout: Layout, channel: int, title: str) -> None:
 def site_label(layout: Layout, site: Site) -> str:
     names = site.region.names(layout.channels)
     if site.region.opposite:
-        return f"Contra less ipsi, {names[0] if len(names) == 1 else f'{len(names)} pairs'}"
+        return f"Contra minus ipsi, {names[0] if len(names) == 1 else f'{len(names)} pairs'}"
     if len(names) == 1:
         return layout.label(site.channel) or "Signal"
     return ", ".join(names) if len(names) <= MOST_NAMED else f"Mean of {len(names)} channels"

@@ -83,17 +83,17 @@ class Answer:
         detail, slow = (signed(Effect.of(test, term), self._unit(LATENCY)) for test in delays[1:])
         if delays.basis is DelayBasis.SLOW_WAVE:
             return (
-                f" The slow wave moves, but the sharp detail disagrees, with {detail}, so the "
-                "averages give only a lower bound of the delay."
+                " The delay is a lower bound: the slow part of the waveform moves, but its fast "
+                f"part gives {detail}, so only some of the response is delayed."
             )
         verdict = (
-            "The size of the delay"
+            "The length of the delay"
             if self.reported.effects[LATENCY].direction
             else "The change of latency"
         )
         return (
-            f" {verdict} is undecided, since the sharp detail and the slow wave disagree: "
-            f"{detail} against {slow}."
+            f" {verdict} is undecided, because the fast and the slow part of the waveform "
+            f"disagree: {detail} against {slow}."
         )
 
     @property
@@ -130,13 +130,15 @@ class Answer:
             clauses.append(f"{scaled} has a gain of {signed(effects[GAIN], self._unit(GAIN))}")
         if (parts := self.reported.parts) and parts.leaves_much:
             unit = self._unit(AMPLITUDE)
-            size = number(unit[0] * parts.residual.estimate / self.reported.term.coding.step)
-            clauses.append(f"a difference of another shape remains, of {with_unit(size, unit)}")
+            residual = number(unit[0] * parts.residual.estimate / self.reported.term.coding.step)
+            clauses.append(f"a difference of another shape remains, of {with_unit(residual, unit)}")
         evidence = self.component.evidence
-        doubt = self.component.estimator == TRIALS and evidence and not evidence.chains_agree
+        is_unconverged = (
+            self.component.estimator == TRIALS and evidence and not evidence.chains_agree
+        )
         return (
             f"{title}, {what}: {'; '.join(clauses)}.{self._about_the_delays()}"
-            + " The chains disagree on its atom; see the warning." * bool(doubt)
+            + " The sampler's chains disagree on it; see the warning." * bool(is_unconverged)
         )
 
     def _about_the_correction(self) -> Iterator[str]:
@@ -150,11 +152,11 @@ class Answer:
             )
 
     def _about_the_estimators(self) -> Iterator[str]:
-        """Say where they differ in their verdicts and estimates, or have incompatible sizes."""
+        """Say where they differ in their verdicts and estimates, or have incompatible estimates."""
         if len(each := self.component.by_estimator) < 2:
             return
         delays, evidence = each[AVERAGES][self.p].delays, self.component.evidence
-        doubt = "" if evidence and evidence.favours_trials else "less trustworthy "
+        qualifier = "" if evidence and evidence.favours_trials else "less trustworthy "
         is_bound = {JITTER: True, LATENCY: delays and delays.basis is DelayBasis.SLOW_WAVE}
         for measure in DIRECTIONS:
             first, second = pair = [each[name][self.p].effects[measure] for name in SOURCES]
@@ -164,7 +166,7 @@ class Answer:
             if differ and not np.isnan([first.p, second.p]).any():
                 yield (
                     f"The two estimators disagree on {NOUNS[measure]}: the averages give "
-                    f"{signed(first, self._unit(measure))}, and the {doubt}single trials "
+                    f"{signed(first, self._unit(measure))}, and the {qualifier}single trials "
                     f"{signed(second, self._unit(measure))}."
                 )
 
@@ -223,16 +225,16 @@ class Answer:
                 f"The change of {NOUNS[m]}" for m in NOUNS if m != measure and effects[m].direction
             ]
             causes += [f"Activity locked to {name}" for name in self.result.locked]
-            why = f"{causes[0]} moves that measure too." if causes else "Take the question as open."
+            why = f"{causes[0]} affects that measure too." if causes else "Treat this as undecided."
             if label == "peak amplitude" and self._peaks_follow_the_counts():
                 why = "The unequal numbers of trials are the likely cause."
             verdict = "the opposite" if ours.direction else f"no clear change of {NOUNS[measure]}"
-            yield f"The plain averages differ in {quoted}, but jadl finds {verdict}. {why}"
+            yield f"The conventional measures differ in {quoted}, but jadl finds {verdict}. {why}"
         elif ours.direction:
-            why = "Its interval holds jadl's estimate, so it is only less precise."
+            why = "Its interval includes jadl's estimate, so the two do not conflict."
             if not theirs.low <= sign * ours.estimate <= theirs.high:
-                why = "It also follows the other waves and changes in the window."
-            yield f"The plain averages do not differ clearly in {quoted}. {why}"
+                why = "That measure is also affected by other activity in the window."
+            yield f"The conventional measures show no clear difference in {quoted}. {why}"
 
     @property
     def remarks(self) -> list[str]:
@@ -251,7 +253,7 @@ class Answer:
         if mean is None or not mean.direction:
             return list(self._about_the_counts())
         return [
-            "The plain averages do differ in mean amplitude, by "
+            "The conditions do differ in mean amplitude, by "
             f"{signed(mean, self._unit(AMPLITUDE))} for {self.reported.term.name}. A component "
             f"without a peak needs an effect with p < {SHOWN_BY_AN_EFFECT:g} to count as found."
         ]
@@ -275,11 +277,11 @@ def reason_for_the_estimator(result: Result, component: AtomEffects) -> str:
     if not evidence.jitter_is_confirmed:
         return "since held-out trials do not confirm its single-trial latencies"
     if not evidence.matches_its_name:
-        return "since its atom lacks the window, site or polarity that was given"
+        return "since its single-trial waveform does not match the given window, site or polarity"
     if not evidence.chains_agree:
-        return "since the sampler's chains disagree on its atom"
+        return "since the sampler's chains disagree on its single-trial waveform"
     if evidence.response_moves_too:
-        return "since the response around it moves with it from trial to trial"
+        return "since the surrounding response shifts together with it from trial to trial"
     return (
         f"since its single-trial latencies have a reliability of only {evidence.reliability:.2f}, "
         f"below {evidence.needed_reliability:g}"

@@ -26,7 +26,10 @@ def _erp_image(ax: Axes, layout: Layout, site: Site, found: Correlations) -> Non
         factor * np.concatenate([resampled(r.waves, r.times, layout.times) for r in runs])[order]
     )
     each = [np.ma.masked_invalid(run.measures[:, 0]) for run in runs]
-    peaks = np.ma.concatenate([own - own.mean() for own in each]) + np.ma.concatenate(each).mean()
+    peaks = (
+        np.ma.concatenate([latencies - latencies.mean() for latencies in each])
+        + np.ma.concatenate(each).mean()
+    )
     peaks, rows, sd = 1000 * peaks[order], np.arange(len(order)), TRIALS_PER_BAND * len(order)
 
     def smoothed(values: np.ma.MaskedArray) -> np.ndarray:

@@ -30,11 +30,11 @@ OMISSIONS = {
     Reason.NO_COUNTERPART: "The difference wave of {name} leaves out the trials of conditions "
     "that have only one of its levels",
     Reason.NO_EVENT_TIME: "The averages of {name} leave out trials that lack a time of {locked}, "
-    "whose activity cannot be taken off",
-    Reason.TOO_FEW_TRIALS: "The effects on {name} leave out those with too few trials for "
+    "whose overlapping activity cannot be removed",
+    Reason.TOO_FEW_TRIALS: "The effects on {name} leave out subjects with too few trials for "
     "their conditions",
-    Reason.GAP_IN_WINDOW: "The effects on {name} leave out those in whom a whole condition lacks "
-    "samples in the window",
+    Reason.GAP_IN_WINDOW: "The effects on {name} leave out subjects in whom a whole condition "
+    "lacks samples in the window",
     Reason.NO_LOCAL_PEAK: "The peak measures of {name} leave out {count} subject(s) with an "
     "average that has no local peak in the window",
 }
@@ -65,16 +65,16 @@ def _about_the_design(result: Result) -> Iterator[str]:
                 f"Trials that lack a known value of {coding.name} are given the mean: "
                 f"{listing(lacking)}."
             )
-    for own in comparison.atoms[0].reported if comparison.atoms else ():
-        term, effect = own.term, own.effects[LATENCY]
-        if np.isnan(effect.estimate) and own.by_subject:
+    for term_effects in comparison.atoms[0].reported if comparison.atoms else ():
+        term, effect = term_effects.term, term_effects.effects[LATENCY]
+        if np.isnan(effect.estimate) and term_effects.by_subject:
             others = [c.name for c in main_codings(comparison.codings) if c != term.coding]
             yield (
                 f"The effect {term.title} cannot be estimated: no subject has its levels"
-                + f", or the subjects do not tell it from {listing(others)}" * bool(others)
+                + f", or it is confounded with {listing(others)}" * bool(others)
                 + "."
             )
-        elif np.isnan(effect.p) and own.by_subject:
+        elif np.isnan(effect.p) and term_effects.by_subject:
             yield (
                 f"The effect {term.title} has no interval: a condition has only one "
                 "subject or trial."
@@ -109,7 +109,7 @@ def _disagreement(result: Result, atom: AtomSummary, effects: AtomEffects) -> st
     error = f", and Monte Carlo errors of up to {number(100 * share)}% of a standard error"
     verdict = "It does not count as supported. A narrower window, a site or fewer --atoms may help."
     if effects.estimator == AVERAGES:
-        verdict = "Its effects come from the averages, and hold; do not rely on its other numbers."
+        verdict = "Its effects come from the averages and are valid; its single trials are not."
     return (
         f"The sampler's chains disagree on {atom.title}: diagnostics.csv has an R-hat of "
         f"{math.ceil(100 * rows['r_hat'].max()) / 100:.2f}, above "
@@ -133,19 +133,20 @@ def _about_an_atom(result: Result, atom: AtomSummary, effects: AtomEffects) -> I
         )
         yield (
             f"The trials do not support {atom.name or atom.title}: nothing{beyond} stands out from "
-            f"the noise, so its latencies and effects mean little. {advice}"
+            f"the noise, so do not interpret its latencies and effects. {advice}"
         ).rstrip()
     elif not evidence.matches_its_name:
         yield (
-            f"Only the averages show {atom.name}: its atom, which peaks at "
-            f"{milliseconds(atom.peak_time)} ms, lacks the window, site or polarity that was given."
+            f"Only the averages show {atom.name}. Its single-trial waveform peaks at "
+            f"{milliseconds(atom.peak_time)} ms and does not match the given window, site or "
+            "polarity, so it may be another wave."
         )
     elif evidence.held_out and not evidence.jitter_is_confirmed:
-        rest_on_it = effects.estimator == TRIALS and effects.reported
+        has_effects = effects.estimator == TRIALS and effects.reported
         yield (
             f"For {atom.title} the jitter may not be real: shifts do not clearly help to predict "
-            "held-out trials. Its single-trial latencies mean little"
-            + ", and so do the effects that rest on them" * bool(rest_on_it)
+            "held-out trials. Do not interpret its single-trial latencies"
+            + ", or the effects that are estimated from them" * bool(has_effects)
             + "."
         )
     elif result.group:

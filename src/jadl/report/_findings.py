@@ -48,21 +48,21 @@ def _describe(result: Result, atom: AtomSummary) -> Iterator[str]:
 
 
 def _effects(result: Result, atom: AtomSummary, effects: AtomEffects) -> Iterator[str]:
-    for own in effects.reported:
-        if all(np.isnan(effect.estimate) for effect in own.effects.values()):
-            yield f"{atom.title}, {own.term.title}: this cannot be estimated."
+    for term_effects in effects.reported:
+        if all(np.isnan(effect.estimate) for effect in term_effects.effects.values()):
+            yield f"{atom.title}, {term_effects.term.title}: this cannot be estimated."
             continue
         listed = ", ".join(
             f"{NOUNS[m]} {signed(effect, unit_of_measure(m, result.layout, atom.channel))}"
-            for m, effect in own.effects.items()
+            for m, effect in term_effects.effects.items()
         )
-        yield f"{atom.title}, {own.term.title}, with 95% intervals: {listed}."
+        yield f"{atom.title}, {term_effects.term.title}, with 95% intervals: {listed}."
 
 
 def _about_the_locked_part(fit: RecordingFit) -> Iterator[str]:
     has_atoms = len(fit.model.components_) > 0
     if fit.bayes and fit.bayes.locked_.any():
-        yield "Part of the response is locked to time zero; it is in the denoised trials."
+        yield "Part of the response is stimulus-locked; the denoised trials include it."
         if not has_atoms:
             yield "No waveform moves clearly enough to be detected automatically. See --component."
     elif not has_atoms:
@@ -111,7 +111,6 @@ def details(result: Result, is_brief: bool = False) -> Iterator[str]:
 
 
 def findings(result: Result, is_brief: bool = False) -> list[str]:
-    size = (
-        f"{len(result.conditions)} recordings of {result.tables.comparison.n_subjects} subject(s)."
-    )
-    return [*[size] * result.is_study, *lines(result), *details(result, is_brief)]
+    n_subjects = result.tables.comparison.n_subjects
+    counts = f"{len(result.conditions)} recordings of {n_subjects} subject(s)."
+    return [*[counts] * result.is_study, *lines(result), *details(result, is_brief)]

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .._bayes.question import MIN_TRIALS
 from .._bayes.search.motion import EVEN
+from .._bayes.specification import MIN_TRIALS
 from .._models.inference import inference_of
 from .._models.summary import comparable_channels
 from .._util.checks import listing

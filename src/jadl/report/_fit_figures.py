@@ -52,10 +52,10 @@ def _atom_figure(fit: RecordingFit, k: int, with_map: bool = True) -> str:
         except (ValueError, RuntimeError):  # the file has no usable positions
             return _atom_figure(fit, k, with_map=False)
     trials, tmin = recording.trials, recording.start
-    size, unit = fit.at_peak(k)
+    amplitude, unit = fit.at_peak(k)
     plot.waveform(model, k, tmin=tmin, amplitude=fit.mean_amplitude(k), ax=axes["atom"])
-    axes["atom"].set_title("Waveform, at its mean size")
-    plot.amplitudes(replace(code, amplitudes=size * code.amplitudes), k, ax=axes["amplitudes"])
+    axes["atom"].set_title("Waveform, at its mean amplitude")
+    plot.amplitudes(replace(code, amplitudes=amplitude * code.amplitudes), k, ax=axes["amplitudes"])
     axes["amplitudes"].set(
         title="Amplitudes", ylabel=f"At the peak ({unit})" if unit else "At the peak"
     )
@@ -130,4 +130,4 @@ def fit_pictures(result: Result, fit: RecordingFit) -> Iterator[Picture]:
         yield Picture("Variance explained and convergence", shown, partial(_quality_figure, *given))
     if fit.bayes and fit.bayes.locked_.any():
         draw = partial(_locked_figure, fit, fit.bayes.locked_)
-        yield Picture("The part locked to time zero", "on every channel", draw)
+        yield Picture("Stimulus-locked activity", "on every channel", draw)

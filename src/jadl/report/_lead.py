@@ -76,6 +76,15 @@ def leads(result: Result) -> Iterator[Lead]:
             )
 
 
+def preliminary_answers(result: Result) -> list[str]:
+    """Return the sentences on the components, of a result that has no single trials yet."""
+    sentences = []
+    for component in result.tables.comparison.components:
+        answers = [answer.sentence for answer in answers_of(result, component)]
+        sentences += answers or [overall_sentence(result, component)]
+    return list(dict.fromkeys(sentences))
+
+
 def lines(result: Result) -> Iterator[str]:
     said = set()
     for lead in leads(result):

@@ -59,7 +59,7 @@ def _single_trials(result: Result) -> Iterator[str]:
     is_bayesian, n_atoms = fit is None or fit.bayes, len(fit.used_atoms if fit else result.atoms)
     reach = f" within ±{milliseconds(fit.model.max_shift_)} ms" if fit else ""
     yield (
-        f"Each trial was described by {counted(n_atoms, 'waveform')}, each with an amplitude and a "
+        f"Each trial was modelled by {counted(n_atoms, 'waveform')}, each with an amplitude and a "
         f"latency of its own{reach}, using {'a Bayesian form of ' * bool(is_bayesian)}"
         "jitter-adaptive dictionary learning (Hitziger et al., 2013)."
     )
@@ -76,7 +76,8 @@ def _single_trials(result: Result) -> Iterator[str]:
         )
     if result.group:
         yield (
-            "The waveforms were learned from all recordings, and were the prior of each one's own."
+            "The waveforms were learned from all recordings, and served as the prior for each "
+            "recording's waveforms."
         )
     if result.settings.get("side"):
         yield "For this model, the hemispheres were mirrored in the trials on the left."
@@ -102,13 +103,13 @@ def _components(result: Result) -> Iterator[str]:
     comparison = result.tables.comparison
     if side := result.settings.get("side"):
         yield (
-            f"Contralateral less ipsilateral waves were averaged for each value of {side}, and "
-            "the two sides then counted alike."
+            f"Contralateral minus ipsilateral waves were averaged for each value of {side}, and "
+            "the two sides were then weighted equally."
         )
     if difference := comparison.difference:
         yield (
             f"Components were measured on each subject's difference wave, {difference.minuend} "
-            f"less {difference.subtrahend}."
+            f"minus {difference.subtrahend}."
         )
     if any(component.overall for component in comparison.components):
         error = "a jackknife over subjects" if comparison.n_subjects > 1 else "resampled trials"
@@ -156,7 +157,7 @@ def methods_paragraph(result: Result) -> str:
         sentences += _effects(result)
     comparison = result.tables.comparison
     if columns := dict.fromkeys(
-        c.column for own in comparison.components for c in own.correlations
+        c.column for component in comparison.components for c in component.correlations
     ):
         across = " These were averaged over subjects and tested with a t-test." * (
             comparison.n_subjects > 1

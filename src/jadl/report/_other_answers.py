@@ -49,10 +49,10 @@ def _reservation(evidence: Evidence | None) -> str:
     if evidence is None or evidence.confirms_latencies:
         return ""
     if not evidence.jitter_is_confirmed:
-        return " Held-out trials do not confirm these latencies, so they say little."
+        return " Held-out trials do not confirm these latencies, so they are unreliable."
     if not evidence.chains_agree:
         return " The sampler's chains disagree on these latencies."
-    return " Its atom lacks the window, site or polarity that was given, so it may be another wave."
+    return " Their waveform does not match the given window, site or polarity."
 
 
 def correlation_sentence(component: AtomEffects, found: Correlations) -> str:

@@ -46,16 +46,23 @@ def _dots(
     return image_of(figure)
 
 
-def _within_figure(result: Result, channel: int, own: TermEffects) -> str:
-    what = own.term.title if own.term.is_slope else own.term.name.replace("):(", "):\n(")
+def _within_figure(result: Result, channel: int, term_effects: TermEffects) -> str:
+    what = (
+        term_effects.term.title
+        if term_effects.term.is_slope
+        else term_effects.term.name.replace("):(", "):\n(")
+    )
     labels = {measure: f"{NOUNS[measure].capitalize()}, {what}" for measure in MEASURES}
-    table = pd.DataFrame(own.by_subject).dropna(how="all")
-    return _dots(result, channel, table, own.effects, labels, with_zero=MEASURES)
+    table = pd.DataFrame(term_effects.by_subject).dropna(how="all")
+    return _dots(result, channel, table, term_effects.effects, labels, with_zero=MEASURES)
 
 
-def _between_figure(result: Result, channel: int, own: TermEffects) -> str:
+def _between_figure(result: Result, channel: int, term_effects: TermEffects) -> str:
     """Draw each subject's mean, or its own effect, against its groups, with the groups' means."""
-    table, term = pd.DataFrame(own.by_subject)[list(MEASURES)].dropna(axis=1, how="all"), own.term
+    table, term = (
+        pd.DataFrame(term_effects.by_subject)[list(MEASURES)].dropna(axis=1, how="all"),
+        term_effects.term,
+    )
     subjects = result.subjects.loc[table.index]
     first, *others = columns = [contrast.column for contrast in term.between]
     within = ":".join(contrast.name for contrast in term.within)
@@ -73,7 +80,7 @@ def _between_figure(result: Result, channel: int, own: TermEffects) -> str:
                 places[rows] += place
             ax.set_xticks(range(len(groups)), stacked(term.coding, groups))
         ax.plot(places, heights, "o", color=COLOURS[0], markersize=4)
-        is_relative = measure == LATENCY and own.delays and not within
+        is_relative = measure == LATENCY and term_effects.delays and not within
         detail = "against the grand average" if is_relative else within
         name = ", ".join(filter(None, [NOUNS[measure].capitalize(), detail]))
         ax.set(xlabel=", ".join(column.name for column in columns), ylabel=labelled(name, unit))
@@ -103,14 +110,19 @@ def subject_picture(result: Result, atom: AtomEffects, p: int | None) -> Picture
         )
     # Between subjects, one figure shows all the levels of a column.
     shown = {
-        (own.term.coding.name, *(c.name for c in own.term.within)): i
-        for i, own in enumerate(atom.reported)
-        if np.isfinite(own.effects[LATENCY].estimate)
+        (term_effects.term.coding.name, *(c.name for c in term_effects.term.within)): i
+        for i, term_effects in enumerate(atom.reported)
+        if np.isfinite(term_effects.effects[LATENCY].estimate)
     }
-    own = atom.reported[p]
-    draw = partial(_between_figure if own.term.between else _within_figure, result, channel, own)
+    term_effects = atom.reported[p]
+    draw = partial(
+        _between_figure if term_effects.term.between else _within_figure,
+        result,
+        channel,
+        term_effects,
+    )
     return (
-        Picture(section, f"each subject, for {own.term.title}", draw)
+        Picture(section, f"each subject, for {term_effects.term.title}", draw)
         if p in shown.values()
         else None
     )

@@ -64,7 +64,8 @@ def _conventional_means(plain: PlainAverages, term: Term) -> dict[str, Means]:
         return {}
     each = {group: plain.means(column, group) for group in (column.levels[0], level)}
     return {
-        measure: {group: own[measure] for group, own in each.items()} for measure in each[level]
+        measure: {group: measures[measure] for group, measures in each.items()}
+        for measure in each[level]
     }
 
 
@@ -104,10 +105,10 @@ def _of_a_term(result: Result, component: AtomEffects, p: int) -> Iterator[dict[
         d = _cohens_d(effect, plain, term, {})
         yield _row(result, component, measure, effect, around) | labels | {"method": "jadl", "d": d}
     for measure, test in plain.tests(p).items():
-        effect, own = Effect.of(test, term), means.get(measure, {})
-        d = _cohens_d(effect, plain, term, own)
+        effect, level_means = Effect.of(test, term), means.get(measure, {})
+        d = _cohens_d(effect, plain, term, level_means)
         yield (
-            _row(result, component, measure, effect, own)
+            _row(result, component, measure, effect, level_means)
             | labels
             | {"method": "conventional", "d": d}
         )
@@ -122,7 +123,7 @@ def _overall(result: Result, component: AtomEffects) -> Iterator[dict[str, Any]]
     for measure, effect in result.tables.overall_measures(component).items():
         # The other measures of a difference wave are not differences of the conditions' own.
         levels = component.levels if measure == "mean_amplitude" else {}
-        means = {label: own.means()[measure] for label, own in levels.items()}
+        means = {label: averages.means()[measure] for label, averages in levels.items()}
         d = _cohens_d(effect, plain, None, {})
         yield (
             _row(result, component, measure, effect, means)

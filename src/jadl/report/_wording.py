@@ -45,12 +45,12 @@ def at_site(layout: Layout, site: Site) -> str:
     if len(names) == 1 and not site.region.opposite:
         return f" at {label}" if (label := layout.label(site.channel)) else ""
     where = names[0] if len(names) == 1 else f"the mean of {joined(names)}"
-    return f" at {where}" + " (contralateral less ipsilateral)" * bool(site.region.opposite)
+    return f" at {where}" + " (contralateral minus ipsilateral)" * bool(site.region.opposite)
 
 
 def title_of(comparison: Comparison, component: AtomEffects) -> str:
     if difference := comparison.difference:
-        return f"{component.name} ({difference.minuend} less {difference.subtrahend})"
+        return f"{component.name} ({difference.minuend} minus {difference.subtrahend})"
     return component.name
 
 

@@ -22,7 +22,7 @@ LEAST_SHARED = 0.25
 
 def _of_other_montages(surveys: Sequence[Survey]) -> list[bool]:
     """Mark those outside the largest set of recordings that shared channel names link."""
-    names = [{name.casefold() for name in own.channels} for own in surveys]
+    names = [{name.casefold() for name in survey.channels} for survey in surveys]
     links = [[len(a & b) >= LEAST_SHARED * min(len(a), len(b)) for a in names] for b in names]
     sets = connected_components(np.array(links))[1]
     return list(sets != np.bincount(sets).argmax())
@@ -32,26 +32,29 @@ def misfits(surveys: Sequence[Survey]) -> Iterator[tuple[str, str]]:
     """Yield the name of each recording that does not go with the others, and why."""
     if len(surveys) < 2:
         return
-    size = np.quantile([own.size for own in surveys], 0.5, method="lower")
-    usual = Counter(len(own.channels) for own in surveys).most_common(1)[0][0]
-    for own, is_apart in zip(surveys, _of_other_montages(surveys), strict=True):
+    typical_sd = np.quantile([survey.channel_sd for survey in surveys], 0.5, method="lower")
+    usual = Counter(len(survey.channels) for survey in surveys).most_common(1)[0][0]
+    for survey, is_apart in zip(surveys, _of_other_montages(surveys), strict=True):
         if is_apart:
             yield (
-                own.name,
-                f"The other recordings do not have its channels, {listing(own.channels)}.",
+                survey.name,
+                f"The other recordings do not have its channels, {listing(survey.channels)}.",
             )
-        elif all(map(str.isdigit, own.channels)) and len(own.channels) != usual:
+        elif all(map(str.isdigit, survey.channels)) and len(survey.channels) != usual:
             yield (
-                own.name,
+                survey.name,
                 (
-                    f"It has {len(own.channels)} channels without names, the others {usual}, "
+                    f"It has {len(survey.channels)} channels without names, the others {usual}, "
                     "so they cannot be matched."
                 ),
             )
-        elif size and not 1 / OTHER_UNIT < own.size / size < OTHER_UNIT:
+        elif typical_sd and not 1 / OTHER_UNIT < survey.channel_sd / typical_sd < OTHER_UNIT:
             yield (
-                own.name,
-                (f"It is {own.size / size:.2g} times the others' size: is it in another unit?"),
+                survey.name,
+                (
+                    f"Its amplitude is {survey.channel_sd / typical_sd:.2g} times that of the "
+                    "others: is it in another unit?"
+                ),
             )
 
 
@@ -63,9 +66,9 @@ def _described(reference: Reference) -> str:
 def about_references(surveys: Sequence[Survey], codings: Sequence[Coding]) -> list[str]:
     """Refuse different ones where they could pass for an effect, and otherwise say so."""
     whose: dict[Reference, list[Survey]] = {}
-    for own in surveys:
-        if own.reference:
-            whose.setdefault(own.reference, []).append(own)
+    for survey in surveys:
+        if survey.reference:
+            whose.setdefault(survey.reference, []).append(survey)
     notes = []
     for pair in (pair for pair in combinations(whose, 2) if differ(*pair)):
         each = (f"{_described(r)} in {listing((s.name for s in whose[r]), 4)}" for r in pair)
@@ -74,7 +77,7 @@ def about_references(surveys: Sequence[Survey], codings: Sequence[Coding]) -> li
             "one with --reference average or --reference A,B. If you know that they have, say "
             "--reference keep."
         )
-        first, second = ({own.subject for own in whose[reference]} for reference in pair)
+        first, second = ({survey.subject for survey in whose[reference]} for reference in pair)
         if first & second or any(coding.between != "trials" for coding in codings):
             raise InputError(text)
         notes.append(text)
@@ -83,8 +86,8 @@ def about_references(surveys: Sequence[Survey], codings: Sequence[Coding]) -> li
 
 def about_twins(surveys: Sequence[Survey], codings: Sequence[Coding]) -> Iterator[str]:
     """Refuse to test with recordings that are copies, since they would narrow every interval."""
-    for digest in dict.fromkeys(own.digest for own in surveys):
-        if len(twins := [own.name for own in surveys if own.digest == digest]) > 1:
+    for digest in dict.fromkeys(survey.digest for survey in surveys):
+        if len(twins := [survey.name for survey in surveys if survey.digest == digest]) > 1:
             if codings:
                 raise InputError(f"{listing(twins)} hold the same trials. Give only one of them.")
             yield f"{listing(twins)} hold the same trials."
@@ -94,6 +97,6 @@ def check_together(surveys: Sequence[Survey], options: Options) -> None:
     """Refuse what no single recording is to blame for."""
     if nowhere := [t for t in surveys[0].unmatched if all(t in s.unmatched for s in surveys)]:
         raise InputError(f"In all recordings, {nowhere[0]}.")
-    rejected = [s.metadata for own in surveys for s in own.left_out if s.reason == REJECTED]
-    n_kept = sum(len(own.conditions) for own in surveys)
+    rejected = [s.metadata for survey in surveys for s in survey.left_out if s.reason == REJECTED]
+    n_kept = sum(len(survey.conditions) for survey in surveys)
     check_rejection(sum(map(len, rejected)), n_kept, options.reject)

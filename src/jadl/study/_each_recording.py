@@ -19,7 +19,9 @@ from .._effects.design.coding import (
     varies,
 )
 from .._effects.layout import Layout, resampled
+from .._effects.observations import Observations
 from .._effects.regions import Region
+from .._effects.site import Site
 from .._effects.trials import AtomPosterior
 from .._models.bayesian import FIT_FAILURES
 from .._models.bayesian_code import BayesianCode
@@ -44,14 +46,14 @@ from ..report._page import render
 from ..report._report import write_result
 from ._folder import Folder
 from ._levels import conformed
-from ._part import AtomQuality, Part
+from ._recording_result import AtomQuality, RecordingResult
 from ._sources import Source
 
 MOST_TRIALS = 300  # of a recording, from which the group's atoms are learned
 ALL = "all trials"
 
 
-def on_clock(recording: Recording, layout: Layout) -> Recording:
+def on_time_grid(recording: Recording, layout: Layout) -> Recording:
     rows = (rows := learned_trials(recording.data))[sample(len(rows), MOST_TRIALS)]
     data, places = recording.data[rows], (layout.times - recording.start) * recording.sfreq
     if are_counts(data):
@@ -74,9 +76,11 @@ def can_do_without_atoms(study: StudyModel) -> bool:
 
 def _with_caveat(recording: Recording, study: StudyModel) -> Recording:
     names = [coding.name for coding in main_codings(study.codings)]
-    own = estimable_within(study.codings, recording.metadata)
-    if lost := [name for name in names if name not in own and varies(recording.metadata[name])]:
-        note = f"Here {listing(lost)} cannot be told from the other columns, whose effects hold it."
+    estimable = estimable_within(study.codings, recording.metadata)
+    if lost := [
+        name for name in names if name not in estimable and varies(recording.metadata[name])
+    ]:
+        note = f"Here {listing(lost)} is confounded with other columns, whose effects include it."
         return with_note(recording, note)
     return recording
 
@@ -92,7 +96,7 @@ def _plain_conditions(codings: Sequence[Coding], metadata: pd.DataFrame) -> pd.D
     return table.reset_index(drop=True)
 
 
-def _own_channel(study: StudyModel, recording: Recording, channel: int) -> int | None:
+def _channel_in_recording(study: StudyModel, recording: Recording, channel: int) -> int | None:
     rows = list(study.layout.rows(recording.channels))
     return rows.index(channel) if channel in rows else None
 
@@ -100,7 +104,10 @@ def _own_channel(study: StudyModel, recording: Recording, channel: int) -> int |
 def _atom(study: StudyModel, fit: RecordingFit, k: int) -> tuple[AtomPosterior, AtomQuality]:
     model, recording, code = fit.bayes, fit.recording, fit.code
     assert model and isinstance(code, BayesianCode)
-    fitted, channel = FittedBayes(model), _own_channel(study, recording, peak_of(study, k).channel)
+    fitted, channel = (
+        FittedBayes(model),
+        _channel_in_recording(study, recording, peak_of(study, k).channel),
+    )
     named = named_windows(model)
     region = (named[k].region if k < len(named) else None) or Region((channel or 0,))
     posterior = atom_posterior(model, code, k, region, fitted.jitter_test(k))
@@ -129,26 +136,47 @@ def _labelled(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(labels, table.index), table], axis=1)
 
 
-def _without_atoms(study: StudyModel, recording: Recording, source: Source, folder: Folder) -> Part:
-    given = study.layout, folder.learned().sites, study.codings, study.events, study.analysis
+def _read(source: Source, study: StudyModel) -> Recording:
+    recording = source.read(study.options)
+    return replace(recording, metadata=conformed(recording.metadata, study.codings))
+
+
+def _at_sites(
+    study: StudyModel, recording: Recording, source: Source, sites: Sequence[Site]
+) -> Observations:
+    given = study.layout, sites, study.codings, study.events, study.analysis
     conditions = _plain_conditions(study.codings, recording.metadata)
-    seen = replace(
-        observations(recording, source.subject, *given), name=source.name, conditions=conditions
-    )
+    seen = observations(recording, source.subject, *given)
+    return replace(seen, name=source.name, conditions=conditions)
+
+
+def observe_source(source: Source, study: StudyModel, sites: Sequence[Site]) -> RecordingResult:
+    """Return only what the estimate from the averages needs."""
+    with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
+        return RecordingResult(_at_sites(study, _read(source, study), source, sites), None)
+
+
+def _without_atoms(
+    study: StudyModel, recording: Recording, source: Source, folder: Folder
+) -> RecordingResult:
+    seen = _at_sites(study, recording, source, folder.learned().sites)
+    conditions = seen.conditions
     codings, trials = study.codings, plain_trials(recording)
     if (difference := study.analysis.difference) and seen.signs is not None:
         codings, trials = difference.crossed_with(codings), trials[np.isfinite(seen.signs)]
         conditions = difference.conditions(conditions, seen.signs)
     if not (codings and len(trials)):
-        return Part(seen, None)
+        return RecordingResult(seen, None)
     sums = TrialSums(trials, design_matrix(codings, conditions))
     if (plan := folder.plan()) and plan.n_subjects > 1:
         sums = TrialSums.of(sums.sums, codings, conditions)
     placed = study.layout.placed(sums.sums, recording.channels, recording.times)
-    return Part(seen, sums._replace(sums=placed))
+    return RecordingResult(seen, sums._replace(sums=placed))
 
 
-def _with_atoms(part: Part, study: StudyModel, recording: Recording, out: Path | None) -> Part:
+def _with_atoms(
+    part: RecordingResult, study: StudyModel, recording: Recording, out: Path | None
+) -> RecordingResult:
     """Fit the single trials, and write what ``jadl fit`` would into ``out``."""
     model = fit_atoms(study, recording)
     if out is None:
@@ -173,11 +201,10 @@ def fit_source(source: Source, folder: Folder, with_report: bool) -> None:
     study = load(folder.model)
     try:
         with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
-            recording = source.read(study.options)
-            recording = replace(recording, metadata=conformed(recording.metadata, study.codings))
+            recording = _read(source, study)
             part = _without_atoms(study, recording, source, folder)
             if study.sensors:
-                out = folder.own(source.name) if with_report else None
+                out = folder.of_recording(source.name) if with_report else None
                 try:
                     part = _with_atoms(part, study, _with_caveat(recording, study), out)
                 except FIT_FAILURES as error:

@@ -15,7 +15,7 @@ from ._overview import Overview
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyPlan:
     key: str  # a digest of the trials, the settings and the version
     names: list[str]  # of the recordings that are analysed
     notes: list[str] = field(compare=False)
@@ -61,7 +61,7 @@ class Folder:
     def finished(self) -> Path:
         return self.work / "finished"
 
-    def own(self, name: str) -> Path:
+    def of_recording(self, name: str) -> Path:
         return self.out / RECORDINGS / name
 
     def part(self, name: str) -> Path:
@@ -69,7 +69,7 @@ class Folder:
 
     def is_fitted(self, name: str, with_report: bool) -> bool:
         return self.part(name).exists() and (
-            not with_report or (self.own(name) / "report.html").exists()
+            not with_report or (self.of_recording(name) / "report.html").exists()
         )
 
     def learned(self) -> Learned:
@@ -84,9 +84,9 @@ class Folder:
         with atomic(self.work / "learned.json") as temporary:
             temporary.write_text(json.dumps(asdict(learned), default=float))
 
-    def plan(self) -> Plan | None:
+    def plan(self) -> StudyPlan | None:
         try:
-            return Plan(**json.loads((self.work / "plan.json").read_text()))
+            return StudyPlan(**json.loads((self.work / "plan.json").read_text()))
         except (OSError, ValueError, TypeError):
             return None
 
@@ -96,7 +96,7 @@ class Folder:
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=self.out) as nothing:
             publish(Path(nothing), self.out, earlier_results(self.out))
 
-    def begin(self, plan: Plan) -> None:
+    def begin(self, plan: StudyPlan) -> None:
         with atomic(self.work / "plan.json") as temporary:
             temporary.write_text(json.dumps(vars(plan)))
 

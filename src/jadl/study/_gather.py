@@ -21,23 +21,23 @@ from .._util.checks import counted
 from .._util.types import Floats
 from ..report._of_recording import fit_failed
 from ..report._result import AtomSummary, GroupFit, Result
-from ._folder import Learned, Plan
-from ._part import Part
+from ._folder import Learned, StudyPlan
+from ._recording_result import RecordingResult
 from ._tables import recordings_table, subject_means
 
 
-def _by_subject(parts: Sequence[Part]) -> dict[str, list[Part]]:
+def _by_subject(parts: Sequence[RecordingResult]) -> dict[str, list[RecordingResult]]:
     found = defaultdict(list)
     for part in sorted(parts, key=lambda part: part.observations.subject):
         found[part.observations.subject].append(part)
     return found
 
 
-def _conditions(parts: Sequence[Part]) -> pd.DataFrame:
+def _conditions(parts: Sequence[RecordingResult]) -> pd.DataFrame:
     return pd.concat([part.observations.conditions for part in parts], ignore_index=True)
 
 
-def _clusters(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
+def _clusters(study: StudyModel, parts: Sequence[RecordingResult]) -> pd.DataFrame:
     difference, codings = study.analysis.difference, study.codings
 
     def conditions(seen: Observations) -> pd.DataFrame:
@@ -61,7 +61,7 @@ def _clusters(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
     return difference.clusters(found, codings) if difference else found
 
 
-def _averages(parts: Sequence[Part], k: int) -> dict[str, dict[str, Floats]]:
+def _averages(parts: Sequence[RecordingResult], k: int) -> dict[str, dict[str, Floats]]:
     """Average each subject's recordings."""
     found: dict[str, dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
     for runs in _by_subject(parts).values():
@@ -89,7 +89,9 @@ def _summary(study: StudyModel, group: GroupFit, k: int) -> AtomSummary:
     )
 
 
-def gathered(study: StudyModel, parts: Sequence[Part], plan: Plan, learned: Learned) -> Result:
+def gathered(
+    study: StudyModel, parts: Sequence[RecordingResult], plan: StudyPlan, learned: Learned
+) -> Result:
     fitted = [part for part in parts if part.trials is not None]
     names = study.names_ if fitted else []
     diagnostics = diagnostics_of_means(names, [[atom.traces for atom in p.atoms] for p in fitted])
@@ -114,7 +116,7 @@ def gathered(study: StudyModel, parts: Sequence[Part], plan: Plan, learned: Lear
     return Result(
         f"A study of {counted(comparison.n_subjects, 'subject')}",
         study.layout,
-        {own.name: own.conditions for own in seen},
+        {observed.name: observed.conditions for observed in seen},
         plan.preparation,
         study.settings,
         [event["name"] for event in study.events],

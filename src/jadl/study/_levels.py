@@ -42,7 +42,7 @@ def _spellings(name: str, columns: Sequence[pd.Series], notes: list[str]) -> dic
             if _unpadded(other) != _unpadded(usual) and (together or len(key) <= SHORT):
                 notes.append(f"The column {name!r} has {other!r} and {usual!r} as two levels.")
             else:
-                notes.append(f"In the column {name!r}, {other!r} is taken for {usual!r}.")
+                notes.append(f"In the column {name!r}, {other!r} is treated as {usual!r}.")
                 found[other] = usual
     return found
 
@@ -78,7 +78,7 @@ def study_codings(
     sizes, notes, spellings = list(map(len, tables)), list[str](), {}
     table = pd.DataFrame(index=range(sum(sizes)))
     for name in tables[0]:
-        columns = [own[name] for own in tables]
+        columns = [table[name] for table in tables]
         if name in categorical_in(by, tables[0]):
             columns = [values.astype(object) for values in columns]
         are_numbers = _are_numbers(columns)
@@ -95,7 +95,9 @@ def study_codings(
     keys = np.repeat(range(len(tables)), sizes), np.repeat(subjects, sizes)
     for coding in main_codings(codings):
         values = table[name := coding.name]
-        within = [any(varies(own) for _, own in values.groupby(key)) for key in keys]
+        within = [
+            any(varies(unit_values) for _, unit_values in values.groupby(key)) for key in keys
+        ]
         # The other columns' effects are stated where this one is at its mean.
         means, between = (
             coding.centre if name in crossed else coding.means,

@@ -23,29 +23,29 @@ def overview(
     """Give each recording's values of ``by``, and its trials in each cell of the design."""
     columns, rows = main_codings(codings), []
     crossed = [c for c in columns if c.between == "trials" and c.levels]
-    for own in surveys:
-        table = conformed(own.conditions, columns)
+    for survey in surveys:
+        table = conformed(survey.conditions, columns)
         row: dict[str, Any] = {
-            "recording": own.name,
-            "subject": own.subject,
-            "file": files[own.name],
+            "recording": survey.name,
+            "subject": survey.subject,
+            "file": files[survey.name],
         }
         for name in (coding.name for coding in columns if coding.between != "trials"):
             row["metadata_" * (name in FIXED) + name] = level_names(table[name]).dropna().iloc[0]
         row["trials"] = len(table)
         for label, trials in crossed_groups(crossed, table).items() if crossed else ():
             row[f"n({label})"] = int(trials.sum())
-        rows.append(row | {"notes": [own.summary, *own.notes]})
+        rows.append(row | {"notes": [survey.summary, *survey.notes]})
     return rows
 
 
 def preparation_of(surveys: Sequence[Survey]) -> list[str]:
     """Return the sentences for a methods section, naming the recordings where they differ."""
     whose, counts = defaultdict(list), Counter[str]()
-    for own in surveys:
-        counts.update({step.reason: len(step.metadata) for step in own.left_out})
-        for place, sentence in enumerate(own.steps):
-            whose[place, sentence].append(own.name)
+    for survey in surveys:
+        counts.update({step.reason: len(step.metadata) for step in survey.left_out})
+        for place, sentence in enumerate(survey.steps):
+            whose[place, sentence].append(survey.name)
     sentences = [
         text if len(names) == len(surveys) else f"In {listing(names)}, {text[0].lower()}{text[1:]}"
         for (_, text), names in sorted(whose.items(), key=lambda item: item[0][0])

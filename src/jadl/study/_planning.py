@@ -16,7 +16,7 @@ from ..io._counts import counted_columns, trial_counts
 from ..io._options import InputError, Options
 from ..io._reference import KEEP
 from ._agreement import about_references, about_twins, check_together, misfits
-from ._folder import Plan
+from ._folder import StudyPlan
 from ._levels import conformed, study_codings
 from ._overview import cautions, overview, preparation_of
 from ._sources import Source
@@ -37,14 +37,19 @@ def usable(
 ) -> tuple[list[Survey], list[str]]:
     """``found`` has what `survey` returned for each source. Notes on the others come first."""
     each = dict(zip(sources, found, strict=True))
-    surveys = [own for own in found if isinstance(own, Survey)]
-    problems = [(name, text) for name, own in each.items() if isinstance(own, list) for text in own]
+    surveys = [survey for survey in found if isinstance(survey, Survey)]
+    problems = [
+        (name, text)
+        for name, outcome in each.items()
+        if isinstance(outcome, list)
+        for text in outcome
+    ]
     problems = sorted([*problems, *misfits(surveys)], key=lambda pair: pair[0])
     broken = {name for name, _ in problems}
-    surveys = [own for own in surveys if own.name not in broken]
+    surveys = [survey for survey in surveys if survey.name not in broken]
     if problems and not (skip_broken and len(surveys) >= 2):
         way_out = ", or leave them out with --skip-broken" * (len(surveys) >= 2)
-        head = f"{len(broken)} of {len(sources)} recordings cannot be used. Mend them{way_out}."
+        head = f"{len(broken)} of {len(sources)} recordings cannot be used. Fix them{way_out}."
         lines = [f"{sources[name].label}: {text}" for name, text in problems]
         raise InputError("\n  ".join([head, *lines, *notes]))
     problems += [(name, text) for name, text in each.items() if isinstance(text, str)]
@@ -59,8 +64,8 @@ def _codings(surveys: Sequence[Survey], by: Sequence[str]) -> tuple[list[Coding]
 
 def _subjects(surveys: Sequence[Survey], codings: Sequence[Coding]) -> dict[str, pd.DataFrame]:
     runs = defaultdict(list)
-    for own in surveys:
-        runs[own.subject].append(conformed(own.metadata, codings))
+    for survey in surveys:
+        runs[survey.subject].append(conformed(survey.metadata, codings))
     return {subject: pd.concat(tables, ignore_index=True) for subject, tables in runs.items()}
 
 
@@ -70,13 +75,15 @@ def planned(
     settings: dict[str, Any],
     options: dict[str, Any],
     notes: list[str],
-) -> tuple[StudyModel, Plan, list[Survey]]:
+) -> tuple[StudyModel, StudyPlan, list[Survey]]:
     """Also return the surveys of the subjects who have enough trials."""
     check_together(surveys, Options(**options))
     analysis, (codings, assumed) = Analysis.of(settings), _codings(surveys, settings["by"])
     subjects, fewest = _subjects(surveys, codings), options.get("min_trials", 0)
     analysis.check_difference(list(subjects.values()))
-    steps = [(own.subject, conformed(own.metadata, codings), own.left_out) for own in surveys]
+    steps = [
+        (survey.subject, conformed(survey.metadata, codings), survey.left_out) for survey in surveys
+    ]
     counts = trial_counts(steps, counted_columns(codings, settings, options))
 
     cells = {name: analysis.smallest_cell(codings, table) for name, table in subjects.items()}
@@ -85,7 +92,7 @@ def planned(
             f"Left out {name}: {count} trial(s) are left of {cell}, fewer than --min-trials."
             for name, (cell, count) in sparse.items()
         ]
-        _check_two(surveys := [own for own in surveys if own.subject not in sparse], notes)
+        _check_two(surveys := [survey for survey in surveys if survey.subject not in sparse], notes)
         codings, assumed = _codings(surveys, settings["by"])
     files = {name: s.label * isinstance(s.given, Path) for name, s in sources.items()}
     rows = overview(surveys, files, codings)
@@ -103,5 +110,7 @@ def planned(
         [(s.name, s.digest, s.labels) for s in surveys],
     ]
     key = hashlib.sha256(ascii(state).encode()).hexdigest()
-    plan = Plan(key, [s.name for s in surveys], notes, rows, preparation, counts.to_dict("records"))
+    plan = StudyPlan(
+        key, [s.name for s in surveys], notes, rows, preparation, counts.to_dict("records")
+    )
     return blank_model(surveys, codings, settings, options), plan, surveys

@@ -11,7 +11,7 @@ from ..io._write import write_csv
 from ..report._page import render
 from ..report._report import Findings, write_result
 from ..report._result import Result
-from ._part import Part
+from ._recording_result import RecordingResult
 from ._tables import all_trials, recordings_table, subject_means, subjects_table, summary_table
 
 
@@ -56,7 +56,7 @@ class Results(Findings):
     latency_s hard - easy 0.05
     """
 
-    def __init__(self, result: Result, model: StudyModel, parts: Sequence[Part]) -> None:
+    def __init__(self, result: Result, model: StudyModel, parts: Sequence[RecordingResult]) -> None:
         super().__init__(result)
         self.model, self.diagnostics = model, result.diagnostics
         self.trials, self.summary = all_trials(parts), summary_table(model, parts)

@@ -28,7 +28,7 @@ from ..io._mne import events_of
 from ..io._options import Options
 from ..io._participants import Participants, beside
 from ..io._read import prepare_given, read_file
-from ._subjects import Named, subjects_of
+from ._subjects import NamedRecording, subjects_of
 from ._tree import session_of
 
 
@@ -121,7 +121,7 @@ def _tables(named: dict[str, Any], table: Any) -> dict[str, Participants]:
 
 def _described(
     name: str, given: Any, table: Participants | None, wanted: Sequence[str]
-) -> tuple[Named, dict[str, Any], list[int]]:
+) -> tuple[NamedRecording, dict[str, Any], list[int]]:
     """Return what tells whose it is, its columns, and its rows in the table."""
     path = absolute(given) if _is_path(given) else None
     labels = (entities(path) if path else {}) | dict(ENTITY.findall(name))
@@ -129,7 +129,7 @@ def _described(
     is_needed = "sub" not in labels or not set(wanted).isdisjoint(STUDY_FIELDS)
     if path and path.suffix.lower() == ".set" and is_needed:
         columns = study_fields(path)
-    item = Named(name, path, labels, "", columns.pop("subject", ""))
+    item = NamedRecording(name, path, labels, "", columns.pop("subject", ""))
     columns |= {"session": session} if path and (session := session_of(path)) else {}
     columns |= {column: labels[key] for key, column in COLUMNS.items() if key in labels}
     if table is None:
@@ -137,7 +137,10 @@ def _described(
 
     names, leading = [name, item.stem, str(given)] if path else [name], table.leading(item.stem)
     if "sub" not in labels:
-        guesses, item = [name, leading, item.own], replace(item, own=leading or item.own)
+        guesses, item = (
+            [name, leading, item.stated_subject],
+            replace(item, stated_subject=leading or item.stated_subject),
+        )
     elif len(leading) > len(label := f"sub-{labels['sub']}") and leading.startswith(label):
         guesses, item = [leading], replace(item, stated=leading)
     else:
@@ -158,14 +161,20 @@ def sources_of(
         name: _described(name, given, tables.get(name), wanted) for name, given in named.items()
     }
     subjects, assumed = subjects_of([item for item, *_ in described.values()], table is not None)
-    for own in dict.fromkeys(tables.values()):
+    for participants_file in dict.fromkeys(tables.values()):
         for column in wanted:
-            own.check(column)
+            participants_file.check(column)
         used = [
-            n for name, (*_, rows) in described.items() if tables.get(name) is own for n in rows
+            n
+            for name, (*_, rows) in described.items()
+            if tables.get(name) is participants_file
+            for n in rows
         ]
-        if unused := list(own.keys.drop(used).unique()):
-            notes.append(f"Left out {listing(unused, 40)} of {own.name}: no recording is given.")
+        if unused := list(participants_file.keys.drop(used).unique()):
+            notes.append(
+                f"Left out {listing(unused, 40)} of {participants_file.name}: "
+                "no recording is given."
+            )
 
     sources = []
     for name, (item, columns, rows) in described.items():

@@ -22,12 +22,13 @@ from .._util.processes import in_processes
 from .._util.progress import counting, step
 from ..io._folder import OF_A_STUDY, check_folder, check_inputs, earlier_results, held
 from ..io._read import checked_options
-from ._each_recording import can_do_without_atoms, fit_source, on_clock
-from ._folder import Folder, Learned, Plan
+from ..report._lead import preliminary_answers
+from ._each_recording import can_do_without_atoms, fit_source, observe_source, on_time_grid
+from ._folder import Folder, Learned, StudyPlan
 from ._gather import gathered
 from ._overview import as_text
-from ._part import Part
 from ._planning import planned, usable
+from ._recording_result import RecordingResult
 from ._results import Results, write_results
 from ._sources import Source, sources_of
 from ._survey import Survey, grand_average, survey
@@ -165,6 +166,7 @@ class Study:
         verbose: int = 0,
         command: str | None = None,
         on_results: Callable[[Results], object] | None = None,
+        on_preliminary: Callable[[list[str]], object] | None = None,
     ) -> Results:
         """Check all recordings, learn their atoms, fit each recording, and collect the results.
 
@@ -182,6 +184,9 @@ class Study:
             How the results were made, for the end of the report.
         on_results : callable, optional
             It gets the results as soon as they are known, before the report is drawn.
+        on_preliminary : callable, optional
+            It gets the answers from the averages, as sentences, before the single trials are
+            fitted. It is called only if the estimator is "auto" and conditions are compared.
 
         Returns
         -------
@@ -213,6 +218,8 @@ class Study:
             if not is_resumed and earlier_results(target.out):
                 folder = target.successor
             if folder.plan() != plan:
+                if on_preliminary and can_do_without_atoms(model):
+                    on_preliminary(self._preliminary(model, plan, surveys, n_jobs, verbose))
                 self._learn(model, plan, surveys, folder, n_jobs, verbose)
             folder.begin(plan)
             folder.tidy()
@@ -306,7 +313,7 @@ class Study:
         check_inputs(folder.out, files + self._table)
         check_folder(folder.out, overwrite, OF_A_STUDY)
         for name in self._sources if self._settings["estimator"] != AVERAGES else ():
-            check_folder(folder.own(name), overwrite=True)
+            check_folder(folder.of_recording(name), overwrite=True)
 
     def _write(
         self, results: Results, folder: Folder, command: str | None, n_jobs: int | None
@@ -326,19 +333,40 @@ class Study:
         with counting(label, len(names), "recordings", verbose) as on_progress:
             return in_processes(function, [self._sources[n] for n in names], n_jobs, on_progress)
 
-    def _check(self, n_jobs: int | None, verbose: int) -> tuple[StudyModel, Plan, list[Survey]]:
+    def _check(
+        self, n_jobs: int | None, verbose: int
+    ) -> tuple[StudyModel, StudyPlan, list[Survey]]:
         check = partial(survey, settings=self._settings, options=self._options)
         found = self._each("Checking", check, list(self._sources), n_jobs, verbose)
         surveys, notes = usable(self._sources, found, self._skip_broken, self._notes)
         return planned(surveys, self._sources, self._settings, self._options, notes)
 
+    def _preliminary(
+        self,
+        model: StudyModel,
+        plan: StudyPlan,
+        surveys: Sequence[Survey],
+        n_jobs: int | None,
+        verbose: int,
+    ) -> list[str]:
+        sites = study_sites(model, grand_average(surveys, model.layout))
+        observe = partial(observe_source, study=model, sites=sites)
+        parts = self._each("Averaging", observe, plan.names, n_jobs, verbose)
+        with workers(None):
+            return preliminary_answers(gathered(model, parts, plan, Learned(sites, "")))
+
     def _with_atoms(
         self, model: StudyModel, surveys: Sequence[Survey], n_jobs: int | None, verbose: int
     ) -> StudyModel:
         # In an order that their names do not decide.
-        names = np.array([own.name for own in sorted(surveys, key=lambda own: own.fingerprint)])
+        names = np.array(
+            [
+                surveyed.name
+                for surveyed in sorted(surveys, key=lambda surveyed: surveyed.fingerprint)
+            ]
+        )
         chosen = [self._sources[name] for name in names[sample(len(names), MOST_RECORDINGS)]]
-        recordings = (on_clock(source.read(self._options), model.layout) for source in chosen)
+        recordings = (on_time_grid(source.read(self._options), model.layout) for source in chosen)
         with workers(None), counting("Learning the shared atoms", None, "steps", verbose) as tick:
             each = partial(in_processes, n_jobs=n_jobs, on_progress=lambda _: tick())
             return learned(model, recordings, tick, each)
@@ -346,7 +374,7 @@ class Study:
     def _learn(
         self,
         model: StudyModel,
-        plan: Plan,
+        plan: StudyPlan,
         surveys: Sequence[Survey],
         folder: Folder,
         n_jobs: int | None,
@@ -365,7 +393,7 @@ class Study:
         folder.keep(Learned(study_sites(model, grand_average(surveys, model.layout)), failure))
         folder.begin(plan)
 
-    def _plan(self, folder: Folder) -> Plan:
+    def _plan(self, folder: Folder) -> StudyPlan:
         if (plan := folder.plan()) is None:
             raise ValueError(f"{folder.out} holds no study whose atoms have been learned.")
         return plan
@@ -376,7 +404,7 @@ class Study:
             name for name in plan.names if not folder.is_fitted(name, with_report=False)
         ]:
             raise ValueError(f"These recordings have not been fitted yet: {listing(waiting)}.")
-        parts = [Part.load(folder.part(name)) for name in plan.names]
+        parts = [RecordingResult.load(folder.part(name)) for name in plan.names]
         with workers(None):
             model = load(folder.model)
             return Results(gathered(model, parts, plan, folder.learned()), model, parts)

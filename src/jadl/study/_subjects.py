@@ -18,26 +18,28 @@ CONTINUED = re.compile(r"sub-[^\W_]+[-_. ](\d{1,5}|[A-Za-z]\d{2,5})(?![^\W_])")
 
 
 @dataclass(frozen=True)
-class Named:
+class NamedRecording:
     name: str
     path: Path | None
     labels: dict[str, str]  # BIDS's
     stated: str  # the subject that a table gives, or ""
-    own: str  # that which the file gives, or ""
+    stated_subject: str  # that which the file gives, or ""
 
     @property
     def stem(self) -> str:
         return self.name if self.path is None else self.path.name
 
 
-def _grouped(items: Iterable[Named], key: Callable[[Named], Hashable]) -> list[list[Named]]:
+def _grouped(
+    items: Iterable[NamedRecording], key: Callable[[NamedRecording], Hashable]
+) -> list[list[NamedRecording]]:
     found = defaultdict(list)
     for item in items:
         found[key(item)].append(item)
     return list(found.values())
 
 
-def _refuse_unclear_labels(labelled: Sequence[Named]) -> None:
+def _refuse_unclear_labels(labelled: Sequence[NamedRecording]) -> None:
     each = _grouped(labelled, lambda item: subject_key(item.labels["sub"]))
     for alike in each:
         if len(spellings := sorted({f"sub-{item.labels['sub']}" for item in alike})) > 1:
@@ -51,7 +53,7 @@ def _refuse_unclear_labels(labelled: Sequence[Named]) -> None:
             )
 
 
-def _data_sets(labelled: Sequence[Named]) -> dict[Path, str]:
+def _data_sets(labelled: Sequence[NamedRecording]) -> dict[Path, str]:
     """Return a name for each, if several have a subject of one label in the same session."""
     paths = [item.path for item in labelled if item.path]
     roots = {path: data_set_of(path) for path in paths}
@@ -66,8 +68,11 @@ def _data_sets(labelled: Sequence[Named]) -> dict[Path, str]:
     for alike in _grouped(
         labelled, lambda item: (subject_key(item.labels["sub"]), item.labels.get("ses"))
     ):
-        own = {roots[item.path] for item in alike if item.path}
-        if len(own & in_bids) > 1 or len({tables[root] for root in own & tables.keys()}) > 1:
+        data_sets = {roots[item.path] for item in alike if item.path}
+        if (
+            len(data_sets & in_bids) > 1
+            or len({tables[root] for root in data_sets & tables.keys()}) > 1
+        ):
             above = os.path.commonpath(list(roots.values()))
             return {
                 path: Path(os.path.relpath(root, above)).as_posix() for path, root in roots.items()
@@ -75,32 +80,34 @@ def _data_sets(labelled: Sequence[Named]) -> dict[Path, str]:
     return {}
 
 
-def _person(item: Named) -> str:
+def _person(item: NamedRecording) -> str:
     """Return the S01 of S01_easy, unless the rest is a number or names a person too."""
     match = re.fullmatch(rf"({PERSON})[-_. ]+(\D.*)", item.stem, re.I)
     return match[1] if match and not re.search(rf"(?<![a-z]){PERSON}", match[2], re.I) else ""
 
 
-def _unlabelled(items: Sequence[Named]) -> dict[str, str]:
+def _unlabelled(items: Sequence[NamedRecording]) -> dict[str, str]:
     """A subject's only recording gives it its name. One name in all files is a template's."""
-    own = {item.name: item.own for item in items}
-    if len(set(own.values())) == 1:
-        own = dict.fromkeys(own, "")
+    stated = {item.name: item.stated_subject for item in items}
+    if len(set(stated.values())) == 1:
+        stated = dict.fromkeys(stated, "")
     folders = {item.path.parent for item in items if item.path}
-    paths = {item.name: item.path for item in items if item.path and not own[item.name]}
+    paths = {item.name: item.path for item in items if item.path and not stated[item.name]}
     people = {item.name: _person(item) * (len(folders) < 2) for item in items}
     if len(set(people.values()) - {""}) < 2:
         people = dict.fromkeys(people, "") | subjects_by_folders(paths)
     found = {}
-    for alike in _grouped(items, lambda item: own[item.name] or people[item.name] or (item.name,)):
+    for alike in _grouped(
+        items, lambda item: stated[item.name] or people[item.name] or (item.name,)
+    ):
         for item in alike:
             found[item.name] = (
-                (own[item.name] or people[item.name]) if len(alike) > 1 else item.name
+                (stated[item.name] or people[item.name]) if len(alike) > 1 else item.name
             )
     return found
 
 
-def _about_merges(items: Sequence[Named], subjects: dict[str, str]) -> Iterator[str]:
+def _about_merges(items: Sequence[NamedRecording], subjects: dict[str, str]) -> Iterator[str]:
     """Name those of one subject that no session, task or run tells apart."""
     groups = _grouped(items, lambda item: (subjects[item.name], *map(item.labels.get, COLUMNS)))
     if merged := [alike for alike in groups if len(alike) > 1]:
@@ -111,7 +118,9 @@ def _about_merges(items: Sequence[Named], subjects: dict[str, str]) -> Iterator[
         )
 
 
-def subjects_of(items: Sequence[Named], has_one_table: bool) -> tuple[dict[str, str], list[str]]:
+def subjects_of(
+    items: Sequence[NamedRecording], has_one_table: bool
+) -> tuple[dict[str, str], list[str]]:
     """Return the subject of each name, and what was assumed."""
     open_items = [item for item in items if not item.stated]
     labelled = [item for item in open_items if "sub" in item.labels]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._bayes.question import MIN_TIMES, MIN_TRIALS
+from .._bayes.specification import MIN_TIMES, MIN_TRIALS
 from .._effects.choice import AVERAGES
 from .._effects.design.coding import Coding, column_of, fit_codings, known_values, varies
 from .._effects.design.formula import columns_in
@@ -49,7 +49,7 @@ class Survey:
     channels: list[str]
     kinds: list[str]
     positions: Floats
-    size: float  # of a typical channel
+    channel_sd: float  # of a typical channel
     sfreq: float
     times: Floats
     fingerprint: float  # of its trials, whatever their order
@@ -144,15 +144,18 @@ def survey(
 
 
 def _layout(surveys: Sequence[Survey]) -> Layout:
-    counts = Counter(name.casefold() for own in surveys for name in own.channels)
+    counts = Counter(name.casefold() for surveyed in surveys for name in surveyed.channels)
     found: dict[str, tuple[str, str, Floats]] = {}
-    for own in surveys:
-        for channel in zip(own.channels, own.kinds, own.positions, strict=True):
+    for surveyed in surveys:
+        for channel in zip(surveyed.channels, surveyed.kinds, surveyed.positions, strict=True):
             if (key := channel[0].casefold()) not in found or np.isnan(found[key][2]).any():
                 found[key] = channel
     channels, kinds, positions = zip(*found.values(), strict=True)
-    sfreq, start = min(own.sfreq for own in surveys), max(own.times[0] for own in surveys)
-    n_times = int((min(own.times[-1] for own in surveys) - start) * sfreq + 1 + 1e-6)
+    sfreq, start = (
+        min(surveyed.sfreq for surveyed in surveys),
+        max(surveyed.times[0] for surveyed in surveys),
+    )
+    n_times = int((min(surveyed.times[-1] for surveyed in surveys) - start) * sfreq + 1 + 1e-6)
     if n_times < MIN_TIMES:
         raise ValueError(f"The recordings have fewer than {MIN_TIMES} samples' time in common.")
     shares = np.array([counts[key] for key in found]) / len(surveys)
@@ -183,7 +186,7 @@ def blank_model(
     Analysis.of(settings).check(settings, named, len(layout.channels))
     events = [
         each[0] | {"median": float(np.median([event["median"] for event in each]))}
-        for each in zip(*(own.events for own in surveys), strict=True)
+        for each in zip(*(surveyed.events for surveyed in surveys), strict=True)
     ]
     names = [given[0] for given in settings["components"]] + [event["name"] for event in events]
     check_names(names, settings["n_components"])

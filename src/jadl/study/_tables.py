@@ -13,7 +13,7 @@ from .._effects.trials import AtomPosterior, unshrunk_means
 from .._models.diagnostics import MEANS
 from .._models.study_model import StudyModel
 from .._util.types import Bools
-from ._part import AtomQuality, Part
+from ._recording_result import AtomQuality, RecordingResult
 
 SUMMARY = ["atom", "component", "n_trials", "peak_time_s", "peak_time_se_s", "jitter_s"]
 SUMMARY += ["jitter_se_s", "amplitude", "amplitude_se", "reliability", "split_half_reliability"]
@@ -22,7 +22,7 @@ LEAST_LIKENESS, LEAST_RELIABILITY = 0.5, 0.15
 MEAN = "mean"  # the term of a subject's own mean
 
 
-def all_trials(parts: Sequence[Part]) -> pd.DataFrame:
+def all_trials(parts: Sequence[RecordingResult]) -> pd.DataFrame:
     tables = [part.trials for part in parts if part.trials is not None]
     table = pd.concat(tables or [pd.DataFrame()], ignore_index=True)
     return table.where(table.notna(), np.nan).infer_objects()
@@ -61,7 +61,7 @@ def _summary_cells(atom: AtomPosterior, rows: Bools) -> list[float]:
     return [rows.sum(), *np.ravel([means, stderrs], "F"), atom.reliability, np.nan, *peaks]
 
 
-def summary_table(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
+def summary_table(study: StudyModel, parts: Sequence[RecordingResult]) -> pd.DataFrame:
     reserved, codings = (
         ["recording", "subject", *SUMMARY, "odd", "even"],
         main_codings(study.codings),
@@ -80,7 +80,7 @@ def summary_table(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
     return table.drop(columns=["odd", "even"])
 
 
-def subject_means(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
+def subject_means(study: StudyModel, parts: Sequence[RecordingResult]) -> pd.DataFrame:
     """Return each atom's in each subject, freed of their shrinkage towards the group's."""
     fitted = [part.observations for part in parts if part.atoms]
     rows = [
@@ -107,14 +107,14 @@ def _problems(atom: AtomPosterior, quality: AtomQuality) -> Iterator[str]:
     if atom.support < LEAST_SUPPORT:
         yield "it hardly stands out from the noise"
     if quality.likeness < LEAST_LIKENESS:
-        yield "it is unlike the group's"
+        yield "its waveform is unlike the group's"
     if atom.reliability < LEAST_RELIABILITY:
-        yield "single trials say little of its latency"
+        yield "its single-trial latencies are unreliable"
     if not quality.chains_agree:
         yield "its chains disagree"
 
 
-def recordings_table(study: StudyModel, parts: Sequence[Part]) -> pd.DataFrame:
+def recordings_table(study: StudyModel, parts: Sequence[RecordingResult]) -> pd.DataFrame:
     rows = []
     for part in parts:
         seen = part.observations

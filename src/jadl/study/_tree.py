@@ -27,16 +27,18 @@ def session_of(path: Path) -> str:
 def _people(parts: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     """Return the subject1 or S01 among the parts of each path. One name in all is a task's."""
     each = {
-        name: [match[0] for part in own if (match := LEADING_PERSON.match(part))]
-        for name, own in parts.items()
+        name: [match[0] for part in name_parts if (match := LEADING_PERSON.match(part))]
+        for name, name_parts in parts.items()
     }
     in_all = {
         p
-        for p, n in Counter(p for own in each.values() for p in set(own)).items()
+        for p, n in Counter(p for name_parts in each.values() for p in set(name_parts)).items()
         if n == len(each)
     }
     return {
-        name: rest[0] for name, own in each.items() if (rest := [p for p in own if p not in in_all])
+        name: rest[0]
+        for name, name_parts in each.items()
+        if (rest := [p for p in name_parts if p not in in_all])
     }
 
 

@@ -21,16 +21,16 @@ SMALL_FIT = (
 
 def against_spams(bench: Bench) -> Iterator[Reading]:
     trials, settings = bench.draw().trials, bench.settings
-    for size in settings.n_atoms:
-        start = np.random.default_rng(settings.seed).normal(size=(size, trials.shape[1]))
+    for n_atoms in settings.n_atoms:
+        start = np.random.default_rng(settings.seed).normal(size=(n_atoms, trials.shape[1]))
         start /= np.linalg.norm(start, axis=1, keepdims=True)
         contenders: dict[str, Callable[[], object]] = {
             "SPAMS": partial(
                 train_spams, trials, start, settings.alpha, bench.dl.n_iter, bench.dl.batch_size
             ),
-            "JADL": partial(bench.in_full(n_components=size).fit, trials),
+            "JADL": partial(bench.in_full(n_components=n_atoms).fit, trials),
         }
-        yield from race(f"K={size}", contenders, settings.repeats)
+        yield from race(f"K={n_atoms}", contenders, settings.repeats)
 
 
 def bayesian(bench: Bench) -> Iterator[Reading]:

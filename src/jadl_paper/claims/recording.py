@@ -88,29 +88,29 @@ def start_claims(
 ) -> Iterator[Claim]:
     """Judge one start of JADL."""
     atoms, latencies = starts["atoms"][start], starts["latencies"][start]
-    sizes, max_shift = np.abs(starts["amplitudes"][start]), starts["max_shift"]
+    amplitudes, max_shift = np.abs(starts["amplitudes"][start]), starts["max_shift"]
     applies = _has_the_papers_size(atoms)
     yield from _dictionary("JADL", atoms, epochs, round(max_shift * epochs.sfreq))
 
     ours = describe(atoms, epochs)
     theirs = describe(np.concatenate(baselines["atoms"]), epochs).query("artefact")
     # Weighted by energy: where an atom is hardly used, its latency is noise.
-    weights = pd.DataFrame(sizes**2) / np.sum(sizes**2, axis=0)
+    weights = pd.DataFrame(amplitudes**2) / np.sum(amplitudes**2, axis=0)
     mean = (weights * latencies).sum()
     spread = np.sqrt((weights * (latencies - mean.to_numpy()) ** 2).sum(min_count=1))
     ours["spread"] = spread / (max_shift / np.sqrt(3))
-    ours["activity"] = np.mean(sizes > 0, axis=0)
-    ours["size"] = sizes.mean(axis=0) / sizes.max(axis=1).mean()
+    ours["activity"] = np.mean(amplitudes > 0, axis=0)
+    ours["size"] = amplitudes.mean(axis=0) / amplitudes.max(axis=1).mean()
     yield from _artefact_claims(ours.query("artefact"), theirs, applies, max_shift > 0)
     claim = "The three spikes' latencies are peaked"
     yield check(claim, SPREAD, ours["spread"][:3].max(), "≤", 0.25, applies and max_shift > 0)
 
-    agreeing, cut = three_runs(sizes.argmax(axis=1))
+    agreeing, cut = three_runs(amplitudes.argmax(axis=1))
     measure = "share of epochs whose dominant atom fits three runs"
     yield check(
         "Three spikes are active on contiguous epochs", measure, agreeing, "≥", 0.85, applies
     )
-    near = np.abs(np.arange(len(sizes)) - cut) <= CHANGEOVER_EPOCHS
+    near = np.abs(np.arange(len(amplitudes)) - cut) <= CHANGEOVER_EPOCHS
     share = weights.loc[near, 3].sum() if applies else np.nan
     measure = f"share of its energy within {CHANGEOVER_EPOCHS} epochs"
     yield check("The fourth atom marks the first changeover", measure, share, "≥", 0.5, applies)

@@ -32,7 +32,7 @@ def bands_of(oscillations: Floats) -> Bools:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class SimulationFits:
     """The fits of PCA, DL and JADL, and what they were fitted to."""
 
     grid: pd.DataFrame
@@ -69,11 +69,11 @@ class Simulation:
                 claim, spread = f"{symbol} of {method} does not depend on K", np.ptp(table[method])
                 yield check(claim, "range over K", spread, "<", 0.01, len(table) > 1)
             else:
-                size, ours = row.idxmax(), merits[method].idxmax()
-                applies = size in table.index and len(table) > 1
+                n_atoms, ours = row.idxmax(), merits[method].idxmax()
+                applies = n_atoms in table.index and len(table) > 1
                 applies &= len(self.originals) == N_ORIGINALS
-                claim = f"{symbol} of {method} is best at K={size}"
-                yield check(claim, "best K", ours, "=", size, applies)
+                claim = f"{symbol} of {method} is best at K={n_atoms}"
+                yield check(claim, "best K", ours, "=", n_atoms, applies)
 
     def _many_atoms(self) -> Iterator[Claim]:
         table, last = self._means("rho"), paper.values("rho")["K"].max()

@@ -14,7 +14,7 @@ from ..recordings.names import AS_PRINTED
 from ..simulation.generator import TrialSet
 from ..simulation.grid import Folders
 from .recording import baseline_claims, dl_start_claims, start_claims, timing_claims
-from .simulation import Simulation
+from .simulation import SimulationFits
 
 
 def write_claims(
@@ -35,7 +35,7 @@ def write_claims(
     epochs, others, fits = Epochs.read(data), read_arrays(baselines), read_table(grid)
     fits = fits[fits["method"].isin(dict(folders))]
     claims = [
-        *Simulation(fits, folders, generator, TrialSet.read(first_set).atoms, reading).claims(),
+        *SimulationFits(fits, folders, generator, TrialSet.read(first_set).atoms, reading).claims(),
         *baseline_claims(epochs, others),
         *start_claims(epochs, others, read_arrays(starts), 0),
         *timing_claims(pd.read_csv(timing)),

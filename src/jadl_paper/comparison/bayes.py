@@ -22,25 +22,29 @@ LEVEL = 0.9
 ABLATED = ("priors", "shrinkage", "spectrum", "trial_noise", "subsample", "caution")
 
 
-def _model(size: Any, without: str, **options: Any) -> BayesianJADL:
-    return BayesianJADL(size, without=[without] if without else [], **options)
+def _model(n_atoms: Any, without: str, **options: Any) -> BayesianJADL:
+    return BayesianJADL(n_atoms, without=[without] if without else [], **options)
 
 
-def _fit(case: Case, truth: TrialSet, size: Any, without: str = "") -> tuple[BayesianJADL, float]:
+def _fit(
+    case: Case, truth: TrialSet, n_atoms: Any, without: str = ""
+) -> tuple[BayesianJADL, float]:
     options = {"max_shift": case.max_shift, "sfreq": truth.sfreq, "random_state": case.seed}
-    model = _model(size, without, **options)
+    model = _model(n_atoms, without, **options)
     with warnings.catch_warnings(action="ignore"):
         return timed(model.fit, truth.trials)
 
 
-def _row(case: Case, truth: TrialSet, method: str, size: Any, without: str = "") -> dict[str, Any]:
-    model, seconds = _fit(case, truth, size, without)
+def _row(
+    case: Case, truth: TrialSet, method: str, n_atoms: Any, without: str = ""
+) -> dict[str, Any]:
+    model, seconds = _fit(case, truth, n_atoms, without)
     code = model.encode(truth.trials)
     found = Decomposition(
         model.components_, code.amplitudes, model.reconstruct(code), code.latencies
     )
     scores = measure(found, truth, case.reach, code.latency_interval(LEVEL))
-    if size == "auto":
+    if n_atoms == "auto":
         scores |= {
             "K": model.n_components_,
             "right_K": int(model.n_components_ == len(truth.atoms)),
@@ -50,14 +54,14 @@ def _row(case: Case, truth: TrialSet, method: str, size: Any, without: str = "")
 
 def run_case(out: Path, *, case: Case, ablate: bool, excess_atoms: int, n_iter: int) -> None:
     truth = generate(case.synthetic, case.seed)
-    size = len(truth.atoms)
+    n_atoms = len(truth.atoms)
     _fit(case, truth, 1)  # loads the kernels
-    rows = [_row(case, truth, AUTO, "auto"), _row(case, truth, GIVEN, size)]
+    rows = [_row(case, truth, AUTO, "auto"), _row(case, truth, GIVEN, n_atoms)]
     for feature in ABLATED if ablate else ():
-        rows.append(_row(case, truth, WITHOUT + feature, size, feature))
+        rows.append(_row(case, truth, WITHOUT + feature, n_atoms, feature))
     if case.name == PAPER:
         rows.append(_row(case, truth, EXCESS, excess_atoms))
-        jadl = JADL(size, max_shift=case.reach, n_init=1, max_iter=n_iter, tol=0, random_state=0)
+        jadl = JADL(n_atoms, max_shift=case.reach, n_init=1, max_iter=n_iter, tol=0, random_state=0)
         rows.append(case.row(YARDSTICK, seconds=timed(jadl.fit, truth.trials)[1]))
     write_table(out, pd.DataFrame(rows))
 

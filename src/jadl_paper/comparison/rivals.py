@@ -38,18 +38,18 @@ def run_case(
     out: Path, *, case: Case, lambdas: list[float], lowpass: float, solver: Solver, dl: Baseline
 ) -> None:
     truth = generate(case.synthetic, case.seed)
-    trials, sfreq, size = truth.trials, truth.sfreq, len(truth.atoms)
+    trials, sfreq, n_atoms = truth.trials, truth.sfreq, len(truth.atoms)
     solver = solver.model_copy(update={"max_shift": case.max_shift})
     calls: list[tuple] = [
         ("Average", np.nan, average, trials),
         ("Peak picking", np.nan, peak_picking, trials, sfreq, case.max_shift, lowpass),
         ("Woody", np.nan, woody, trials, sfreq, case.max_shift),
         ("Woody, low-passed", np.nan, woody, trials, sfreq, case.max_shift, lowpass),
-        ("PCA", np.nan, linear, PCA(size), trials),
+        ("PCA", np.nan, linear, PCA(n_atoms), trials),
     ]
-    calls += [(dl.label, a, linear, DL(size, a, case.seed, **dict(dl)), trials) for a in lambdas]
-    calls += [("JADL", a, jadl, trials, sfreq, size, a, solver, case.seed) for a in lambdas]
-    jadl(trials, sfreq, size, 0.0, solver.model_copy(update={"max_iter": 1}), 0)  # loads kernels
+    calls += [(dl.label, a, linear, DL(n_atoms, a, case.seed, **dict(dl)), trials) for a in lambdas]
+    calls += [("JADL", a, jadl, trials, sfreq, n_atoms, a, solver, case.seed) for a in lambdas]
+    jadl(trials, sfreq, n_atoms, 0.0, solver.model_copy(update={"max_iter": 1}), 0)  # loads kernels
 
     rows = []
     for method, alpha, *call in calls:

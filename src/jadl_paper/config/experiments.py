@@ -18,7 +18,7 @@ from .fields import (
     Share,
     Sorted,
 )
-from .paper import Atom, CountRange, Noise, Origin, Range, Synthetic
+from .paper import AtomSettings, CountRange, Noise, Origin, Range, Synthetic
 
 
 class GeneratorFit(Section):
@@ -37,7 +37,7 @@ class GeneratorFit(Section):
 class Scenario(Section):
     n_trials: Count
     duration: Positive
-    atoms: Annotated[list[Atom], Field(min_length=1)]
+    atoms: Annotated[list[AtomSettings], Field(min_length=1)]
     noise: Noise
     snr: Positive
     jitter_sd: NonNegative
@@ -55,7 +55,7 @@ class Scenario(Section):
         return paper.model_copy(update=keys)
 
 
-class Comparison(Section):
+class ComparisonSettings(Section):
     seeds: Listed[Natural]
     ablation_seeds: Natural
     null_sets: Count
@@ -168,7 +168,7 @@ class Studies(Section):
     size: StudySize | None
 
 
-class Component(Section):
+class ComponentSettings(Section):
     name: str
     window: tuple[Number, Number]
     site: str | list[str] | None = None
@@ -180,7 +180,7 @@ class Component(Section):
 
 class Stability(Section):
     seeds: Listed[Natural]
-    component: Component
+    component: ComponentSettings
     by: str
     published: bool
 

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from yaml.constructor import ConstructorError
 
 from .fields import dotted
-from .settings import Study
+from .settings import WorkflowConfig
 
 # Each file there holds the section of its own name.
 DEFAULTS = Path(__file__).parents[3] / "workflow/rules"
@@ -144,7 +144,7 @@ def anchored(value: Any, folders: Sequence[Path], key: str = "") -> Any:
 
 def _states_it_whole(name: str, config: dict[str, Any]) -> bool:
     """Such a section replaces the default, so a scenario that was deleted from it stays deleted."""
-    section: Any = Study.model_fields[name].annotation
+    section: Any = WorkflowConfig.model_fields[name].annotation
     try:
         TypeAdapter(section).validate_python(config[name])
     except (KeyError, ValidationError):

@@ -42,7 +42,7 @@ class CountRange(Range):
     max: Natural
 
 
-class Atom(Section):
+class AtomSettings(Section):
     name: str = ""
     shape: Literal["burst", "biphasic", "chirp"] = "burst"
     centre: NonNegative | None = None
@@ -75,7 +75,7 @@ class Synthetic(Section):
     amplitude_mean: Positive
     amplitude_sd: NonNegative
     jitter_sd: NonNegative
-    atoms: list[Atom]
+    atoms: list[AtomSettings]
     events: Events
     noise: Noise = "white"
     noise_spread: NonNegative = 0
@@ -158,23 +158,23 @@ class Origin(Section):
     sha256: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
-class Source(Origin):
+class DownloadSource(Origin):
     download: bool
     cache_dir: Location | None
 
 
-class Analysis(Section):
+class RecordingAnalysis(Section):
     n_atoms: Count
     alpha: NonNegative
     seed: Natural
     jadl: Solver
 
 
-class Lfp(Analysis):
-    source: Source
+class Lfp(RecordingAnalysis):
+    source: DownloadSource
 
 
-class Timing(Section):
+class TimingSettings(Section):
     n_atoms: Sorted[Count]
     n_shifts: Sorted[Odd]
     n_iter: Count

@@ -4,19 +4,37 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .experiments import Benchmark, Comparison, Component, GeneratorFit, Published, Validation
+from .experiments import (
+    Benchmark,
+    ComparisonSettings,
+    ComponentSettings,
+    GeneratorFit,
+    Published,
+    Validation,
+)
 from .fields import Count, Listed, Location, Natural, NonNegative, Number, Positive, Section
-from .paper import Baseline, Dataset, Latex, Lfp, Method, Readings, Solver, Sweep, Synthetic, Timing
+from .paper import (
+    Baseline,
+    Dataset,
+    Latex,
+    Lfp,
+    Method,
+    Readings,
+    Solver,
+    Sweep,
+    Synthetic,
+    TimingSettings,
+)
 
 BASELINES = "jadl_paper.simulation.baselines"
 Value = str | int | float | bool  # of a column, or an event's code
 
 
-class Group(Section):
+class StudySettings(Section):
     """A user's study. The keys are the flags of ``jadl study``, which has their defaults."""
 
     recordings: Listed[Location]
-    components: list[Component] = []
+    components: list[ComponentSettings] = []
     locked: list[str] = []
     by: list[str] = []
     side: str | None = None
@@ -57,7 +75,7 @@ class Group(Section):
     keep_nan: bool | None = None
 
 
-class Study(Section):
+class WorkflowConfig(Section):
     output_dir: Annotated[Location, Field(pattern="^[^{}]+$")]
     seeds: Listed[Natural]
     synthetic: Synthetic
@@ -69,14 +87,14 @@ class Study(Section):
     dl: Baseline
     methods: list[Method] = []
     lfp: Lfp
-    timing: Timing
+    timing: TimingSettings
     datasets: list[Dataset]
-    comparison: Comparison
+    comparison: ComparisonSettings
     benchmark: Benchmark
     generator_fit: GeneratorFit | None = None
     validation: Validation | None = None
     published: Published | None = None
-    study: Group | None = None
+    study: StudySettings | None = None
 
     @property
     def paper_methods(self) -> list[Method]:

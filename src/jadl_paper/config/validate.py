@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from .experiments import GeneratorFit
 from .hints import hint, keys_beside, keys_of
-from .paper import Atom
-from .settings import Study
+from .paper import AtomSettings
+from .settings import WorkflowConfig
 from .variants import combinations, leaves, numbered, varied
 
 CROSSED_SECTIONS = {"synthetic", "jadl", "dl"}
@@ -22,10 +22,10 @@ class ConfigError(ValueError):
         super().__init__("\n  ".join(["The config is not valid:", *dict.fromkeys(problems)]))
 
 
-def validate(config: Mapping[str, Any], jobs_run_here: bool = True) -> Study:
+def validate(config: Mapping[str, Any], jobs_run_here: bool = True) -> WorkflowConfig:
     """Check the config; with ``jobs_run_here``, also that this environment can run it."""
     try:
-        study = Study.model_validate(config)
+        study = WorkflowConfig.model_validate(config)
     except ValidationError as error:
         raise ConfigError(list(_explain(error))) from None
     if problems := [*_unknown_keys(study), *_of_datasets(study)]:
@@ -45,7 +45,9 @@ def _explain(error: ValidationError) -> Iterator[str]:
     for item in error.errors():
         key = ".".join(map(str, item["loc"]))
         if item["type"] == "extra_forbidden":
-            advice = hint(key, keys_beside(Study, item["loc"][:-1]), keys_of(Study))
+            advice = hint(
+                key, keys_beside(WorkflowConfig, item["loc"][:-1]), keys_of(WorkflowConfig)
+            )
             yield f"{key} is not a known key. {advice}"
         elif item["type"] == "missing":
             yield f"{key} is missing."
@@ -58,7 +60,7 @@ def _explain(error: ValidationError) -> Iterator[str]:
             yield f"{key} is {item['input']!r}: {allowed[0].lower()}{allowed[1:]}."
 
 
-def _variations(study: Study) -> Iterator[tuple[str, dict[str, Any]]]:
+def _variations(study: WorkflowConfig) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield each set of changes that a job may be given, after the section that asks for it."""
     yield "", {}
     for name, values in study.sweep.generator.items():
@@ -67,7 +69,7 @@ def _variations(study: Study) -> Iterator[tuple[str, dict[str, Any]]]:
     yield from (("sweep.cross.", changes) for changes in combinations(study))
 
 
-def _unknown_numbers(study: Study, section: str, keys: Iterable[str]) -> Iterator[str]:
+def _unknown_numbers(study: WorkflowConfig, section: str, keys: Iterable[str]) -> Iterator[str]:
     generator = leaves(study.synthetic.model_dump())
     numbers = [key for key, value in generator if type(value) in (int, float)]
     for key in keys:
@@ -75,7 +77,7 @@ def _unknown_numbers(study: Study, section: str, keys: Iterable[str]) -> Iterato
             yield f"{section}.{key} is not a number under `synthetic`. {hint(key, numbers)}"
 
 
-def checked_generator_fit(study: Study) -> GeneratorFit:
+def checked_generator_fit(study: WorkflowConfig) -> GeneratorFit:
     """Its keys name the paper's atoms, so they are checked only when the fit is asked for."""
     if (fit := study.generator_fit) is None:
         raise ConfigError(["generator_fit is null."])
@@ -84,7 +86,7 @@ def checked_generator_fit(study: Study) -> GeneratorFit:
     return fit
 
 
-def _unknown_keys(study: Study) -> Iterator[str]:
+def _unknown_keys(study: WorkflowConfig) -> Iterator[str]:
     swept = (key.removeprefix("synthetic.") for key in study.sweep.generator)
     yield from _unknown_numbers(study, "sweep.generator", swept)
     known = [key for key, _ in leaves(study.model_dump(include=CROSSED_SECTIONS))]
@@ -111,7 +113,7 @@ def _missing_file(key: str, name: str) -> Iterator[str]:
         yield f"{key} is {name!r}: there is no such file{where}."
 
 
-def _of_datasets(study: Study) -> Iterator[str]:
+def _of_datasets(study: WorkflowConfig) -> Iterator[str]:
     names = [dataset.name for dataset in study.datasets]
     for i, dataset in enumerate(study.datasets):
         if names.count(dataset.name) > 1:
@@ -119,7 +121,7 @@ def _of_datasets(study: Study) -> Iterator[str]:
         yield from _missing_file(f"datasets.{i}.path", dataset.path)
 
 
-def _of_atoms(key: str, atoms: list[Atom], duration: float) -> Iterator[str]:
+def _of_atoms(key: str, atoms: list[AtomSettings], duration: float) -> Iterator[str]:
     for i, atom in enumerate(atoms):
         if atom.centre and atom.centre >= duration:
             yield f"{key}.atoms.{i}.centre is {atom.centre}: should be below {duration:g} s."
@@ -127,13 +129,13 @@ def _of_atoms(key: str, atoms: list[Atom], duration: float) -> Iterator[str]:
             yield from _missing_file(f"{key}.atoms.{i}.file", atom.file)
 
 
-def _conflicts(study: Study, jobs_run_here: bool) -> Iterator[str]:
-    generator, shift, size = study.synthetic, study.jadl.max_shift, max(study.sweep.n_atoms)
+def _conflicts(study: WorkflowConfig, jobs_run_here: bool) -> Iterator[str]:
+    generator, shift, n_atoms = study.synthetic, study.jadl.max_shift, max(study.sweep.n_atoms)
     duration = generator.n_times / generator.sfreq
     if 2 * round(shift * generator.sfreq) > generator.n_times:
         yield f"jadl.max_shift is {shift}: at most half the trial, {duration / 2:g} s."
-    if size > (rank := min(generator.n_trials, generator.n_times)):
-        yield f"sweep.n_atoms holds {size}: at most {rank}, the number of trials or samples."
+    if n_atoms > (rank := min(generator.n_trials, generator.n_times)):
+        yield f"sweep.n_atoms holds {n_atoms}: at most {rank}, the number of trials or samples."
     if Path(study.output_dir).expanduser().is_file():
         yield f"output_dir is {study.output_dir!r}: that is a file, and should be a folder."
     if not generator.atoms:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .layers import overlaid
 from .paper import Synthetic
-from .settings import Study
+from .settings import WorkflowConfig
 
 
 def leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -18,7 +18,7 @@ def leaves(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
         yield prefix[:-1], value
 
 
-def numbered(key: str, study: Study) -> str:
+def numbered(key: str, study: WorkflowConfig) -> str:
     """Replace a method's name, as in ``methods.ICA.options.tol``, by its place in the list."""
     for i, method in enumerate(study.methods):
         if key.startswith(prefix := f"methods.{method.name}.options."):
@@ -26,17 +26,17 @@ def numbered(key: str, study: Study) -> str:
     return key
 
 
-def varied(study: Study, changes: Mapping[str, Any]) -> Study:
+def varied(study: WorkflowConfig, changes: Mapping[str, Any]) -> WorkflowConfig:
     """Return the config with other values under these dotted keys."""
     layer = {numbered(key, study): value for key, value in changes.items()}
-    return Study.model_validate(overlaid(study.model_dump(), layer))
+    return WorkflowConfig.model_validate(overlaid(study.model_dump(), layer))
 
 
 def varied_generator(generator: Synthetic, changes: Mapping[str, Any]) -> Synthetic:
     return Synthetic.model_validate(overlaid(generator.model_dump(), changes))
 
 
-def combinations(study: Study) -> list[dict[str, Any]]:
+def combinations(study: WorkflowConfig) -> list[dict[str, Any]]:
     """Return the changes of each cell of ``sweep.cross``."""
     cross = study.sweep.cross
     return [dict(zip(cross, values, strict=True)) for values in product(*cross.values()) if values]

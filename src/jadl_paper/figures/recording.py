@@ -67,9 +67,9 @@ def dictionaries(data: Path, baselines: Path, starts: Path, pdf: Path, png: Path
     _save(figure, pdf, png, recording)
 
 
-def _draw_latencies(ax: Axes, latencies: Floats, sizes: Floats, sfreq: float) -> None:
+def _draw_latencies(ax: Axes, latencies: Floats, amplitudes: Floats, sfreq: float) -> None:
     """Show the range that holds nearly all of the atom's energy, in bins of whole samples."""
-    shifts, energy = np.rint(latencies * sfreq), sizes**2 / np.sum(sizes**2)
+    shifts, energy = np.rint(latencies * sfreq), amplitudes**2 / np.sum(amplitudes**2)
     shares = (1 + np.array([-SHOWN_ENERGY, SHOWN_ENERGY])) / 2
     first, last = np.quantile(shifts, shares, weights=energy, method="inverted_cdf")
     width = np.ceil((last - first + 1) / MOST_BINS)
@@ -85,15 +85,17 @@ def _draw_latencies(ax: Axes, latencies: Floats, sizes: Floats, sfreq: float) ->
 def _draw_code(
     left: SubFigure, right: SubFigure, fit: dict[str, Any], sfreq: float, rank: int = 0
 ) -> None:
-    sizes, latencies = np.abs(fit["amplitudes"][rank]).T, fit["latencies"][rank].T
-    over_epochs = left.subplots(len(sizes), sharex=True, sharey=True, squeeze=False)[:, 0]
-    over_time = right.subplots(len(sizes), squeeze=False)[:, 0]
-    for k, (size, latency) in enumerate(zip(sizes, latencies, strict=True)):
-        over_epochs[k].stairs(size, np.arange(len(size) + 1) - 0.5, fill=True, color=colour("JADL"))
+    amplitudes, latencies = np.abs(fit["amplitudes"][rank]).T, fit["latencies"][rank].T
+    over_epochs = left.subplots(len(amplitudes), sharex=True, sharey=True, squeeze=False)[:, 0]
+    over_time = right.subplots(len(amplitudes), squeeze=False)[:, 0]
+    for k, (amplitude, latency) in enumerate(zip(amplitudes, latencies, strict=True)):
+        over_epochs[k].stairs(
+            amplitude, np.arange(len(amplitude) + 1) - 0.5, fill=True, color=colour("JADL")
+        )
         over_epochs[k].set(ylabel=f"Atom {k + 1}", xmargin=0)
         over_epochs[k].tick_params(labelbottom=True)  # so that the rows of both panels align
-        if (used := size > 0).any():
-            _draw_latencies(over_time[k], latency[used], size[used], sfreq)
+        if (used := amplitude > 0).any():
+            _draw_latencies(over_time[k], latency[used], amplitude[used], sfreq)
     over_time[0].legend(loc="upper right", fontsize=6, handlelength=0.8, borderaxespad=0)
     over_epochs[0].set_title("(a) Absolute amplitudes", loc="left")
     over_epochs[-1].set(xlabel="Epoch", ylim=(0, None))

@@ -74,6 +74,6 @@ def studies(results: Path, committed: Path) -> Iterator[Claim]:
         pd.read_csv(f / "table5_runs.csv", index_col=keys) for f in (results, committed)
     )
     distances = ours["t"] - theirs["t"].reindex(ours.index)
-    for (study, test), own in distances.groupby(["study", "test"]):
+    for (study, test), test_distances in distances.groupby(["study", "test"]):
         measure = "largest distance from the committed t"
-        yield check(f"{study}, {test}", measure, largest(own), "≤", STUDIES_TOLERANCE)
+        yield check(f"{study}, {test}", measure, largest(test_distances), "≤", STUDIES_TOLERANCE)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..common.eeg_noise import EEG_FILE, eeg_path
 from ..comparison.case import PAPER, Case
-from ..config.settings import Study
+from ..config.settings import WorkflowConfig
 from .digests import digest, source_digest
 from .plan import generator_digest
 
@@ -25,7 +25,7 @@ def _by_digest(module: str, jobs: list[dict[str, Any]]) -> Jobs:
 
 @dataclass(frozen=True)
 class ComparisonPlan:
-    study: Study
+    study: WorkflowConfig
 
     def _nulls(self, seed: int) -> list[Case]:
         """Return sets of noise alone, of the size of the paper's set."""

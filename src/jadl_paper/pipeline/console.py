@@ -17,7 +17,7 @@ from pathlib import Path
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-from . import tether
+from . import watchdog
 
 PIPED_UPDATES = 10
 LINES_OF_FAILURE = 80
@@ -74,14 +74,14 @@ def _start(
         process = subprocess.Popen(
             [*command[:end], *plugin, *command[end:]],
             stderr=files.enter_context(log.open("wb")) if log else None,
-            env=os.environ | {tether.VARIABLE: str(theirs.fileno())},
+            env=os.environ | {watchdog.VARIABLE: str(theirs.fileno())},
             pass_fds=[theirs.fileno(), plugins_end],
         )
     os.close(plugins_end)
     return process, ours, events
 
 
-def supervise(command: list[str], loggers: list[str], full_log: bool) -> tether.Outcome | None:
+def supervise(command: list[str], loggers: list[str], full_log: bool) -> watchdog.Outcome | None:
     """Run Snakemake, and exit if it fails. Return its outcome, if it was asked to run jobs.
 
     ``loggers`` are the user's own plugins. Dry runs and listings go to stdout, which is left alone.
@@ -120,4 +120,4 @@ def supervise(command: list[str], loggers: list[str], full_log: bool) -> tether.
         sys.stderr.write(said)
     if status:
         sys.exit(status if status > 0 else 128 - status)
-    return tether.heard(line_to_workflow) if has_run else None
+    return watchdog.heard(line_to_workflow) if has_run else None

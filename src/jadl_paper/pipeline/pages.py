@@ -18,7 +18,7 @@ from ..common.files import markdown
 from ..comparison.case import PAPER
 from ..comparison.methods import AUTO
 from ..config.paper import RhoReading
-from ..config.settings import Study
+from ..config.settings import WorkflowConfig
 from ..published import names as known
 from ..validation import names
 from ..validation.table import ALL
@@ -34,8 +34,8 @@ def _published_headlines(results: Path) -> Iterator[list[str]]:
     table = pd.read_csv(results / "table5_studies.csv").query(f"files == '{known.ALL}'")
     cells = table.set_index(["study", "test", "kind", "method"])
     for study, test, rival, what in (
-        ("N170", known.PUBLISHED, known.AREA, "Faces less cars"),
-        ("N400", known.PUBLISHED, known.MEAN, "Unrelated less related words"),
+        ("N170", known.PUBLISHED, known.AREA, "Faces minus cars"),
+        ("N400", known.PUBLISHED, known.MEAN, "Unrelated minus related words"),
         ("N170", "later", known.AREA, "Trials cut 7.8 ms earlier"),
     ):
         kind = known.CONVENTIONAL[rival]
@@ -110,9 +110,9 @@ def _short_tables(results: Path) -> str:
     columns = {}
     for symbol, name in TABLES.items():
         table = pd.read_csv(results / name, index_col=["K", "method"])
-        for size in SHORT_SIZES:
-            cells = table.loc[size]
-            columns[f"{symbol}, K={size}"] = cells.apply(
+        for n_atoms in SHORT_SIZES:
+            cells = table.loc[n_atoms]
+            columns[f"{symbol}, K={n_atoms}"] = cells.apply(
                 "{0[mean]:.3f} ({0[paper]:.3f})".format, axis=1
             )
     rows = pd.DataFrame(columns).reset_index()
@@ -169,9 +169,9 @@ def _benchmark(results: Path) -> str:
     table = pd.read_csv(results / "benchmark.csv")
     shown = (table["contender"] != timed.RELEASE) & (table["work"] != timed.RIVAL_TUNING)
     rows = [["Work", "Median, and range"]]
-    for work, own in table[shown].groupby("work", sort=False):
+    for work, work_rows in table[shown].groupby("work", sort=False):
         cells = []
-        for contender, measures in own.groupby("contender", sort=False):
+        for contender, measures in work_rows.groupby("contender", sort=False):
             values = (
                 READINGS[row.measure].format(f"{float(f'{row.median:.3g}'):g}")
                 + f" ({row.min:.3g} to {row.max:.3g})" * (row.min < row.max)
@@ -205,5 +205,5 @@ def expected(root: Path) -> dict[Path, str]:
 
     pages = [root / "README.md", *sorted(root.glob("docs/*.md"))]
     files = {page: BLOCK.sub(fill, page.read_text("utf-8")) for page in pages}
-    schema = json.dumps(Study.model_json_schema(), indent=1) + "\n"
+    schema = json.dumps(WorkflowConfig.model_json_schema(), indent=1) + "\n"
     return files | {root / "workflow/schemas/config.schema.json": schema}

@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 
 from ..common.checksum import checksum
-from ..config.paper import Analysis, Dataset, Method, Synthetic
-from ..config.settings import Study
+from ..config.paper import Dataset, Method, RecordingAnalysis, Synthetic
+from ..config.settings import WorkflowConfig
 from ..config.variants import combinations, leaves, numbered, varied
 from .digests import digest, estimator_digest, source_digest
 
@@ -35,10 +35,10 @@ def _short_names(methods: list[Method]) -> Iterator[str]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class FitGrid:
     """Every method at every K, λ and seed, under the config or under one variant of it."""
 
-    study: Study
+    study: WorkflowConfig
 
     @cached_property
     def generator(self) -> str:
@@ -72,35 +72,35 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Plan:
-    study: Study
+class WorkflowPlan:
+    study: WorkflowConfig
 
     @cached_property
-    def base(self) -> Grid:
-        return Grid(self.study)
+    def base(self) -> FitGrid:
+        return FitGrid(self.study)
 
     @cached_property
-    def sweeps(self) -> dict[str, dict[float, Grid]]:
+    def sweeps(self) -> dict[str, dict[float, FitGrid]]:
         given = {k.removeprefix("synthetic."): v for k, v in self.study.sweep.generator.items()}
         return {
             name: {
-                value: Grid(varied(self.study, {f"synthetic.{name}": value})) for value in values
+                value: FitGrid(varied(self.study, {f"synthetic.{name}": value})) for value in values
             }
             for name, values in given.items()
         }
 
     @cached_property
-    def cross(self) -> list[tuple[list[Any], Grid]]:
+    def cross(self) -> list[tuple[list[Any], FitGrid]]:
         """Return each combination's values, as its config has read them, and its grid."""
         found = []
         for changes in combinations(self.study):
             read = dict(leaves((variant := varied(self.study, changes)).model_dump()))
             values = [read.get(numbered(key, variant), value) for key, value in changes.items()]
-            found.append((values, Grid(variant)))
+            found.append((values, FitGrid(variant)))
         return found
 
     @cached_property
-    def grids(self) -> dict[tuple[str, str], Grid]:
+    def grids(self) -> dict[tuple[str, str], FitGrid]:
         swept = [grid for sweep in self.sweeps.values() for grid in sweep.values()]
         every = [self.base, *swept, *(grid for _, grid in self.cross)]
         return {(grid.generator, grid.name): grid for grid in every}
@@ -132,12 +132,14 @@ class Plan:
     def datasets(self) -> dict[str, Dataset]:
         return {dataset.name: dataset for dataset in self.study.datasets}
 
-    def analysis(self, recording: str, as_printed: bool = False) -> Analysis:
+    def analysis(self, recording: str, as_printed: bool = False) -> RecordingAnalysis:
         settings = self.study.lfp.model_dump(exclude={"source"})
         if recording.startswith("dataset-"):
-            own = self.datasets[recording.removeprefix("dataset-")].model_dump(exclude_none=True)
+            dataset = self.datasets[recording.removeprefix("dataset-")].model_dump(
+                exclude_none=True
+            )
             for section in settings, settings["jadl"]:
-                section.update({key: own[key] for key in section if key in own})
+                section.update({key: dataset[key] for key in section if key in dataset})
         if as_printed:
             settings["jadl"].update(positive=False, recenter=False)
-        return Analysis(**settings)
+        return RecordingAnalysis(**settings)

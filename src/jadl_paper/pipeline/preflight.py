@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..config.validate import ConfigError
-from .plan import Grid, Plan
+from .plan import FitGrid, WorkflowPlan
 
 PASSED = Path(".snakemake/methods_that_work")
 
 
-def _try_generator(grid: Grid) -> Iterator[str]:
+def _try_generator(grid: FitGrid) -> Iterator[str]:
     generator = grid.study.synthetic
     if generator.noise == "eeg" or any(atom.file for atom in generator.atoms):
         from ..simulation.generator import generate
@@ -29,7 +29,7 @@ def _cause(error: BaseException) -> str:
     return f"it raises {type(error).__name__}: {error}{where}"
 
 
-def _try_methods(grid: Grid, tried: set[str]) -> Iterator[str]:
+def _try_methods(grid: FitGrid, tried: set[str]) -> Iterator[str]:
     """Only a fit shows whether a method sets its atoms. One that has worked is not tried again."""
     study = grid.study
     for folder, fit in grid.fits.items():
@@ -41,12 +41,12 @@ def _try_methods(grid: Grid, tried: set[str]) -> Iterator[str]:
         from ..simulation.generator import generate
         from ..simulation.methods import InterfaceError, decompose, make_model
 
-        seed, size, alpha = study.seeds[0], study.sweep.n_atoms[0], study.sweep.lambdas[0]
+        seed, n_atoms, alpha = study.seeds[0], study.sweep.n_atoms[0], study.sweep.lambdas[0]
         truth = generate(study.synthetic, seed)
         try:
             with warnings.catch_warnings(action="ignore"):
-                model = make_model(method, size, alpha, truth.sfreq, seed)
-                decompose(model, method, truth.trials, size)
+                model = make_model(method, n_atoms, alpha, truth.sfreq, seed)
+                decompose(model, method, truth.trials, n_atoms)
         except Exception as error:
             cause = str(error) if isinstance(error, InterfaceError) else _cause(error)
             yield f"The method {method.name} ({method.estimator}) cannot be used: {cause}."
@@ -55,7 +55,7 @@ def _try_methods(grid: Grid, tried: set[str]) -> Iterator[str]:
             (PASSED / folder).touch()
 
 
-def preflight(plan: Plan) -> None:
+def preflight(plan: WorkflowPlan) -> None:
     grids, tried = plan.grids.values(), set[str]()
     generators = {grid.generator: grid for grid in grids}.values()
     problems = [problem for grid in generators for problem in _try_generator(grid)]

@@ -11,7 +11,7 @@ from ..common.checksum import checksum
 from ..common.files import write_text
 from ..common.job import run_job
 from ..common.receipts import altered
-from ..config.settings import Study
+from ..config.settings import WorkflowConfig
 from .digests import SOURCE_ROOT
 from .git import git
 
@@ -43,7 +43,7 @@ def record(
     write_text(out, json.dumps(content, indent=2) + "\n")
 
 
-def withdraw(root: Path, config: Study, products: list[str], planned: list[str]) -> None:
+def withdraw(root: Path, config: WorkflowConfig, products: list[str], planned: list[str]) -> None:
     """Remove the record if it is untrue, or will be once the planned files are written."""
     path = root / "results/provenance.json"
     try:

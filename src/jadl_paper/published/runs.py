@@ -49,8 +49,8 @@ def _effects(
         yield tests[row.by], row.by, kind, names.OURS, *bounds, row.t, *verdict
     for column, test in tests.items():
         each = [
-            conventional.difference(own, column, study, lowpass, minuend)
-            for own in subjects.values()
+            conventional.difference(trials, column, study, lowpass, minuend)
+            for trials in subjects.values()
         ]
         measures = zip(names.CONVENTIONAL.items(), np.transpose(each), strict=True)
         for (method, kind), values in measures:
@@ -81,7 +81,9 @@ def run_study(
         subjects = {subject: shuffled(epochs, rng) for subject, epochs in subjects.items()}
         tests = dict.fromkeys(SHUFFLES, names.SHUFFLED)
     elif test == "altered":
-        subjects = {subject: altered(own, alteration, rng) for subject, own in subjects.items()}
+        subjects = {
+            subject: altered(trials, alteration, rng) for subject, trials in subjects.items()
+        }
         tests = {column: column for column in names.ALTERED}
     elif one_wave and test == "wavelater":
         subjects = one_wave_altered(subjects, study, one_wave.level, rng, delay=one_wave.delay)

@@ -8,7 +8,7 @@ from time import sleep
 import pooch
 
 from ..common.checksum import checksum
-from ..config.paper import Source
+from ..config.paper import DownloadSource
 
 # Each attempt's pause before it, and how long the server may then be silent, in seconds.
 ATTEMPTS = ((0, 5), (1, 10), (3, 20))
@@ -18,7 +18,7 @@ class UnavailableError(Exception):
     """A recording is not to be had. The message says why."""
 
 
-def _download(source: Source, target: Path) -> Path:
+def _download(source: DownloadSource, target: Path) -> Path:
     for pause, timeout in ATTEMPTS:
         sleep(pause)
         try:
@@ -36,16 +36,16 @@ def _download(source: Source, target: Path) -> Path:
     raise UnavailableError(reason)
 
 
-def find(source: Source, may_download: bool, name: str | None = None) -> Path:
+def find(source: DownloadSource, may_download: bool, name: str | None = None) -> Path:
     """Return the verified file. Its name is by default the last part of the URL."""
     name = name or source.url.rpartition("/")[2]
     folder = os.environ.get("JADL_DATA")
-    if folder and (own := Path(folder) / name).is_file():
-        if checksum(own) != source.sha256:
+    if folder and (local := Path(folder) / name).is_file():
+        if checksum(local) != source.sha256:
             raise ValueError(
-                f"{own} does not match its sha256 in the config: it is damaged or another file."
+                f"{local} does not match its sha256 in the config: it is damaged or another file."
             )
-        return own.resolve()
+        return local.resolve()
 
     cached = Path(source.cache_dir or pooch.os_cache("jadl")).expanduser() / name
     if cached.is_file() and checksum(cached) == source.sha256:
@@ -59,7 +59,7 @@ def find(source: Source, may_download: bool, name: str | None = None) -> Path:
         raise UnavailableError(f"{where}, and {error}.") from None
 
 
-def locate(source: Source, may_download: bool, say: Callable[[str], object]) -> Path | None:
+def locate(source: DownloadSource, may_download: bool, say: Callable[[str], object]) -> Path | None:
     """Return the paper's LFP file, or say why there is none."""
     try:
         return find(source, may_download)

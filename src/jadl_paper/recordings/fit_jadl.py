@@ -12,13 +12,13 @@ from jadl import JADL
 
 from ..common.files import write_arrays, write_table
 from ..common.job import run_job
-from ..config.paper import Analysis, Timing
+from ..config.paper import RecordingAnalysis, TimingSettings
 from ..simulation.metrics import Decomposition
 from .epochs import Epochs
 from .names import AS_PRINTED
 
 
-def fit_starts(data: Path, out: Path, *, settings: Analysis) -> None:
+def fit_starts(data: Path, out: Path, *, settings: RecordingAnalysis) -> None:
     """Keep every start, by ascending objective: the first is the result."""
     epochs = Epochs.read(data)
     rng = np.random.RandomState(settings.seed)
@@ -42,7 +42,7 @@ def fit_starts(data: Path, out: Path, *, settings: Analysis) -> None:
     )
 
 
-def time_fits(data: Path, out: Path, *, timing: Timing, alpha: float, seed: int) -> None:
+def time_fits(data: Path, out: Path, *, timing: TimingSettings, alpha: float, seed: int) -> None:
     """Measure processor time, which other jobs on the machine disturb less than the clock."""
     trials = Epochs.read(data).trials
     model = JADL(alpha=alpha, n_init=1, max_iter=1, tol=0, random_state=seed)

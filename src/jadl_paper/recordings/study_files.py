@@ -4,13 +4,13 @@ from glob import escape, glob
 from pathlib import Path
 
 from ..common.checksum import checksum
-from ..config.settings import Group
+from ..config.settings import StudySettings
 
 LEVELS_UP = 4  # at which BIDS may keep a recording's tables, participants.tsv among them
 FOLDERS = "sub-*", "ses-*", "*eg", "*.mff", "*.ds", "*.mefd"
 
 
-def given_paths(group: Group) -> list[Path]:
+def given_paths(group: StudySettings) -> list[Path]:
     """Expand ~ and patterns, as a shell would for the command."""
     paths = [Path(pattern).expanduser() for pattern in group.recordings]
     matches = (
@@ -19,7 +19,7 @@ def given_paths(group: Group) -> list[Path]:
     return [Path(match) for found in matches for match in found]
 
 
-def file_states(group: Group) -> list[tuple[str, str]]:
+def file_states(group: StudySettings) -> list[tuple[str, str]]:
     """Return the checksum of each file that the study may read, to notice a change."""
     files = [Path(group.participants).expanduser()] if group.participants else []
     for path in given_paths(group):

@@ -11,7 +11,7 @@ from jadl.simulate import Wave
 from ..common.files import read_arrays, write_arrays
 from ..common.job import run_job
 from ..common.types import Floats
-from ..config.paper import Atom, Events, Synthetic
+from ..config.paper import AtomSettings, Events, Synthetic
 from .noise import draw_noise
 
 
@@ -48,7 +48,7 @@ def _read_samples(file: str, n_times: int) -> Floats:
     return samples
 
 
-def _waveform(atom: Atom, settings: Synthetic) -> tuple[Callable[[Floats], Floats], float]:
+def _waveform(atom: AtomSettings, settings: Synthetic) -> tuple[Callable[[Floats], Floats], float]:
     """Return the atom as a function of the time from its centre, and that centre."""
     if atom.file is None:
         assert atom.width and atom.centre is not None

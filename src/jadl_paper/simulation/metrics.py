@@ -46,8 +46,12 @@ def score(found: Decomposition, truth: TrialSet, reach: int) -> dict[str, Any]:
     errors = squared_errors(found, truth)
 
     def kept(nuisance: Floats) -> float:
-        size = np.vdot(nuisance, nuisance)
-        return float(np.vdot(found.denoised - truth.clean, nuisance) / size) if size else np.nan
+        squared_norm = np.vdot(nuisance, nuisance)
+        return (
+            float(np.vdot(found.denoised - truth.clean, nuisance) / squared_norm)
+            if squared_norm
+            else np.nan
+        )
 
     return {
         "epsilon_squared": errors.mean(),

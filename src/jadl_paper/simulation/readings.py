@@ -9,13 +9,13 @@ from ..common.types import Floats, Ints
 from ..config.paper import RhoReading
 
 
-class Match(NamedTuple):
+class AtomMatch(NamedTuple):
     rho: float
     counted: Ints  # the learned atoms that the reading looks at
     partners: Ints  # each original's atom among them, or -1
 
 
-def match(similarities: Floats, reading: RhoReading) -> Match:
+def match(similarities: Floats, reading: RhoReading) -> AtomMatch:
     """``similarities`` is ``(n_originals, n_atoms)``. An original without a partner scores 0."""
     n_originals, best = len(similarities), similarities.max(axis=0)
     counted = np.argsort(-best, kind="stable")[: None if reading == "matched" else n_originals]
@@ -23,5 +23,7 @@ def match(similarities: Floats, reading: RhoReading) -> Match:
     partners = np.full(n_originals, -1)
     partners[rows] = counted[columns]
     if reading == "three_best":
-        return Match(float(best[counted].mean()), counted, partners)
-    return Match(float(similarities[rows, partners[rows]].sum() / n_originals), counted, partners)
+        return AtomMatch(float(best[counted].mean()), counted, partners)
+    return AtomMatch(
+        float(similarities[rows, partners[rows]].sum() / n_originals), counted, partners
+    )

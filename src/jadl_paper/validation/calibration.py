@@ -18,7 +18,7 @@ from jadl._bayes.model.data import Data, Trials
 from jadl._bayes.model.shape import Shape
 from jadl._bayes.model.space import FIELDS, Space
 from jadl._bayes.model.state import State
-from jadl._bayes.model.variation import SPREADS, TYPICAL_SPREAD, Timing, Variation
+from jadl._bayes.model.variation import SPREADS, TYPICAL_SPREAD, TimingPrior, Variation
 from jadl._bayes.sampler.steps import sweep
 
 from ..common.files import write_table
@@ -46,14 +46,14 @@ def small_model() -> tuple[Data, list[Prior]]:
         varying=0.4 * rng.normal(size=(2, N_WAVES, N_SOURCES)),
     )
 
-    def prior(shape: Shape, timing: Timing, n_terms: int) -> Prior:
+    def prior(shape: Shape, timing: TimingPrior, n_terms: int) -> Prior:
         table = shifted_bumps(shape, GRID, waves)
         return Prior(shape, GRID, table, timing, np.ones(n_terms), eye + 0.5)
 
     binding = Binding(Component((8.0, 13.0), 0, 1), eye)
-    peak = prior(Shape(10, 2.5, 1.8, single_peak=True), Timing.vague(1.5), 1)
-    burst = prior(Shape(13, 2, 2), Timing.vague(2.0), 2)
-    shared = prior(Shape(12, 2, 2), timing := Timing(1.0, 0.5, 0.4), 1)
+    peak = prior(Shape(10, 2.5, 1.8, single_peak=True), TimingPrior.vague(1.5), 1)
+    burst = prior(Shape(13, 2, 2), TimingPrior.vague(2.0), 2)
+    shared = prior(Shape(12, 2, 2), timing := TimingPrior(1.0, 0.5, 0.4), 1)
     n_bumps = len(shared.table)
     group = GroupPrior(
         np.array([[1.0, -0.5]]),
@@ -156,10 +156,10 @@ def z_scores(n_chains: int, seed: int) -> pd.Series:
         state = prior_state(data, priors, rng)
         first = dict(_statistics(state, observed(state, data, rng)))
         for _ in range(N_SWEEPS):
-            own = observed(state, data, rng)
-            state = State.of(own, state.atoms, state.locked, state.gains)
-            state = sweep(state, own, rng, range(len(priors)), slides=True)
-        changes.append({name: value - first[name] for name, value in _statistics(state, own)})
+            simulated = observed(state, data, rng)
+            state = State.of(simulated, state.atoms, state.locked, state.gains)
+            state = sweep(state, simulated, rng, range(len(priors)), slides=True)
+        changes.append({name: value - first[name] for name, value in _statistics(state, simulated)})
     table = pd.DataFrame(changes)
     return (table.mean() / table.sem()).dropna()  # an atom that is always present has no change
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ..common.files import atomic
 from ..common.job import run_job
-from ..config.paper import Source
+from ..config.paper import DownloadSource
 from ..recordings.download import UnavailableError, find
 
 
-def fetch(out: Path, *, origin: Source) -> None:
+def fetch(out: Path, *, origin: DownloadSource) -> None:
     try:
         found = find(origin, True, out.name)
     except (UnavailableError, ValueError) as error:

@@ -211,7 +211,10 @@ def test_components_known_times_and_conditions_reach_the_tables_and_the_report(t
     assert list(row[:4]) == [0, "P3", "latency_s", f"a - {HOSTILE}"]
     assert row["low"] < -0.04 < row["high"] < 0
     page = rendered(tmp_path / "fit/report.html")
-    assert "P3 was defined as a positive wave at Pz" in page and "locked to time zero</h2>" in page
+    assert (
+        "P3 was defined as a positive wave at Pz" in page
+        and "Stimulus-locked activity</h2>" in page
+    )
     assert "<img src=x" not in page and '<img src="x' not in page
 
     run("apply", tmp_path / "fit/model.npz", path, "--out", tmp_path / "same")

@@ -61,7 +61,7 @@ def test_intervals_and_reliability_hold_in_new_trials(model):
     explained = np.corrcoef(code.latencies[:, 0], truth.latencies[:, 0])[0, 1] ** 2
     exact = for_stationary_noise(model).encode(trials).reliability[0]
     assert exact == pytest.approx(explained, abs=0.06)
-    assert code.reliability[0] < exact
+    assert explained - 0.15 < code.reliability[0] < exact
 
 
 def test_a_code_does_not_depend_on_other_trials_or_on_drift(model):
@@ -210,7 +210,7 @@ def test_spikes_at_a_steady_rate_hold_no_atom(n_units):
         ({"by": ["conditon"]}, {}, "Choose from condition"),
         ({"by": ["x"]}, {"x": "same"}, "does not vary"),
         ({"by": ["x"]}, {"x": list(map(str, range(120)))}, "120 levels"),
-        ({"by": ["condition", "load"]}, {}, "say the same"),
+        ({"by": ["condition", "load"]}, {}, "are collinear"),
         ({"locked": ["condition"]}, {}, "holds 'a' where a time should be"),
         ({"locked": ["x"]}, {"x": np.linspace(5, 9, 120)}, "as seconds or as milliseconds"),
         ({"locked": ["x_ms"]}, {"x_ms": np.linspace(0.3, 0.6, 120)}, "Read as ms"),

@@ -18,7 +18,7 @@ from subjects import saved, subject
 import jadl
 from jadl._cli import main
 
-ASKED = ["--component", "P3", 0.3, 0.6, "--by", "condition", "--atoms", 1]
+ASKED = ["--component", "P3", 0.3, 0.6, "--by", "condition"]
 HOSTILE = "=<img src=x onerror=document.title='run'>$\\frac$"
 
 
@@ -47,6 +47,24 @@ def test_the_tables_have_their_rows_and_columns(done):
     assert list(summary["n_trials"]) == [30] * 6 and summary.notna().all(axis=None)
     means = trials.groupby(["recording", "condition"])["peak_time_s"].mean().to_numpy()
     assert (np.abs(summary["peak_time_s"] - means) < 2 * summary["peak_time_se_s"]).all()
+
+
+@pytest.mark.parametrize("command", ["study", "fit"])
+def test_the_answer_from_the_averages_comes_before_any_single_trial_is_fitted(
+    done, tmp_path, monkeypatch, command
+):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    asked = [command, *done[0][: None if command == "study" else 1], *ASKED, "--jobs", 1]
+    averages = run(*asked, "--estimator", "averages", "--out", tmp_path / "averages")
+    sentence = re.search("(?m)^P3, b against a: .*later.*", averages)[0]
+    assert "Preliminary" not in averages
+
+    monkeypatch.setattr(jadl.BayesianJADL, "_standardise", interrupt)
+    stopped = CliRunner().invoke(main, list(map(str, [*asked, "--out", tmp_path / "auto"])))
+    assert stopped.exit_code and "P3, b against a" not in stopped.stdout
+    assert f"Preliminary, from the averages: {sentence}" in stopped.stderr
 
 
 def test_the_chains_are_diagnosed_for_the_study_and_for_each_recording(done):

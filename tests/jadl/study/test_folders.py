@@ -168,8 +168,8 @@ def with_column(*columns):
 @pytest.mark.parametrize(
     ("columns", "levels", "said"),
     [
-        ([["easy", "hard"], ["Easy", "hard "]], ["easy", "hard"], "'Easy' is taken for 'easy'"),
-        ([["1", "2"], ["01", "02"]], ["1", "2"], "'01' is taken for '1'"),
+        ([["easy", "hard"], ["Easy", "hard "]], ["easy", "hard"], "'Easy' is treated as 'easy'"),
+        ([["1", "2"], ["01", "02"]], ["1", "2"], "'01' is treated as '1'"),
         ([["Aa"], ["AA"], ["aa"]], ["AA", "Aa", "aa"], "as two levels"),
         ([[11, 12, 13], ["11", "12", "13"]], ["11", "12", "13"], "only some recordings"),
         ([pd.Categorical([1, 2, 3]), pd.Categorical([1, 2])], ["1", "2", "3"], ""),

@@ -104,7 +104,7 @@ def test_without_conditions_a_difference_wave_is_tested_against_zero():
         latency["p"]
     )
     assert re.match(
-        r"late \(hard less easy\): .* differs from zero, t\(7\) = .* latency is 5",
+        r"late \(hard minus easy\): .* differs from zero, t\(7\) = .* latency is 5",
         results.findings[1],
     )
     assert set(results.differences["term"]) == {"hard - easy"}
@@ -139,7 +139,7 @@ def test_the_latency_of_a_difference_wave_between_groups():
     question = {"by": ["group"], "participants": table, "difference": ("kind", "rare", "usual")}
     results = averaged(subjects, ("MMN@-", 0.25, 0.47), **question)
     assert effect(results, "latency_s")["estimate"] == pytest.approx(0.05, abs=0.012)
-    assert "MMN (rare less usual), old against kid: " in results.findings[1]
+    assert "MMN (rare minus usual), old against kid: " in results.findings[1]
     assert set(results.differences["term"]) == {"old - kid", "rare - usual"}
 
     kids, old = np.split(means(results).to_numpy(), [7])
@@ -229,7 +229,7 @@ def test_a_difference_between_conditions_is_no_correlation(n_subjects):
 def test_the_report_opens_with_the_answers(fitted):
     page = rendered(fitted[1] / "report.html")
     order = ["N2pc, hard against easy", "Cohen's d", "their difference", "each subject, for task"]
-    order += ["sorted by rt", "What the trials hold", "hemispheres were mirrored"]
+    order += ["sorted by rt", "The single-trial model", "hemispheres were mirrored"]
     places = [page.index(words) for words in order]
     assert places == sorted(places) and "could not be drawn" not in page
 

@@ -14,16 +14,16 @@ from jadl.io._options import Options
 from jadl_paper.config import validate as validation
 from jadl_paper.config.hints import keys_of
 from jadl_paper.config.layers import DEFAULTS, assemble, overlaid
-from jadl_paper.config.settings import Group, Study
+from jadl_paper.config.settings import StudySettings, WorkflowConfig
 from jadl_paper.config.validate import ConfigError, checked_generator_fit, validate
-from jadl_paper.pipeline.plan import Plan
+from jadl_paper.pipeline.plan import WorkflowPlan
 from jadl_paper.recordings.datasets import READING
 
 FILES = [ROOT / "config.yaml", *DEFAULTS.glob("*.yaml")]
 TEXT = "".join(path.read_text(encoding="utf-8") for path in FILES)
 DEFAULT = assemble(FILES[:1])
 METHOD = "methods: [{name: A, estimator: 'm:A'}]\n"
-KEYS = list(keys_of(Study))
+KEYS = list(keys_of(WorkflowConfig))
 
 
 def study(overlay):
@@ -112,7 +112,7 @@ def test_a_missing_spams_points_to_the_other_backend(monkeypatch):
     ],
 )
 def test_the_papers_values_are_shown_only_for_its_settings(overlay, methods):
-    assert Plan(study(overlay)).comparable == methods
+    assert WorkflowPlan(study(overlay)).comparable == methods
 
 
 def test_the_generator_fit_refuses_keys_that_the_generator_lacks():
@@ -128,7 +128,7 @@ def test_a_crossed_key_refits_only_what_it_touches():
     keys = (
         "{synthetic.snr: [0.79, 2], jadl.max_shift: [0.2, 0.6], methods.A.options.tol: [1, 2, 3]}"
     )
-    plan = Plan(study(f"{METHOD}sweep.cross: {keys}"))
+    plan = WorkflowPlan(study(f"{METHOD}sweep.cross: {keys}"))
     assert len(plan.cross) == 12 and len(plan.generators) == 2
     methods = [fit["method"].name for fit in plan.fits.values()]
     assert [methods.count(name) for name in ("PCA", "DL", "JADL", "A")] == [1, 1, 2, 1 + 3]
@@ -152,7 +152,7 @@ def test_each_key_is_used():
         path.read_text(encoding="utf-8") for path in sources if path.parent.name != "config"
     )
     # Sections that are passed on whole, as keyword arguments.
-    of_the_study = {*inspect.signature(jadl.study.Study).parameters, *vars(Options())}
+    of_the_study = {*inspect.signature(jadl.study.WorkflowConfig).parameters, *vars(Options())}
     passed_on = {
         *JADL().get_params(),
         *READING,
@@ -169,5 +169,8 @@ def test_a_study_has_the_flags_of_the_command_and_no_defaults_of_its_own():
     flags = {parameter.name for parameter in main.commands["study"].params}
     of_one_run = {"files", "component", "out", "overwrite", "dry_run", "jobs"}
     refused = {"method", "alpha", "signed", "starts"}
-    assert set(Group.model_fields) - {"recordings", "components"} == flags - of_one_run - refused
-    assert not any(Group(recordings=["a"]).model_dump(exclude={"recordings"}).values())
+    assert (
+        set(StudySettings.model_fields) - {"recordings", "components"}
+        == flags - of_one_run - refused
+    )
+    assert not any(StudySettings(recordings=["a"]).model_dump(exclude={"recordings"}).values())

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from jadl_paper.config.paper import Source
+from jadl_paper.config.paper import DownloadSource
 from jadl_paper.recordings import download
 from jadl_paper.recordings.download import locate
 
@@ -34,7 +34,7 @@ def server(tmp_path, monkeypatch):
         server.body, server.status, server.requests = CONTENT, 200, 0
         server.failures, server.pauses = 0, []
         monkeypatch.setattr(download, "sleep", server.pauses.append)
-        server.source = Source(
+        server.source = DownloadSource(
             download=True,
             url=f"http://127.0.0.1:{server.server_port}/lfp.mat",
             sha256=hashlib.sha256(CONTENT).hexdigest(),

@@ -3,7 +3,7 @@
 import lateralised
 import pytest
 
-from jadl_paper.config.settings import Group
+from jadl_paper.config.settings import StudySettings
 from jadl_paper.recordings.study import _study
 from jadl_paper.recordings.study_files import file_states
 
@@ -12,7 +12,7 @@ from jadl_paper.recordings.study_files import file_states
 def test_an_edit_of_the_participants_is_noticed(tmp_path, given):
     (folder := tmp_path / "sub-1/ses-1/eeg").mkdir(parents=True)
     (folder / "sub-1_ses-1_eeg.vhdr").touch()
-    group, states = Group(recordings=[str(tmp_path / given)]), []
+    group, states = StudySettings(recordings=[str(tmp_path / given)]), []
     for content in "control", "patient":
         (tmp_path / "participants.tsv").write_text(content)
         states.append(file_states(group))
@@ -30,11 +30,11 @@ def test_the_config_asks_what_the_flags_ask(tmp_path):
     }
     keys = {"side": "side", "difference": ["task", "hard", "easy"], "estimator": "averages"}
     keys |= {"condition": {"any": [1]}, "where": {"rt": "..0.6"}, "reject": 100, "min_trials": 5}
-    results = _study(Group(recordings=[str(tmp_path)], components=[component], **keys)).run(
+    results = _study(StudySettings(recordings=[str(tmp_path)], components=[component], **keys)).run(
         n_jobs=1
     )
     assert results.findings[1].startswith(
-        "N2pc (hard less easy): from 180 to 340 ms at the mean of PO7/PO8 and"
+        "N2pc (hard minus easy): from 180 to 340 ms at the mean of PO7/PO8 and"
     )
     counts = {name: (epochs.metadata["rt"] <= 0.6).sum() for name, epochs in subjects.items()}
     assert results.measures.groupby("subject")["n_trials"].first().to_dict() == counts

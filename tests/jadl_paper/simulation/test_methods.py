@@ -7,7 +7,7 @@ from sklearn.decomposition import FastICA
 
 from jadl_paper.config.paper import Method
 from jadl_paper.config.validate import ConfigError
-from jadl_paper.pipeline.plan import Plan
+from jadl_paper.pipeline.plan import WorkflowPlan
 from jadl_paper.pipeline.preflight import preflight
 from jadl_paper.simulation.generator import generate
 from jadl_paper.simulation.methods import decompose, make_model
@@ -75,10 +75,10 @@ def test_a_method_that_lacks_something_is_refused(tmp_path, monkeypatch, old, ne
     (tmp_path / "mine.py").write_text(WORKING.replace(old, new))
     method = Method(name="Mine", estimator=f"{tmp_path}/mine.py:Mine", **keys)
     with pytest.raises(ConfigError, match=f"The method Mine .* cannot be used: .*{cause}"):
-        preflight(Plan(STUDY.model_copy(update={"methods": [method]})))
+        preflight(WorkflowPlan(STUDY.model_copy(update={"methods": [method]})))
 
 
 def test_real_noise_without_its_recording_is_refused(tmp_path, monkeypatch):
     monkeypatch.setenv("JADL_DATA", str(tmp_path))
     with pytest.raises(ConfigError, match=r"needs eeglab_data\.set"):
-        preflight(Plan(settings("sweep.cross={synthetic.noise: [white, eeg]}")))
+        preflight(WorkflowPlan(settings("sweep.cross={synthetic.noise: [white, eeg]}")))

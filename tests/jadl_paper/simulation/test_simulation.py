@@ -8,7 +8,7 @@ import pytest
 from project import settings
 
 from jadl.metrics import match_atoms
-from jadl_paper.config.paper import Atom
+from jadl_paper.config.paper import AtomSettings
 from jadl_paper.config.variants import varied_generator
 from jadl_paper.simulation.baselines import DL, PCA, train_spams
 from jadl_paper.simulation.generator import generate
@@ -68,7 +68,9 @@ def test_each_reading_and_measure_has_its_own_best_lambda():
 
 
 def from_file(path, **more):
-    return generate(STUDY.synthetic.model_copy(update={"atoms": [Atom(file=str(path), **more)]}), 1)
+    return generate(
+        STUDY.synthetic.model_copy(update={"atoms": [AtomSettings(file=str(path), **more)]}), 1
+    )
 
 
 def test_an_atom_from_a_file_is_placed_and_shifted_sample_by_sample(tmp_path):

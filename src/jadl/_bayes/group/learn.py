@@ -11,8 +11,7 @@ from ..._util.types import Floats
 from ..model.binding import Binding, Component
 from ..model.normal import Normal
 from ..model.state import Chain
-from ..model.variation import Timing
-from ..question import Question
+from ..model.variation import TimingPrior
 from ..sampler.steps import sweep
 from ..sampler.support import LEAST_SUPPORT, support
 from ..search import starts
@@ -20,22 +19,23 @@ from ..search.background import refit_locked, refit_noise, with_atoms
 from ..search.evidence import jitter_gains, moves
 from ..search.growth import search_stream
 from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, shortlist, variances_of
-from ..search.tuning import CYCLE, pattern_size
-from .own_atoms import with_own_atoms, with_shared
-from .pooling import Level, pooled, stacked
+from ..search.tuning import CYCLE, pattern_norm
+from ..specification import Specification
+from .pooling import GroupVector, pooled, stacked
+from .recording_atoms import with_recording_atoms, with_shared
 from .sampler import GroupAtom, Member, Versions, retuned
 from .shared_atom import GAIN_SD, SharedAtom
 
 MAX_FREE_ATOMS = 3
 TERMS_AT_KNOWN_TIMES = 4
 SPREAD_IN_SCAN = 0.2
-OWN_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording has alone
+RECORDING_ATOM_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording has alone
 Each = Callable[[Callable[[Chain], Chain], list[Chain]], Iterable[Chain]]  # a map, on any cores
 
 
-def _grown(chain: Chain, question: Question) -> Chain:
+def _grown(chain: Chain, specification: Specification) -> Chain:
     with workers(None):
-        return with_own_atoms(chain, question, search_stream())
+        return with_recording_atoms(chain, specification, search_stream())
 
 
 def _scan(
@@ -53,18 +53,22 @@ def _scan(
     bare = [m.chain.with_atoms([m.chain.atoms[k] for k in taken_out]) for m in members]
     for rows in split(len(places), AT_ONCE):
         bumps = [Bumps.of(chain, places[rows]) for chain in bare]
-        own = stacked(map(Member.in_basis, members, map(Bumps.of_average, bumps)))
-        group = Normal(own.precision.sum(axis=0) + 1e-6 * precision, own.pull.sum(axis=0)).mean
+        in_basis = stacked(map(Member.in_basis, members, map(Bumps.of_average, bumps)))
+        group = Normal(
+            in_basis.precision.sum(axis=0) + 1e-6 * precision, in_basis.information.sum(axis=0)
+        ).mean
         patterns = [group @ member.seen.T for member in members]
         jitters = tuple(each.first_jitters for each in bumps)
         for _ in range(rounds):
             likelihoods, jitters = zip(*map(Bumps.improved, bumps, patterns, jitters), strict=True)
-            grams, pulls = own = stacked(map(Member.in_basis, members, likelihoods))
-            sizes, gains = variances_of(group, precision), group[:, :, None] * group[:, None]
-            deviation = SPREAD_IN_SCAN**2 * sizes * identity + GAIN_SD**2 * gains
-            gram, pull = pooled(own, deviation)
-            group = Normal(gram + precision / sizes, pull).mean
-            misfits = Normal(identity + grams @ deviation, pulls - np.vecdot(grams, group[:, None]))
+            grams, projections = in_basis = stacked(map(Member.in_basis, members, likelihoods))
+            variances, gains = variances_of(group, precision), group[:, :, None] * group[:, None]
+            deviation = SPREAD_IN_SCAN**2 * variances * identity + GAIN_SD**2 * gains
+            gram, information = pooled(in_basis, deviation)
+            group = Normal(gram + precision / variances, information).mean
+            misfits = Normal(
+                identity + grams @ deviation, projections - np.vecdot(grams, group[:, None])
+            )
             each = group + np.vecdot(deviation, misfits.mean[:, :, None])
             patterns = [p @ member.seen.T for p, member in zip(each, members, strict=True)]
         for pattern, *at_place in zip(
@@ -77,11 +81,11 @@ def _scan(
 
 @dataclass(frozen=True)
 class Group:
-    """Recordings on one clock, and the atoms that they share so far."""
+    """Recordings on one time grid, and the atoms that they share so far."""
 
     members: Sequence[Member]  # the first sets the limits of a shape, so it shows least detail
     basis: Floats  # of `Sensors`
-    question: Question
+    specification: Specification
     rng: np.random.Generator
     tick: Callable[[], object]
     atoms: tuple[GroupAtom, ...] = ()
@@ -100,16 +104,16 @@ class Group:
     def _placed(self, versions: Versions) -> "Group":
         return replace(self._with_atom(versions.shared), members=versions.placed(self.rng))
 
-    def _own_atoms_drawn(self, chain: Chain) -> Chain:
-        own = range(len(self.atoms), len(chain.atoms))
-        return Chain(chain.data, sweep(chain.state, chain.data, self.rng, own))
+    def _recording_atoms_drawn(self, chain: Chain) -> Chain:
+        private = range(len(self.atoms), len(chain.atoms))
+        return Chain(chain.data, sweep(chain.state, chain.data, self.rng, private))
 
     def _swept(self, number: int, atoms: Sequence[int], retune: bool) -> "Group":
         group = self
         if number % CYCLE == CYCLE // 2:
             group = group._with_chains(map(refit_noise, group.chains))
             for k in atoms if retune else ():
-                atom, chains = retuned(group.atoms[k], group.chains, self.question.reach)
+                atom, chains = retuned(group.atoms[k], group.chains, self.specification.reach)
                 group = group._with_chains(chains)._with_atom(atom)
         elif number % CYCLE == 0:
             group = group._with_chains(map(refit_locked, group.chains))
@@ -118,8 +122,8 @@ class Group:
             for term in range(len(versions.shared.patterns)):
                 versions = versions.with_term_drawn(term, number % 3 == 1, self.rng)
             group = group._placed(versions)
-        if number % OWN_PERIOD == 0:
-            group = group._with_chains(map(group._own_atoms_drawn, group.chains))
+        if number % RECORDING_ATOM_PERIOD == 0:
+            group = group._with_chains(map(group._recording_atoms_drawn, group.chains))
         self.tick()
         return group
 
@@ -131,34 +135,40 @@ class Group:
 
     def with_event(self, event: int, origin: float) -> "Group":
         times, k = [member.events[event] for member in self.members], len(self.atoms)
-        within = np.concatenate([own - np.nanmedian(own) for own in times])
+        within = np.concatenate([known - np.nanmedian(known) for known in times])
         shape = starts.known_shape(self.chains[0].data.space, origin + within)
         group = self._with_chains(
-            with_atoms(c, [*c.atoms, starts.at_known_times(c.data.trials, shape, own, origin)])
-            for c, own in zip(self.chains, times, strict=True)
+            with_atoms(c, [*c.atoms, starts.at_known_times(c.data.trials, shape, known, origin)])
+            for c, known in zip(self.chains, times, strict=True)
         )
         precision = np.eye(self.basis.shape[1])
         versions = Versions.of(GroupAtom(k, shape, (), (), precision, origin=origin), group.members)
-        for _ in range(1 if self.question.rank_one else min(TERMS_AT_KNOWN_TIMES, len(precision))):
+        for _ in range(
+            1 if self.specification.rank_one else min(TERMS_AT_KNOWN_TIMES, len(precision))
+        ):
             versions = versions.with_further_term(self.rng)
         return group._placed(versions)._burnt_in([k])
 
-    def with_own_atoms(self, each: Each) -> "Group":
-        return self._with_chains(each(partial(_grown, question=self.question), self.chains))
+    def with_recording_atoms(self, each: Each) -> "Group":
+        return self._with_chains(
+            each(partial(_grown, specification=self.specification), self.chains)
+        )
 
     def _with_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> "Group":
-        (shared, *own), k, chains = bumps, len(self.atoms), []
+        (shared, *private_bumps), k, chains = bumps, len(self.atoms), []
         binding = Binding.of(wanted, self.basis) if wanted else None
         if binding and not binding.fits(shared.pattern):
             shared = replace(shared, pattern=binding.start(shared.pattern))
-            pairs = zip(own, self.members, strict=True)
-            own = [replace(bump, pattern=member.seen @ shared.pattern) for bump, member in pairs]
-        size = float(pattern_size(shared.pattern, precision))
-        for chain, bump in zip(self.chains, own, strict=True):
-            atom = starts.from_bump(chain.data.trials, bump, self.question.reach, wanted)
-            atom = atom.balanced(0, size / (np.linalg.norm(bump.pattern) + 1e-12))
+            pairs = zip(private_bumps, self.members, strict=True)
+            private_bumps = [
+                replace(bump, pattern=member.seen @ shared.pattern) for bump, member in pairs
+            ]
+        norm = float(pattern_norm(shared.pattern, precision))
+        for chain, bump in zip(self.chains, private_bumps, strict=True):
+            atom = starts.from_bump(chain.data.trials, bump, self.specification.reach, wanted)
+            atom = atom.balanced(0, norm / (np.linalg.norm(bump.pattern) + 1e-12))
             chains.append(with_shared(chain, atom, k))
-        levels = (Level.at(shared.pattern / size),), (Level.at(atom.heights[0]),)
+        levels = (GroupVector.at(shared.pattern / norm),), (GroupVector.at(atom.heights[0]),)
         group = self._with_chains(chains)
         first = GroupAtom(k, atom.prior.shape, *levels, precision, binding)
         group = group._placed(Versions.of(first, group.members))
@@ -180,14 +190,18 @@ class Group:
         precision = np.eye(self.basis.shape[1])
         places = starts.free_places(self.chains[0].data.space)
         scan = partial(_scan, self.members, range(len(self.atoms)), precision)
-        found = scan(shortlist(places, lambda rounds: [own[0] for own in scan(places, rounds)]))
+        found = scan(
+            shortlist(places, lambda rounds: [ranked[0] for ranked in scan(places, rounds)])
+        )
         return self._with_bump(max(found, key=lambda bumps: bumps[0].score), precision, None)
 
     def supports_its_last_atom(self) -> bool:
         """The first atom may stand still, since its latency can differ between conditions alone."""
         k, n_chains = len(self.atoms) - 1, len(self.members)
         # It must be the group's: the recordings that have most of it are not asked.
-        ranked = sorted(self.chains, key=lambda c: jitter_gains(c.atoms[k], c.rest_for(k)).mean())
+        ranked = sorted(
+            self.chains, key=lambda c: jitter_gains(c.atoms[k], c.partial_residual_for(k)).mean()
+        )
         others = ranked[: n_chains - max(n_chains // 3, 1)]
         supported = np.median([support(chain, k) for chain in self.chains]) * np.sqrt(n_chains)
         return supported > LEAST_SUPPORT and (k == 0 or moves(others, k))
@@ -206,4 +220,4 @@ def _mean(states: Sequence[SharedAtom]) -> SharedAtom:
     arrays = "patterns", "pattern_covariances", "heights", "height_covariances"
     means = {name: np.mean([getattr(s, name) for s in states], axis=0) for name in arrays}
     timing = np.mean([astuple(state.timing) for state in states], axis=0)
-    return replace(states[-1], timing=Timing(*map(float, timing)), **means)
+    return replace(states[-1], timing=TimingPrior(*map(float, timing)), **means)

@@ -1,4 +1,4 @@
-"""The sampler's steps for one atom in all recordings of a group, which have one clock."""
+"""The sampler's steps for one atom in all recordings of a group, which have one time grid."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,16 +11,16 @@ from ..model.atom import Atom, nearest
 from ..model.binding import Binding
 from ..model.normal import Normal
 from ..model.shape import Shape
-from ..model.state import Chain, Rest
-from ..model.variation import Timing
+from ..model.state import Chain, PartialResidual
+from ..model.variation import TimingPrior
 from ..sampler.steps import place_atom
-from ..sampler.terms import Left, of_heights, of_pattern
-from ..search.tuning import left_over, pattern_size, prior_scale, regrid, reshape
-from .pooling import Level, stacked
+from ..sampler.terms import TermResidual, of_heights, of_pattern
+from ..search.tuning import left_over, pattern_norm, prior_scale, regrid, reshape
+from .pooling import GroupVector, stacked
 from .shared_atom import GAIN_SD, SharedAtom, in_sources
 
 # What is assumed of the differences between recordings, and as how many of them that counts.
-LATENCY_SD, LOG_JITTER_SD, IMAGINED = 0.5, 0.35, 3.0  # the first in widths of the atom
+LATENCY_SD, LOG_JITTER_SD, PRIOR_PSEUDO_COUNT = 0.5, 0.35, 3.0  # the first in widths of the atom
 
 
 @dataclass(frozen=True)
@@ -29,20 +29,22 @@ class Member:
     seen: Floats  # `Sensors.seen_by`
     events: tuple[Floats, ...]  # as in a `Question`
 
-    def in_basis(self, own: Normal) -> Normal:
-        return Normal(self.seen.T @ own.precision @ self.seen, own.pull @ self.seen)
+    def in_basis(self, likelihood: Normal) -> Normal:
+        return Normal(
+            self.seen.T @ likelihood.precision @ self.seen, likelihood.information @ self.seen
+        )
 
 
-def timing_of(atoms: Sequence[Atom]) -> Timing:
+def timing_of(atoms: Sequence[Atom]) -> TimingPrior:
     latencies = np.array([atom.variation.latency for atom in atoms])
     logs, extent = np.log([atom.variation.jitter for atom in atoms]), atoms[0].prior.shape.extent
 
     def sd(deviations: Floats, typical: float) -> float:
-        squares = IMAGINED * typical**2 + deviations @ deviations
-        return float(np.sqrt(squares / (IMAGINED + len(deviations) - 1)))
+        squares = PRIOR_PSEUDO_COUNT * typical**2 + deviations @ deviations
+        return float(np.sqrt(squares / (PRIOR_PSEUDO_COUNT + len(deviations) - 1)))
 
     sds = sd(latencies, LATENCY_SD * extent), sd(logs - logs.mean(), LOG_JITTER_SD)
-    return Timing(sds[0], float(logs.mean()), sds[1])
+    return TimingPrior(sds[0], float(logs.mean()), sds[1])
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,8 @@ class GroupAtom:
 
     k: int
     shape: Shape
-    patterns: tuple[Level, ...]  # for each term, on the basis of `Sensors`
-    heights: tuple[Level, ...]
+    patterns: tuple[GroupVector, ...]  # for each term, on the basis of `Sensors`
+    heights: tuple[GroupVector, ...]
     precision: Floats  # of the patterns' prior
     binding: Binding | None = None  # the group's draws are held to it, and not a recording's
     origin: float | None = None  # as in a `SharedAtom`
@@ -60,7 +62,7 @@ class GroupAtom:
     def allows(self, pattern: Floats, heights: Floats) -> bool:
         return self.binding is None or self.binding.holds(self.shape, pattern, heights)
 
-    def with_term(self, term: int, pattern: Level, heights: Level) -> "GroupAtom":
+    def with_term(self, term: int, pattern: GroupVector, heights: GroupVector) -> "GroupAtom":
         patterns = (*self.patterns[:term], pattern, *self.patterns[term + 1 :])
         courses = (*self.heights[:term], heights, *self.heights[term + 1 :])
         return replace(self, patterns=patterns, heights=courses)
@@ -69,8 +71,8 @@ class GroupAtom:
         """Return what it says of a new recording."""
         levels = [
             np.array(part)
-            for own in (self.patterns, self.heights)
-            for part in ([v.mean for v in own], [v.doubt + v.deviation for v in own])
+            for vectors in (self.patterns, self.heights)
+            for part in ([v.mean for v in vectors], [v.covariance + v.deviation for v in vectors])
         ]
         timing = timing_of([member.chain.atoms[self.k] for member in members])
         return SharedAtom(
@@ -85,27 +87,35 @@ class Versions:
     shared: GroupAtom
     members: Sequence[Member]
     atoms: Sequence[Atom]
-    rests: Sequence[Rest]
+    partial_residuals: Sequence[PartialResidual]
 
     @classmethod
     def of(cls, shared: GroupAtom, members: Sequence[Member]) -> "Versions":
         chains, k = [member.chain for member in members], shared.k
-        return cls(shared, members, [c.atoms[k] for c in chains], [c.rest_for(k) for c in chains])
+        return cls(
+            shared,
+            members,
+            [c.atoms[k] for c in chains],
+            [c.partial_residual_for(k) for c in chains],
+        )
 
     def with_term_drawn(self, term: int, with_spread: bool, rng: np.random.Generator) -> "Versions":
         """Draw the course, then the pattern: each for the group, and then for the recordings."""
         shared = self.shared
         pattern = self.shared.patterns[term]
         heights = self.shared.heights[term]
-        lefts = [Left.of(a, term, rest) for a, rest in zip(self.atoms, self.rests, strict=True)]
+        lefts = [
+            TermResidual.of(a, term, partial_residual)
+            for a, partial_residual in zip(self.atoms, self.partial_residuals, strict=True)
+        ]
 
         each = [of_heights(atom, term, left) for atom, left in zip(self.atoms, lefts, strict=True)]
-        own, last = stacked(each), heights.drawn
-        scale = prior_scale(shared.shape, last, Normal(*(part.sum(axis=0) for part in own)))
+        likelihoods, last = stacked(each), heights.drawn
+        scale = prior_scale(shared.shape, last, Normal(*(part.sum(axis=0) for part in likelihoods)))
         unit = scale**2 * np.eye(len(last))
         unit[0, 0] *= 1e-2 if shared.shape.single_peak else 1  # the peak's height is the gain
         heights = heights.redrawn(
-            own,
+            likelihoods,
             np.eye(len(last)) / scale**2,
             (unit, GAIN_SD**2 * np.outer(last, last)),
             partial(shared.allows, pattern.drawn),
@@ -126,26 +136,34 @@ class Versions:
             rng,
         )
         # Only the product counts, so the heights take over the size.
-        size = float(pattern_size(pattern.drawn, shared.precision))
+        norm = float(pattern_norm(pattern.drawn, shared.precision))
         for i, (member, seen) in enumerate(zip(self.members, each, strict=True)):
             given = in_sources(
                 member.chain.data.trials, member.seen, pattern.drawn, pattern.deviation
             )
             drawn = seen.times(Normal.around(*given)).draw(rng)
-            atoms[i] = atoms[i].with_pattern(term, drawn).balanced(term, size)
-        pattern = pattern._replace(drawn=pattern.drawn / size)
-        heights = heights._replace(drawn=heights.drawn * size)
+            atoms[i] = atoms[i].with_pattern(term, drawn).balanced(term, norm)
+        pattern = pattern._replace(drawn=pattern.drawn / norm)
+        heights = heights._replace(drawn=heights.drawn * norm)
         return replace(self, shared=shared.with_term(term, pattern, heights), atoms=atoms)
 
     def with_further_term(self, rng: np.random.Generator) -> "Versions":
         """Start it at the strongest pattern that the others leave."""
-        each = zip(self.members, self.atoms, self.rests, strict=True)
-        left = np.sum([left_over(atom, rest) @ member.seen for member, atom, rest in each], axis=0)
+        each = zip(self.members, self.atoms, self.partial_residuals, strict=True)
+        left = np.sum(
+            [
+                left_over(atom, partial_residual) @ member.seen
+                for member, atom, partial_residual in each
+            ],
+            axis=0,
+        )
         pattern = np.linalg.svd(left)[2][0] * np.sqrt(left.shape[1])
         term = len(self.shared.patterns)
         versions = replace(
             self,
-            shared=self.shared.with_term(term, Level.at(pattern), Level.at(np.zeros(len(left)))),
+            shared=self.shared.with_term(
+                term, GroupVector.at(pattern), GroupVector.at(np.zeros(len(left)))
+            ),
             atoms=[
                 a.with_term(m.seen @ pattern) for a, m in zip(self.atoms, self.members, strict=True)
             ],
@@ -157,10 +175,12 @@ class Versions:
     def placed(self, rng: np.random.Generator) -> list[Member]:
         """Return the recordings, with the atom drawn in each trial under the group's timing."""
         timing, members = timing_of(self.atoms), []
-        for member, atom, rest in zip(self.members, self.atoms, self.rests, strict=True):
+        for member, atom, partial_residual in zip(
+            self.members, self.atoms, self.partial_residuals, strict=True
+        ):
             atom = atom.with_prior(replace(atom.prior, timing=timing))
-            state = place_atom(member.chain.state, self.shared.k, atom, rest, rng)
-            members.append(replace(member, chain=Chain(rest.data, state)))
+            state = place_atom(member.chain.state, self.shared.k, atom, partial_residual, rng)
+            members.append(replace(member, chain=Chain(partial_residual.data, state)))
         return members
 
 
@@ -193,7 +213,13 @@ def retuned(
     )
     shared = replace(shared, shape=atom.prior.shape)
     for term, (pattern, old) in enumerate(zip(shared.patterns, shared.heights, strict=True)):
-        own = heights[term]
-        own = shared.binding.mended(shared.shape, pattern.drawn, own) if shared.binding else own
-        shared = shared.with_term(term, pattern, Level.at(own)._replace(spread=old.spread))
+        term_heights = heights[term]
+        term_heights = (
+            shared.binding.mended(shared.shape, pattern.drawn, term_heights)
+            if shared.binding
+            else term_heights
+        )
+        shared = shared.with_term(
+            term, pattern, GroupVector.at(term_heights)._replace(spread=old.spread)
+        )
     return shared, chains

@@ -19,7 +19,7 @@ class Montage:
 
 @dataclass(frozen=True)
 class Sensors:
-    sizes: Floats  # (n_channels,): of the noise, in the units of the data
+    noise_sds: Floats  # (n_channels,): of the noise, in the units of the data
     basis: Floats  # (n_channels, n_patterns), likewise, for standard normal weights
 
     @classmethod
@@ -31,16 +31,16 @@ class Sensors:
             total[pairs] += montage.patterns @ montage.patterns.T
             counts[pairs] += 1
         covariance = total / counts.clip(1)
-        sizes = np.sqrt(np.diag(covariance))
-        sizes = np.where(sizes > 0, sizes, sizes.max())
-        power, axes = np.linalg.eigh(covariance / np.outer(sizes, sizes))
+        noise_sds = np.sqrt(np.diag(covariance))
+        noise_sds = np.where(noise_sds > 0, noise_sds, noise_sds.max())
+        power, axes = np.linalg.eigh(covariance / np.outer(noise_sds, noise_sds))
         kept = np.flatnonzero(power > EMPTY * power[-1])[-MAX_SOURCES:]
         weights = (power[kept] / power[-1]) ** (SMOOTHNESS / 2)
         signs = np.where(np.sum(axes[:, kept] ** 3, axis=0) < 0, -1, 1)  # whatever their order
-        return cls(sizes, sizes[:, None] * axes[:, kept] * weights * signs)
+        return cls(noise_sds, noise_sds[:, None] * axes[:, kept] * weights * signs)
 
     def seen_by(self, montage: Montage) -> Floats:
         """Return the basis in a recording's sources: what reference and cleaning leave of it."""
-        sizes = self.sizes[montage.rows, None]
-        sources = montage.patterns / sizes
-        return np.linalg.lstsq(sources, self.basis[montage.rows] / sizes, rcond=1e-6)[0]
+        noise_sds = self.noise_sds[montage.rows, None]
+        sources = montage.patterns / noise_sds
+        return np.linalg.lstsq(sources, self.basis[montage.rows] / noise_sds, rcond=1e-6)[0]

@@ -8,7 +8,7 @@ from ..._util.types import Floats
 from ..model.atom import Atom, GroupPrior, make_grid
 from ..model.data import Trials
 from ..model.shape import Shape
-from ..model.variation import Timing
+from ..model.variation import TimingPrior
 from ..search import starts
 from ..search.growth import search_stream
 from ..search.tuning import JITTERS_COVERED
@@ -23,9 +23,9 @@ def in_sources(
 ) -> tuple[Floats, Floats]:
     """Return the mean and precision, in a recording's sources, of a prior on the group's basis."""
     pattern = seen @ mean
-    size = BEYOND_THE_GROUP * len(pattern) * np.median(pattern**2) + 1e-12
-    own = size * np.linalg.inv(trials.pattern_precision)
-    return pattern, np.linalg.inv(seen @ covariance @ seen.T + own)
+    variance = BEYOND_THE_GROUP * len(pattern) * np.median(pattern**2) + 1e-12
+    pattern_covariance = variance * np.linalg.inv(trials.pattern_precision)
+    return pattern, np.linalg.inv(seen @ covariance @ seen.T + pattern_covariance)
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,13 @@ class SharedAtom:
     pattern_covariances: Floats
     heights: Floats  # (n_terms, n_bumps)
     height_covariances: Floats
-    timing: Timing
+    timing: TimingPrior
     origin: float | None  # of an atom at known times: its event's time at latency zero
 
-    def on_clock(self, factor: float, start: float) -> "SharedAtom":
+    def on_time_grid(self, factor: float, start: float) -> "SharedAtom":
         """Return the atom where a sample is ``factor`` long, and the first is at ``start``."""
         origin = None if self.origin is None else start + factor * self.origin
-        shape, timing = self.shape.on_clock(factor, start), self.timing.stretched(factor)
+        shape, timing = self.shape.on_time_grid(factor, start), self.timing.stretched(factor)
         return replace(self, shape=shape, timing=timing, origin=origin)
 
     def waveform(self, basis: Floats, times: Floats) -> Floats:

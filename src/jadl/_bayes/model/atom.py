@@ -13,7 +13,7 @@ from ..._util.types import Floats, Ints
 from .binding import Binding
 from .normal import Normal
 from .shape import Shape
-from .variation import Timing, Variation
+from .variation import TimingPrior, Variation
 
 
 def make_grid(earliest: float, latest: float, step: float) -> Floats:
@@ -82,7 +82,7 @@ class GroupPrior:
     pattern_precisions: Floats
     heights: Floats  # (n_terms, n_bumps)
     height_precisions: Floats
-    timing: Timing
+    timing: TimingPrior
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Prior:
     shape: Shape
     grid: Floats  # of latencies
     table: Floats  # `shifted_bumps`
-    timing: Timing
+    timing: TimingPrior
     scales: Floats  # (n_terms,): the sd of the heights
     pattern_precision: Floats  # (n_sources, n_sources)
     presence: float = 1.0
@@ -184,7 +184,7 @@ class Atom:
         patterns = np.vstack([self.patterns, pattern])
         return replace(self, prior=prior, patterns=patterns, heights=heights)
 
-    def balanced(self, term: int, size: float) -> "Atom":
+    def balanced(self, term: int, norm: float) -> "Atom":
         """Return the same atom, in which the heights have taken over this factor of a pattern."""
-        atom = self.with_pattern(term, self.patterns[term] / size)
-        return atom.with_heights(term, self.heights[term] * size)
+        atom = self.with_pattern(term, self.patterns[term] / norm)
+        return atom.with_heights(term, self.heights[term] * norm)

@@ -28,9 +28,9 @@ class Component:
 
 def is_bound(values: Floats, site: int | None, polarity: int | None, share: float = SHARE) -> bool:
     """Tell whether a map, in channels of one unit, is large at the site and has the polarity."""
-    sizes = np.abs(values)
-    value = values[sizes.argmax() if site is None else site]
-    return bool((abs(value) if polarity is None else polarity * value) > share * sizes.max())
+    magnitudes = np.abs(values)
+    value = values[magnitudes.argmax() if site is None else site]
+    return bool((abs(value) if polarity is None else polarity * value) > share * magnitudes.max())
 
 
 @dataclass(frozen=True)

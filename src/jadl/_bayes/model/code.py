@@ -43,22 +43,24 @@ class AtomCode(NamedTuple):
         second: Floats,
     ) -> "AtomCode":
         """``second`` is each trial's mean squared amplitude, given that the atom is present."""
-        centred, size = grid - grid @ prior.latency, prior.presence * prior.mean + 1e-30
+        centred, mean_amplitude = grid - grid @ prior.latency, prior.presence * prior.mean + 1e-30
         timing = np.array([centred, centred**2 - centred**2 @ prior.latency])
         present = presence[:, None]
         on_grid = present * probabilities + (1 - present) * prior.latency
-        amplitudes = presence * first.sum(axis=1) / size
+        amplitudes = presence * first.sum(axis=1) / mean_amplitude
         means = np.c_[on_grid @ timing.T, amplitudes]
 
         squares = np.empty((len(means), 3, 3))
         squares[:, :2, :2] = (on_grid @ (timing[:, None] * timing).reshape(4, -1).T).reshape(
             -1, 2, 2
         )
-        squares[:, 2, :2] = squares[:, :2, 2] = present * (first @ timing.T) / size
-        squares[:, 2, 2] = presence * second / size**2
+        squares[:, 2, :2] = squares[:, :2, 2] = present * (first @ timing.T) / mean_amplitude
+        squares[:, 2, 2] = presence * second / mean_amplitude**2
         prior_covariance = np.zeros((3, 3))
         prior_covariance[:2, :2] = (timing * prior.latency) @ timing.T
-        prior_covariance[2, 2] = prior.presence * (prior.mean**2 + prior.sd**2) / size**2 - 1
+        prior_covariance[2, 2] = (
+            prior.presence * (prior.mean**2 + prior.sd**2) / mean_amplitude**2 - 1
+        )
         covariances = squares - means[:, None] * means[..., None]
         resolution = np.eye(3) - covariances @ np.linalg.pinv(prior_covariance, hermitian=True)
         return cls(

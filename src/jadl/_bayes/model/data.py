@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._util.gaps import filled_around
 from ..._util.types import Floats
-from .locked import Stretches
+from .locked import TaperedSegments
 from .noise import whiten_patterns
-from .normal import Doubt
+from .normal import PosteriorCovariance
 from .space import Space
 
 
@@ -30,8 +30,8 @@ class Trials:
         return len(self.observed)
 
     @cached_property
-    def stretches(self) -> Stretches:
-        return Stretches(self.space.waves)
+    def stretches(self) -> TaperedSegments:
+        return TaperedSegments(self.space.waves)
 
     @cached_property
     def noise_floor(self) -> float:
@@ -45,7 +45,7 @@ class Data:
     whitening: Floats  # (n_frequencies, n_sources, n_sources)
     weights: Floats  # (n_frequencies, n_trials): the whitened noise's precisions
     locked_precision: Floats  # (n_frequencies, n_frequencies), in each source
-    varying: Floats  # (n_stretches, n_frequencies, n_sources): `Stretches.varying`
+    varying: Floats  # (n_stretches, n_frequencies, n_sources): `TaperedSegments.varying`
 
     @property
     def space(self) -> Space:
@@ -55,16 +55,16 @@ class Data:
         return whiten_patterns(self.whitening, patterns)
 
     @cached_property
-    def locked_doubt(self) -> Doubt:
+    def locked_posterior(self) -> PosteriorCovariance:
         """The covariance of the locked part, given all else."""
-        return Doubt.of(self.locked_precision + np.diag(self.weights.sum(axis=1)))
+        return PosteriorCovariance.of(self.locked_precision + np.diag(self.weights.sum(axis=1)))
 
     @cached_property
-    def gain_doubts(self) -> Doubt:
-        return gain_doubts(self.varying, self.weights)
+    def gain_posteriors(self) -> PosteriorCovariance:
+        return gain_posteriors(self.varying, self.weights)
 
 
-def gain_doubts(varying: Floats, weights: Floats) -> Doubt:
+def gain_posteriors(varying: Floats, weights: Floats) -> PosteriorCovariance:
     """Return the covariance of each trial's gains, given all else."""
     alike = varying.swapaxes(0, 1) @ varying.transpose(1, 2, 0)
-    return Doubt.of(np.tensordot(weights.T, alike, 1) + np.eye(len(varying)))
+    return PosteriorCovariance.of(np.tensordot(weights.T, alike, 1) + np.eye(len(varying)))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..._util.types import Floats
-from .normal import Doubt
+from .normal import PosteriorCovariance
 from .space import Signal
 
 LEAST_VARIANCE = 0.01  # as a share of what chance gives an average
@@ -24,7 +24,7 @@ def local_spectra(average: Floats, tapers: Floats, waves: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Stretches:
+class TaperedSegments:
     """Overlapping stretches of the trial, under tapers whose squares sum to 1."""
 
     waves: Floats
@@ -56,7 +56,7 @@ class Stretches:
         covariance = self.covariance(average, chance, signal.locked_strength)
         covariance[0, 0] += signal.resting_variance * chance[0]
         # An artefact can be a million times the noise. By its root, the inverse stays positive.
-        return Doubt.of(covariance).covariance
+        return PosteriorCovariance.of(covariance).covariance
 
     def varying(self, average: Floats, residual: Floats, weights: Floats) -> Floats:
         """Return each stretch of the average, times the sd by which its gain varies.
@@ -66,7 +66,7 @@ class Stretches:
         """
         pieces = self.operators @ average
         along = np.einsum("fmj,fj->mj", pieces.swapaxes(0, 1) @ residual, weights)
-        sizes = np.sum(pieces**2, axis=2) @ weights + 1e-30
-        excess = np.sum((along - along.mean(axis=1, keepdims=True)) ** 2 - sizes, axis=1)
-        variances = np.minimum(excess / np.sum(sizes**2, axis=1) / 2, 1)
+        energies = np.sum(pieces**2, axis=2) @ weights + 1e-30
+        excess = np.sum((along - along.mean(axis=1, keepdims=True)) ** 2 - energies, axis=1)
+        variances = np.minimum(excess / np.sum(energies**2, axis=1) / 2, 1)
         return pieces[variances > 0] * np.sqrt(variances[variances > 0])[:, None, None]

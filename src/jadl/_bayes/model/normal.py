@@ -9,10 +9,10 @@ from ..._util.types import Floats
 
 
 class Normal(NamedTuple):
-    """A prior, a likelihood or their product. Its mean solves ``precision @ mean = pull``."""
+    """A prior, a likelihood or their product, with ``precision @ mean = information``."""
 
     precision: Floats
-    pull: Floats
+    information: Floats
 
     @classmethod
     def around(cls, mean: Floats, precision: Floats) -> "Normal":
@@ -25,32 +25,34 @@ class Normal(NamedTuple):
     @property
     def mean(self) -> Floats:
         """Both arrays may have further axes in front."""
-        return np.linalg.solve(self.precision, self.pull[..., None])[..., 0].astype(float)
+        return np.linalg.solve(self.precision, self.information[..., None])[..., 0].astype(float)
 
     def times(self, other: "Normal") -> "Normal":
-        return Normal(self.precision + other.precision, self.pull + other.pull)
+        return Normal(self.precision + other.precision, self.information + other.information)
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        if not len(self.pull):
-            return self.pull
+        if not len(self.information):
+            return self.information
         # NumPy's wrappers would take several times as long as these small problems.
         root, failed = lapack.dpotrf(self.precision, lower=True)
         if failed:
             raise np.linalg.LinAlgError("Matrix is not positive definite")
-        return lapack.dpotrs(root, self.pull + root.dot(rng.standard_normal(len(root))), True)[0]
+        return lapack.dpotrs(
+            root, self.information + root.dot(rng.standard_normal(len(root))), True
+        )[0]
 
 
-class Doubt(NamedTuple):
-    """A covariance that many draws share, with its root; there may be a stack of them."""
+class PosteriorCovariance(NamedTuple):
+    """A covariance that many draws share, with its square root; there may be a stack of them."""
 
     covariance: Floats
     root: Floats
 
     @classmethod
-    def of(cls, precision: Floats) -> "Doubt":
+    def of(cls, precision: Floats) -> "PosteriorCovariance":
         root = np.linalg.inv(np.linalg.cholesky(precision)).mT
         return cls(root @ root.mT, root)
 
-    def draw(self, pulls: Floats, rng: np.random.Generator) -> Floats:
-        """Return a draw for each column of ``pulls``."""
-        return self.covariance @ pulls + self.root @ rng.standard_normal(pulls.shape)
+    def draw(self, projections: Floats, rng: np.random.Generator) -> Floats:
+        """Return a draw for each column of ``projections``."""
+        return self.covariance @ projections + self.root @ rng.standard_normal(projections.shape)

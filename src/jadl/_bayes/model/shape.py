@@ -42,7 +42,7 @@ class Shape:
         times = self.centre + self.extent * np.linspace(-3, 3, 25)
         return times, self.basis(times)
 
-    def on_clock(self, factor: float, start: float) -> "Shape":
+    def on_time_grid(self, factor: float, start: float) -> "Shape":
         """Return the shape where a sample is ``factor`` long, and the first is at ``start``."""
         lengths = start + factor * self.centre, factor * self.extent, factor * self.width
         return Shape(*lengths, self.carrier / factor, self.single_peak)

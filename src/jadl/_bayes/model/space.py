@@ -122,8 +122,8 @@ class Space:
             span = _leading_span(power, axes.T @ coefficients.mean(axis=0), len(trials), most)
             power, rotation = np.linalg.eigh((span.T * power) @ span)
             axes = axes @ span @ rotation
-        sizes = np.sqrt(power + floor) + 1e-12
-        return cls(waves, (axes / sizes).T, axes * sizes, signal == SPIKES)
+        sds = np.sqrt(power + floor) + 1e-12
+        return cls(waves, (axes / sds).T, axes * sds, signal == SPIKES)
 
     def pattern_precision(self, to_channels: Floats) -> Floats:
         """Return that of the prior on a pattern in the sources, whose mean square sum is 1."""

@@ -59,7 +59,7 @@ class Residual:
     def less_atom(self, atom: Atom, data: Data, sign: int = 1) -> "Residual":
         return self.less_terms(sign * data.whitened(atom.patterns), atom.courses)
 
-    def less_still(self, waveforms: Floats, factors: Floats) -> "Residual":
+    def less_stationary(self, waveforms: Floats, factors: Floats) -> "Residual":
         """Take off waveforms that do not move, each with a factor for each trial."""
         if not len(waveforms):
             return self
@@ -69,8 +69,8 @@ class Residual:
 
 
 @dataclass(frozen=True)
-class Rest:
-    """What is left for one atom, and for the locked part."""
+class PartialResidual:
+    """The trials less all other atoms: the data for one atom and the locked part."""
 
     residual: Residual
     data: Data
@@ -83,7 +83,7 @@ class Rest:
     @cached_property
     def average(self) -> Floats:
         """The locked part's mean, if it had all of this to itself."""
-        return self.data.locked_doubt.covariance.dot(self.total)
+        return self.data.locked_posterior.covariance.dot(self.total)
 
 
 @dataclass(frozen=True)
@@ -99,15 +99,20 @@ class State:
         residual = Residual.of(data.whitening @ data.trials.values)
         for atom in atoms:
             residual = residual.less_atom(atom, data)
-        return cls(tuple(atoms), locked, gains, residual.less_still(data.varying, gains))
+        return cls(tuple(atoms), locked, gains, residual.less_stationary(data.varying, gains))
 
-    def rest_for(self, k: int, data: Data) -> Rest:
-        return Rest(self.residual.less_atom(self.atoms[k], data, -1), data)
+    def partial_residual_for(self, k: int, data: Data) -> PartialResidual:
+        return PartialResidual(self.residual.less_atom(self.atoms[k], data, -1), data)
 
-    def with_atom(self, k: int, atom: Atom, rest: Rest) -> "State":
+    def with_atom(self, k: int, atom: Atom, partial_residual: PartialResidual) -> "State":
         """Return the state with another atom in this place, given what is left for that."""
         atoms = (*self.atoms[:k], atom, *self.atoms[k + 1 :])
-        return State(atoms, self.locked, self.gains, rest.residual.less_atom(atom, rest.data))
+        return State(
+            atoms,
+            self.locked,
+            self.gains,
+            partial_residual.residual.less_atom(atom, partial_residual.data),
+        )
 
 
 class Chain(NamedTuple):
@@ -120,22 +125,22 @@ class Chain(NamedTuple):
     def atoms(self) -> tuple[Atom, ...]:
         return self.state.atoms
 
-    def rest_for(self, k: int) -> Rest:
-        return self.state.rest_for(k, self.data)
+    def partial_residual_for(self, k: int) -> PartialResidual:
+        return self.state.partial_residual_for(k, self.data)
 
     def with_atom(self, k: int, atom: Atom) -> "Chain":
-        return Chain(self.data, self.state.with_atom(k, atom, self.rest_for(k)))
+        return Chain(self.data, self.state.with_atom(k, atom, self.partial_residual_for(k)))
 
     def with_atoms(self, atoms: Sequence[Atom]) -> "Chain":
         return Chain(self.data, State.of(self.data, atoms, self.state.locked, self.state.gains))
 
 
 def match(
-    pulls: Floats, weights: Floats, spectra: Floats, patterns: Floats
+    projections: Floats, weights: Floats, spectra: Floats, patterns: Floats
 ) -> tuple[Floats, Floats]:
     """Return ⟨δ d, x⟩ and ‖δ d‖² by trial and latency, given the trials `along` the patterns."""
     (_, n_trials), n_grid = weights.shape, spectra.shape[-1]
-    matches = (pulls * weights).reshape(-1, n_trials).T @ spectra.reshape(-1, n_grid)
+    matches = (projections * weights).reshape(-1, n_trials).T @ spectra.reshape(-1, n_grid)
     sum_powers(patterns, spectra, powers := np.zeros(spectra.shape[1:]))
     return matches, weights.T @ powers
 

@@ -27,7 +27,7 @@ def spreads_up_to(largest: float) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimingPrior:
     """The normal priors on an atom's mean latency, around 0, and on its log jitter."""
 
     latency_sd: float  # 0 holds the mean latency where it is
@@ -35,13 +35,13 @@ class Timing:
     log_jitter_sd: float
 
     @classmethod
-    def vague(cls, scale: float) -> "Timing":
+    def vague(cls, scale: float) -> "TimingPrior":
         """Expect a jitter from a fifth to three times this scale."""
         return cls(0.0, float(np.log(0.75 * scale)), 0.7)
 
-    def stretched(self, factor: float) -> "Timing":
+    def stretched(self, factor: float) -> "TimingPrior":
         log_jitter = self.log_jitter + float(np.log(factor))
-        return Timing(factor * self.latency_sd, log_jitter, self.log_jitter_sd)
+        return TimingPrior(factor * self.latency_sd, log_jitter, self.log_jitter_sd)
 
     def hyperprior(self, grid: Floats) -> Floats:
         """Return it for `slice_timing`. A grid shows no finer jitter, and holds no wider one."""
@@ -57,7 +57,7 @@ def latency_prior(latency: float, log_jitter: float, grid: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Variation:
-    """Amplitudes have a mean of 1, since the atom has a size of its own."""
+    """Amplitudes have a mean of 1, since the atom carries the scale."""
 
     latency: float
     log_jitter: float

@@ -24,7 +24,7 @@ SINGLE_TRIALS, N_OF_THE_ATOM = 3, 4
 
 
 @dataclass(frozen=True)
-class Plan:
+class SamplingPlan:
     n_chains: int
     warm_up: int = 30  # sweeps
     thinning: int = 10  # sweeps for each draw that is kept whole
@@ -59,7 +59,7 @@ class Kept(NamedTuple):
     spreads: Floats | float
     places: Ints
     amplitudes: Floats
-    still: Floats  # (n_frequencies, n_terms): the locked part along its patterns
+    locked_projections: Floats  # (n_frequencies, n_terms): the locked part along its patterns
     supports: Floats | float
 
 
@@ -98,8 +98,8 @@ class Trace:
         mean = np.tensordot(patterns, heights, ((0, 1, 2), (0, 1, 2))) @ bumps.T
         at_peak = mean[:, np.sum(mean**2, axis=0).argmax()]
         power = (np.einsum("...r,...rb->...b", patterns @ at_peak, heights) @ bumps.T) ** 2
-        sizes = np.sqrt(power.sum(axis=-1))
-        return power @ times / sizes**2, sizes / sizes.mean()
+        norms = np.sqrt(power.sum(axis=-1))
+        return power @ times / norms**2, norms / norms.mean()
 
     @cached_property
     def quantities(self) -> Floats:
@@ -107,9 +107,9 @@ class Trace:
 
         A later atom with earlier latencies is the same wave, so a time is the sum of both.
         """
-        sweeps, (middles, sizes) = self.sweeps, self.outline
-        contrasts = sweeps.contrasts.transpose(2, 3, 0, 1).reshape(-1, *sizes.shape)
-        levels = [middles + sweeps.latency, np.exp(sweeps.timing[..., 1]), sizes]
+        sweeps, (middles, norms) = self.sweeps, self.outline
+        contrasts = sweeps.contrasts.transpose(2, 3, 0, 1).reshape(-1, *norms.shape)
+        levels = [middles + sweeps.latency, np.exp(sweeps.timing[..., 1]), norms]
         return np.concatenate([levels, contrasts])
 
     @cached_property
@@ -129,14 +129,16 @@ def dispersed(start: Chain, rng: np.random.Generator) -> State:
     data, state = start
     vague = replace(data, weights=data.weights / 2)
     for k, atom in enumerate(state.atoms):
-        rest, old = state.rest_for(k, data), atom.variation
+        partial_residual, old = state.partial_residual_for(k, data), atom.variation
         variation = old.at(old.latency, old.jitter * rng.lognormal(0, 0.5), atom.prior.grid)
-        atom = draw_terms(atom, replace(rest, data=vague), rng)
-        state = state.with_atom(k, replace(atom, variation=variation), rest)
+        atom = draw_terms(atom, replace(partial_residual, data=vague), rng)
+        state = state.with_atom(k, replace(atom, variation=variation), partial_residual)
     return state
 
 
-def _states(state: State, data: Data, plan: Plan, rng: np.random.Generator) -> Iterator[State]:
+def _states(
+    state: State, data: Data, plan: SamplingPlan, rng: np.random.Generator
+) -> Iterator[State]:
     every = range(len(state.atoms))
     watched = plan.watched(state.atoms) or every
     while True:
@@ -154,7 +156,7 @@ def _noted(atom: Atom, contrasts: Floats) -> Sweeps:
 
 def _round(
     start: Chain,
-    plan: Plan,
+    plan: SamplingPlan,
     job: tuple[State | None, np.random.SeedSequence],
 ) -> tuple[State, list[tuple[Sweeps, Kept]]]:
     """Run one chain on from its last state, or from the start if it has none."""
@@ -170,15 +172,25 @@ def _round(
         for k, (atom, (sweeps, kept)) in enumerate(zip(state.atoms, noted, strict=True)):
             sweeps.append(_noted(atom, contrasts))
             if number % plan.thinning == 0:
-                still = np.einsum("fc,rfc->fr", state.locked, data.whitened(atom.patterns))
+                locked_projections = np.einsum(
+                    "fc,rfc->fr", state.locked, data.whitened(atom.patterns)
+                )
                 shown = support(Chain(data, state), k)
-                kept.append(Kept(atom.variation.spread, atom.places, atom.amplitudes, still, shown))
+                kept.append(
+                    Kept(
+                        atom.variation.spread,
+                        atom.places,
+                        atom.amplitudes,
+                        locked_projections,
+                        shown,
+                    )
+                )
     return state, [(_combined(sweeps), _combined(kept)) for sweeps, kept in noted]
 
 
 def sample(
     start: Chain,
-    plan: Plan,
+    plan: SamplingPlan,
     seed: Sequence[int],
     n_jobs: int | None,
     tick: Callable[[], object] = lambda: None,
@@ -188,12 +200,12 @@ def sample(
     states: Sequence[State | None] = [None] * plan.n_chains
     traces: list[Trace] = []
     for _ in range(plan.most_rounds * bool(start.atoms)):
-        jobs = [(state, own.spawn(1)[0]) for state, own in zip(states, streams, strict=True)]
+        jobs = [(state, stream.spawn(1)[0]) for state, stream in zip(states, streams, strict=True)]
         rounds = forked(partial(_round, start, plan), jobs, n_jobs, lambda _: tick())
         states, noted = zip(*rounds, strict=True)
         latest = list(map(Trace.of, start.atoms, zip(*noted, strict=True)))
         traces = list(map(Trace.then, traces, latest)) or latest
         each = (traces[k].diagnostics[:N_OF_THE_ATOM, :2].T for k in plan.watched(start.atoms))
-        if all(r_hats.max() < plan.settled and sizes.min() > plan.enough for r_hats, sizes in each):
+        if all(r_hats.max() < plan.settled and ess.min() > plan.enough for r_hats, ess in each):
             break
     return traces

@@ -33,7 +33,8 @@ class AtomDraws:
     grid: Floats
     patterns: Floats  # (n_draws, n_terms, n_sources)
     heights: Floats  # (n_draws, n_terms, n_bumps)
-    still: Floats  # (n_draws, n_frequencies, n_columns, n_terms): the locked part's pull
+    # The locked part along the patterns: (n_draws, n_frequencies, n_columns, n_terms)
+    locked_projections: Floats
     parameters: Floats  # (n_sweeps, 3, n_columns): the mean latency, log jitter, mean amplitude
     spreads: Floats  # (n_draws,)
     presence: float
@@ -42,7 +43,7 @@ class AtomDraws:
     group: GroupPrior | None = None
     # Formats before 5 lack these.
     diagnostics: Floats | None = None  # `Trace.diagnostics`
-    sizes: Floats | None = None  # (n_sweeps,): as a share of their mean
+    relative_amplitudes: Floats | None = None  # (n_sweeps,): as a share of their mean
     held_out_gains: Floats | None = None  # of each trial; None at known times, and before format 8
 
     @classmethod
@@ -57,7 +58,7 @@ class AtomDraws:
             prior.grid,
             _pooled(patterns)[::thinning].copy(),
             _pooled(heights)[::thinning].copy(),
-            _pooled(kept.still)[::step, :, None].copy(),
+            _pooled(kept.locked_projections)[::step, :, None].copy(),
             parameters,
             spreads[::step].copy(),
             prior.presence,

@@ -11,7 +11,7 @@ from ..._util.gaps import filled_around
 from ..._util.types import Floats, Ints
 from ..model.atom import covered, known_places, shifted_bumps, spectra_of
 from ..model.code import AtomCode, AtomPrior
-from ..model.data import gain_doubts
+from ..model.data import gain_posteriors
 from ..model.noise import precisions, whiten_patterns
 from ..model.state import Residual, match, overlapped
 from ..model.variation import Variation
@@ -32,14 +32,14 @@ class _Drawn:
     grid: Floats
     spectra: Floats
     patterns: Floats  # whitened
-    pulls: Floats  # the trials less the locked part, along the patterns
+    projections: Floats  # the trials less the locked part, along the patterns
     seen: Floats  # the factor on each trial's weights
     latency_priors: Floats  # (n_trials, n_grid)
     expected: Floats  # each trial's amplitude
     only: Ints  # `known_places`
 
-    def found(self, pulls: Floats, weights: Floats) -> _Found:
-        matches, norms = match(pulls, weights * self.seen, self.spectra, self.patterns)
+    def found(self, projections: Floats, weights: Floats) -> _Found:
+        matches, norms = match(projections, weights * self.seen, self.spectra, self.patterns)
         integral = self.variation.integrate(matches, norms, self.only, self.expected)
         total = (posterior := integral.likelihoods * self.latency_priors).sum(axis=1)
         presence = total / (total + integral.absence(self.prior.presence))
@@ -70,7 +70,10 @@ class _Trials:
     def drawn(self, atom: AtomDraws, draw: int, table: Floats, known: Floats | None) -> _Drawn:
         variation, (rows, numbers) = atom.variation(draw), self.conditions
         patterns = whiten_patterns(self.draws.whitening, atom.patterns[draw])
-        pulls = self.whitened.along(patterns) - atom.still[draw].transpose(2, 0, 1) @ self.design.T
+        projections = (
+            self.whitened.along(patterns)
+            - atom.locked_projections[draw].transpose(2, 0, 1) @ self.design.T
+        )
         latencies, log_jitters, amplitudes = atom.parameters_of(draw) @ rows.T
         prior = atom.latency_prior(variation.latency, variation.log_jitter)
         return _Drawn(
@@ -79,7 +82,7 @@ class _Trials:
             atom.grid,
             spectra_of(table, atom.heights[draw]),
             patterns,
-            pulls,
+            projections,
             covered(atom.shape, variation.jitter, self.observed) / self.draws.local_noise,
             np.array(list(map(atom.latency_prior, latencies, log_jitters)))[numbers],
             amplitudes[numbers],
@@ -89,7 +92,7 @@ class _Trials:
     @cached_property
     def without_locked(self) -> Residual:
         locked = (self.draws.whitening @ self.draws.locked.mT).transpose(2, 0, 1)
-        return self.whitened.less_still(locked, self.design.T)
+        return self.whitened.less_stationary(locked, self.design.T)
 
 
 @dataclass(frozen=True)
@@ -98,30 +101,30 @@ class _Noise:
 
     weights: Floats
     varying: Floats
-    pulls: Floats  # (n_stretches, n_trials), before the atoms are taken off
-    doubts: Floats  # (n_trials, n_stretches, n_stretches)
+    projections: Floats  # (n_stretches, n_trials), before the atoms are taken off
+    covariances: Floats  # (n_trials, n_stretches, n_stretches)
 
     @classmethod
     def of(cls, trials: _Trials, residual: Floats) -> "_Noise":
         weights, varying = precisions(residual, trials.observed.mean(axis=1)), trials.draws.varying
         if varying is None:
             varying = np.empty((0, *residual.shape[:2]))
-        pulls = trials.without_locked.against(varying, weights)
-        return cls(weights, varying, pulls, gain_doubts(varying, weights).covariance)
+        projections = trials.without_locked.against(varying, weights)
+        return cls(weights, varying, projections, gain_posteriors(varying, weights).covariance)
 
 
 def _pass(atoms: Sequence[_Drawn], last: Sequence[_Found], noise: _Noise) -> list[_Found]:
     """Update the gains and then each atom, given the means of the others."""
-    found, pulls = list(last), noise.pulls
+    found, projections = list(last), noise.projections
     alike = [np.vecdot(atom.patterns[:, None], noise.varying).mT for atom in atoms]
-    for own, (courses, _) in zip(alike, found, strict=True):
-        pulls = pulls - np.sum(own.mT @ (courses * noise.weights), axis=0)
-    gains = np.einsum("jmn,nj->mj", noise.doubts, pulls)
+    for overlaps, (courses, _) in zip(alike, found, strict=True):
+        projections = projections - np.sum(overlaps.mT @ (courses * noise.weights), axis=0)
+    gains = np.einsum("jmn,nj->mj", noise.covariances, projections)
     for k, atom in enumerate(atoms):
-        pulls = atom.pulls - alike[k] @ gains
+        projections = atom.projections - alike[k] @ gains
         for i in (i for i in range(len(atoms)) if i != k):
-            pulls -= overlapped(atom.patterns, atoms[i].patterns, found[i].courses)
-        found[k] = atom.found(pulls, noise.weights)
+            projections -= overlapped(atom.patterns, atoms[i].patterns, found[i].courses)
+        found[k] = atom.found(projections, noise.weights)
     return found
 
 
@@ -158,7 +161,8 @@ def encode(
     noise = _Noise.of(given, whitened - draws.whitening @ draws.space.project(draws.average[None]))
     atoms = drawn(0)
     found = [
-        atom.found(atom.pulls, noise.weights)._replace(courses=0 * atom.pulls) for atom in atoms
+        atom.found(atom.projections, noise.weights)._replace(courses=0 * atom.projections)
+        for atom in atoms
     ]
     for _ in range(4):
         found, left = settled(atoms, found, noise), given.without_locked
@@ -170,7 +174,7 @@ def encode(
     for draw in range(n_draws):
         found = settled(drawn(draw), found, noise)
         pairs = zip(totals, found, strict=True)
-        totals = [list(map(np.add, total, own.code()[1:])) for total, own in pairs]
+        totals = [list(map(np.add, total, latest.code()[1:])) for total, latest in pairs]
     return [
         AtomCode(atom.grid, *(part / n_draws for part in total))
         for atom, total in zip(draws.atoms, totals, strict=True)

@@ -20,7 +20,11 @@ def support(chain: Chain, k: int) -> float:
     else:
         placed, given = atom.spectra[..., atom.places], ~np.isnan(known)
         expected = (placed - placed[..., given].mean(axis=2, keepdims=True)) * given
-    pulls = chain.state.residual.along(patterns) + overlapped(patterns, patterns, atom.courses)
+    projections = chain.state.residual.along(patterns) + overlapped(
+        patterns, patterns, atom.courses
+    )
     weighted = expected * data.weights
-    size = np.vdot(weighted, overlapped(patterns, patterns, expected))
-    return float(np.vdot(weighted, pulls) / np.sqrt(size + 1e-30) - np.sqrt(patterns.shape[2]))
+    squared_norm = np.vdot(weighted, overlapped(patterns, patterns, expected))
+    return float(
+        np.vdot(weighted, projections) / np.sqrt(squared_norm + 1e-30) - np.sqrt(patterns.shape[2])
+    )

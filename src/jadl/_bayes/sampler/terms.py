@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.residuals import pull_bumps, sum_bumps
+from ..._kernels.residuals import project_on_bumps, sum_bumps
 from ..._util.types import Floats
 from ..model.atom import Atom, courses_of, spectra_of
 from ..model.data import Data
 from ..model.normal import Normal
-from ..model.state import Rest
+from ..model.state import PartialResidual
 
 
 class BumpSums(NamedTuple):
@@ -30,61 +30,84 @@ class BumpSums(NamedTuple):
         return sums
 
 
-class Left(NamedTuple):
+class TermResidual(NamedTuple):
     """What is left for one term. The others are taken off the sums, and not off each trial."""
 
-    rest: Rest
+    partial_residual: PartialResidual
     sums: BumpSums
     patterns: Floats  # of the other terms, whitened
     heights: Floats  # likewise
-    average: Floats  # `Rest.average`, without them
+    average: Floats  # `PartialResidual.average`, without them
 
     @classmethod
-    def of(cls, atom: Atom, term: int, rest: Rest, sums: BumpSums | None = None) -> "Left":
-        data, sums = rest.data, sums or BumpSums.of(atom, rest.data)
+    def of(
+        cls, atom: Atom, term: int, partial_residual: PartialResidual, sums: BumpSums | None = None
+    ) -> "TermResidual":
+        data, sums = partial_residual.data, sums or BumpSums.of(atom, partial_residual.data)
         if len(atom.patterns) == 1:
-            return cls(rest, sums, rest.total[None][:0], atom.heights[:0], rest.average)
+            return cls(
+                partial_residual,
+                sums,
+                partial_residual.total[None][:0],
+                atom.heights[:0],
+                partial_residual.average,
+            )
         others = np.arange(len(atom.patterns)) != term
         patterns, heights = data.whitened(atom.patterns[others]), atom.heights[others]
-        total = rest.total - np.einsum("rf,rfc->fc", heights.dot(sums.totals.T), patterns)
-        return cls(rest, sums, patterns, heights, data.locked_doubt.covariance.dot(total))
+        total = partial_residual.total - np.einsum(
+            "rf,rfc->fc", heights.dot(sums.totals.T), patterns
+        )
+        return cls(
+            partial_residual, sums, patterns, heights, data.locked_posterior.covariance.dot(total)
+        )
 
     @classmethod
-    def for_each(cls, atom: Atom, rest: Rest) -> list["Left"]:
-        sums = BumpSums.of(atom, rest.data)
-        return [cls.of(atom, term, rest, sums) for term in range(len(atom.patterns))]
+    def for_each(cls, atom: Atom, partial_residual: PartialResidual) -> list["TermResidual"]:
+        sums = BumpSums.of(atom, partial_residual.data)
+        return [cls.of(atom, term, partial_residual, sums) for term in range(len(atom.patterns))]
 
 
-def of_heights(atom: Atom, term: int, left: Left) -> Normal:
+def of_heights(atom: Atom, term: int, left: TermResidual) -> Normal:
     """Return the likelihood of a term's heights."""
-    data, table, (totals, grams) = left.rest.data, atom.prior.table, left.sums
+    data, table, (totals, grams) = left.partial_residual.data, atom.prior.table, left.sums
     pattern = data.whitened(atom.patterns[term : term + 1])[0]
-    along, pull = left.rest.residual.along(pattern[None])[0], np.empty(len(table))
+    along, information = (
+        left.partial_residual.residual.along(pattern[None])[0],
+        np.empty(len(table)),
+    )
     work = np.zeros(table.shape[1:])
-    pull_bumps(table, atom.places, atom.amplitudes, data.weights, along, work, pull)
-    pull -= np.vecdot(pattern, left.average).dot(totals)
+    project_on_bumps(table, atom.places, atom.amplitudes, data.weights, along, work, information)
+    information -= np.vecdot(pattern, left.average).dot(totals)
     if len(left.heights):
         overlaps = np.vecdot(left.patterns, pattern).T.dot(left.heights)
-        pull -= overlaps.ravel().dot(grams.reshape(-1, len(pull)))
+        information -= overlaps.ravel().dot(grams.reshape(-1, len(information)))
     alike = pattern.dot(pattern.T)
-    gram = alike.diagonal().dot(grams.reshape(len(grams), -1)).reshape(len(pull), -1)
-    return Normal(gram - totals.T.dot(data.locked_doubt.covariance * alike).dot(totals), pull)
+    gram = alike.diagonal().dot(grams.reshape(len(grams), -1)).reshape(len(information), -1)
+    return Normal(
+        gram - totals.T.dot(data.locked_posterior.covariance * alike).dot(totals), information
+    )
 
 
-def of_pattern(atom: Atom, term: int, left: Left) -> Normal:
+def of_pattern(atom: Atom, term: int, left: TermResidual) -> Normal:
     """Return the likelihood of a term's pattern."""
-    data, heights, whitening = left.rest.data, atom.heights[term], left.rest.data.whitening
+    data, heights, whitening = (
+        left.partial_residual.data,
+        atom.heights[term],
+        left.partial_residual.data.whitening,
+    )
     course = courses_of(spectra_of(atom.prior.table, heights[None]), atom.places, atom.amplitudes)
     totals = left.sums.totals.dot(heights)[:, None]
     products = left.sums.grams.reshape(-1, len(heights)).dot(heights).reshape(len(totals), -1)
-    pulls = left.rest.residual.across(data.weights * course)[0] - totals * left.average
+    projections = (
+        left.partial_residual.residual.across(data.weights * course)[0] - totals * left.average
+    )
     if len(left.heights):
-        pulls -= np.einsum("rf,rfc->fc", left.heights.dot(products.T), left.patterns)
-    gram = data.locked_doubt.covariance * totals.dot(-totals.T)
+        projections -= np.einsum("rf,rfc->fc", left.heights.dot(products.T), left.patterns)
+    gram = data.locked_posterior.covariance * totals.dot(-totals.T)
     gram.flat[:: len(gram) + 1] += products.dot(heights)
     stacked = whitening.reshape(-1, whitening.shape[-1])
     mixed = gram.dot(whitening.reshape(len(gram), -1)).reshape(stacked.shape)
-    return Normal(stacked.T.dot(mixed), pulls.ravel().dot(stacked))
+    return Normal(stacked.T.dot(mixed), projections.ravel().dot(stacked))
 
 
 def draw_within(
@@ -107,7 +130,7 @@ def draw_within(
     return last
 
 
-def draw_term(atom: Atom, term: int, left: Left, rng: np.random.Generator) -> Atom:
+def draw_term(atom: Atom, term: int, left: TermResidual, rng: np.random.Generator) -> Atom:
     prior, pattern = atom.prior, atom.patterns[term]
     density = of_heights(atom, term, left).times(prior.of_heights[term])
     last = atom.heights[term]
@@ -118,8 +141,8 @@ def draw_term(atom: Atom, term: int, left: Left, rng: np.random.Generator) -> At
     return atom.with_pattern(term, pattern)
 
 
-def draw_terms(atom: Atom, rest: Rest, rng: np.random.Generator) -> Atom:
-    sums = BumpSums.of(atom, rest.data)
+def draw_terms(atom: Atom, partial_residual: PartialResidual, rng: np.random.Generator) -> Atom:
+    sums = BumpSums.of(atom, partial_residual.data)
     for term in range(len(atom.patterns)):
-        atom = draw_term(atom, term, Left.of(atom, term, rest, sums), rng)
+        atom = draw_term(atom, term, TermResidual.of(atom, term, partial_residual, sums), rng)
     return atom

@@ -7,7 +7,7 @@ from ..._kernels.timing import Latencies, pick_latencies, slice_timing
 from ..._util.types import Bools, Floats, Ints
 from ..model.atom import Atom
 from ..model.data import Trials
-from ..model.state import Rest, match
+from ..model.state import PartialResidual, match
 from ..model.variation import Integral, Variation, spreads_up_to
 
 
@@ -41,10 +41,16 @@ def draw_amplitudes(
     return spread, (matches + spread**-2 + noise) / precisions
 
 
-def draw_trials(atom: Atom, rest: Rest, locked: Floats, rng: np.random.Generator) -> Atom:
-    data, prior, patterns = rest.data, atom.prior, rest.data.whitened(atom.patterns)
-    pulls = rest.residual.along(patterns) - np.vecdot(patterns, locked)[..., None]
-    matches, norms = match(pulls, data.weights, atom.spectra, patterns)
+def draw_trials(
+    atom: Atom, partial_residual: PartialResidual, locked: Floats, rng: np.random.Generator
+) -> Atom:
+    data, prior, patterns = (
+        partial_residual.data,
+        atom.prior,
+        partial_residual.data.whitened(atom.patterns),
+    )
+    projections = partial_residual.residual.along(patterns) - np.vecdot(patterns, locked)[..., None]
+    matches, norms = match(projections, data.weights, atom.spectra, patterns)
     only = np.full(len(matches), -1) if prior.known_places is None else prior.known_places
     integral = atom.variation.integrate(matches, norms, only)
     timing, places, present = draw_latencies(atom, integral, rng)

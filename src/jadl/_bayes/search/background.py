@@ -58,7 +58,7 @@ def refit_locked(chain: Chain) -> Chain:
     total, chance = state.residual.across(data.weights[None])[0], 1 / data.weights.sum(axis=1)
     precision = data.trials.stretches.precision(chance[:, None] * total, chance, data.space.signal)
     data = replace(data, locked_precision=precision)
-    return Chain(data, replace(state, locked=data.locked_doubt.covariance @ total))
+    return Chain(data, replace(state, locked=data.locked_posterior.covariance @ total))
 
 
 def with_atoms(chain: Chain, atoms: Sequence[Atom]) -> Chain:

@@ -11,16 +11,16 @@ from ..._operators.soft_shifts import SoftShifts
 from ..._util.parallel import Map, sample
 from ..._util.progress import OnIteration
 from ..._util.types import Floats
-from ..question import Question
-from ..summary import Fit
+from ..specification import Specification
+from ..summary import BayesianFit
 from . import motion
-from .em.atom import Atom, widened
+from .em.atom import EMAtom, widened
 from .em.choice import SUPPORT_GIVEN, finely, prune, search, support_to_be_found
 from .em.dictionary import Dictionary
 from .em.locked_part import denoised
 from .em.noise import Noise
 from .em.proposals import RandomStarts
-from .em.state import State, refit_edges, settle
+from .em.state import EMState, refit_edges, settle
 from .starts import Guess
 
 MAX_AUTO_ATOMS = 8
@@ -34,7 +34,7 @@ def most_searched(trials: Floats) -> int:
 
 
 @dataclass(frozen=True)
-class Settings:
+class SearchSettings:
     reach: int  # the first range of shifts
     n_starts: int
     learn: Callable[[Floats, Shifts, Floats, int], Floats]  # see `RandomStarts`
@@ -47,28 +47,28 @@ class Settings:
 @dataclass(frozen=True)
 class Search:
     trials: Floats
-    question: Question
-    settings: Settings
+    specification: Specification
+    settings: SearchSettings
     run: Map
 
-    def until(self, stop: Callable[[State, int], bool], widens: bool = True) -> "Searched":
+    def until(self, stop: Callable[[EMState, int], bool], widens: bool = True) -> "Searched":
         """Add atoms until one makes ``stop`` true, or none is left to find.
 
         A range that was not given is doubled, and the search taken up again, while latencies press.
         """
         _, n_channels, n_times = self.trials.shape
-        question, settings = self.question, self.settings
+        specification, settings = self.specification, self.settings
         needed = [support_to_be_found(n_channels)] * MAX_AUTO_ATOMS
-        if question.n_atoms:
-            needed = [-np.inf, *[SUPPORT_GIVEN] * (question.n_atoms - 1)]
-        widest = int(WIDEST_SHARE * n_times) if widens and question.reach is None else 0
+        if specification.n_atoms:
+            needed = [-np.inf, *[SUPPORT_GIVEN] * (specification.n_atoms - 1)]
+        widest = int(WIDEST_SHARE * n_times) if widens and specification.reach is None else 0
         starts = RandomStarts(settings.n_starts, np.random.RandomState(0), settings.learn)
-        sure: list[State] = []  # the last model that a wider range would only find again
+        sure: list[EMState] = []  # the last model that a wider range would only find again
 
-        def is_pressed(state: State) -> bool:
+        def is_pressed(state: EMState) -> bool:
             return state.observation.shifts.limit < widest and _any(motion.presses, state)
 
-        def ends(state: State) -> bool:
+        def ends(state: EMState) -> bool:
             if is_pressed(state) or _any(stop, state):
                 return True
             if all(motion.is_strong(state, k) for k in range(len(state.atoms))):
@@ -80,7 +80,7 @@ class Search:
         noise = Noise.white(np.nan_to_num(searched))
         while True:
             shifts = SoftShifts(n_times, reach)
-            empty = Dictionary(shifts, noise, (), question.rank_one, settings.without)
+            empty = Dictionary(shifts, noise, (), specification.rank_one, settings.without)
             start = _resumed(sure[0], empty, searched) if sure else empty.place_in(searched)
             state, refused = search(start, needed, starts, self.run, settings.report, ends)
             if (is_stopped := _any(stop, state)) or not is_pressed(state):
@@ -88,11 +88,11 @@ class Search:
             reach = min(2 * reach, widest)
 
 
-def _any(holds: Callable[[State, int], bool], state: State) -> bool:
+def _any(holds: Callable[[EMState, int], bool], state: EMState) -> bool:
     return any(holds(state, k) for k in range(len(state.atoms)))
 
 
-def _resumed(old: State, empty: Dictionary, trials: Floats) -> State:
+def _resumed(old: EMState, empty: Dictionary, trials: Floats) -> EMState:
     """Return an earlier model in the range of this dictionary, and in these trials."""
     atoms = tuple(widened(atom, old.observation.shifts, empty.shifts) for atom in old.atoms)
     dictionary = replace(empty, noise=old.observation.noise, atoms=atoms)
@@ -105,12 +105,12 @@ class Searched:
     search: Search
     starts: RandomStarts
     empty: Dictionary
-    state: State
-    refused: Atom | None
+    state: EMState
+    refused: EMAtom | None
     is_stopped: bool  # before it had found all
     n_iter: int = 0  # its last rounds, once it is `finished`
 
-    def _on_all_trials(self, state: State) -> State:
+    def _on_all_trials(self, state: EMState) -> EMState:
         trials = self.search.trials
         return _resumed(state, self.empty, trials) if len(state.residual) < len(trials) else state
 
@@ -122,13 +122,13 @@ class Searched:
         n_iter = len(state.history) - len(pruned.history)
         return replace(self, state=state, refused=self.refused or dropped, n_iter=n_iter)
 
-    def fit(self) -> Fit:
+    def fit(self) -> BayesianFit:
         """Return the atoms by descending energy, and as many spare ones as were asked for."""
-        state, n_atoms = self.state, self.search.question.n_atoms
+        state, n_atoms = self.state, self.search.specification.n_atoms
         atoms = tuple(state.atoms[k] for k in np.argsort(-state.energies(), kind="stable"))
         dictionary = replace(self.empty, noise=state.observation.noise, atoms=atoms)
         spares = [self.refused] * (n_atoms - len(atoms)) if n_atoms and self.refused else []
-        return Fit(dictionary, state.history, self.n_iter, state.converged, spares)
+        return BayesianFit(dictionary, state.history, self.n_iter, state.converged, spares)
 
     def leaves_an_average(self) -> bool:
         state, weights = self.state, self.state.observation.precisions

@@ -14,9 +14,9 @@ from ..model.binding import Component
 from ..model.data import Trials
 from ..model.space import Space
 from ..model.state import Chain
-from ..question import Question
 from ..sampler.steps import sweep
 from ..sampler.support import LEAST_SUPPORT, support
+from ..specification import Specification
 from . import starts
 from .background import empty_chain, loosened, refit_noise, with_atoms, with_gains
 from .by_em import SEARCHED_VALUES
@@ -36,27 +36,27 @@ def search_stream() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
-def _waves_for_average(trials: Floats, question: Question) -> int:
+def _waves_for_average(trials: Floats, specification: Specification) -> int:
     """Cover the frequencies of the average, and of the narrowest component.
 
     The average of a large set shows faint detail at every frequency, which is not worth its cost.
     """
     n_trials, n_channels, n_times = trials.shape
     most = max(MOST_WAVES_IF_FAINT, SEARCHED_VALUES // (n_trials * n_channels))
-    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), question.signal).project(trials)
+    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), specification.signal).project(trials)
     ratios = n_trials * np.mean(spectra.mean(axis=2) ** 2 / (spectra.var(axis=2) + 1e-3), axis=1)
     smooth = gaussian_filter1d(ratios, 3.0)
     excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[1]), smooth - 1, 0))
     needed = [FEWEST_WAVES, min(1.2 * float(np.searchsorted(excess, 0.9 * excess[-1])), most)]
-    return int(max(needed + [6 * n_times / np.ptp(c.window) for c in question.components]))
+    return int(max(needed + [6 * n_times / np.ptp(c.window) for c in specification.components]))
 
 
-def first_chain(trials: Floats, question: Question, n_waves: Iterable[int]) -> Chain:
+def first_chain(trials: Floats, specification: Specification, n_waves: Iterable[int]) -> Chain:
     """Return a chain without atoms, on at least each of these numbers of waves."""
     whole = filled_around(trials, average := average_of(trials))[0]
-    needed = max([_waves_for_average(whole, question), *n_waves])
-    space = Space.of(whole, min(needed, MOST_WAVES, trials.shape[-1] - 2), question.signal)
-    return empty_chain(Trials.of(space, trials, average, question.to_channels))
+    needed = max([_waves_for_average(whole, specification), *n_waves])
+    space = Space.of(whole, min(needed, MOST_WAVES, trials.shape[-1] - 2), specification.signal)
+    return empty_chain(Trials.of(space, trials, average, specification.to_channels))
 
 
 def _agrees(chain: Chain) -> bool:
@@ -74,9 +74,9 @@ def _repeats_a_component(chain: Chain) -> bool:
     return bool(np.any(waves[is_component] @ waves[-1] > SAME_WAVE))
 
 
-def fillers(chain: Chain, question: Question) -> tuple[int, ...]:
+def fillers(chain: Chain, specification: Specification) -> tuple[int, ...]:
     """Return the atoms that were asked for by their number, but neither show nor move."""
-    free = range(question.n_named, len(chain.atoms)) if question.n_atoms else ()
+    free = range(specification.n_named, len(chain.atoms)) if specification.n_atoms else ()
     return tuple(k for k in free if support(chain, k) < LEAST_SUPPORT and not moves([chain], k))
 
 
@@ -94,16 +94,16 @@ def _with_room(chain: Chain, wanted: Component) -> list[Chain]:
 class Growth:
     """Each method takes a chain, and returns one that may have more atoms."""
 
-    question: Question
+    specification: Specification
     rng: np.random.Generator
     at_most: int  # atoms
     report: OnIteration = ignore
 
     def burnt_in(self, chain: Chain, atoms: Sequence[int], n_cycles: int) -> Chain:
-        return burn_in(chain, atoms, n_cycles, self.question.reach, self.rng)
+        return burn_in(chain, atoms, n_cycles, self.specification.reach, self.rng)
 
     def with_atom(self, chain: Chain, atom: Atom) -> Chain:
-        k, most_terms = len(chain.atoms), 1 if self.question.rank_one else starts.MAX_TERMS
+        k, most_terms = len(chain.atoms), 1 if self.specification.rank_one else starts.MAX_TERMS
         chain = with_atoms(chain, [*chain.atoms, atom])
         if atom.prior.known is not None:
             chain = add_terms(chain, k, most_terms, self.rng)
@@ -114,10 +114,10 @@ class Growth:
 
     def with_bump(self, chain: Chain) -> Chain:
         self.report(-float(np.linalg.slogdet(chain.data.whitening)[1].mean()))
-        return self.with_atom(chain, starts.free_bump(chain, self.question.reach))
+        return self.with_atom(chain, starts.free_bump(chain, self.specification.reach))
 
     def has_room_for_a_bump(self, chain: Chain) -> bool:
-        return len(chain.atoms) < self.at_most and self.question.signal.has_bumps
+        return len(chain.atoms) < self.at_most and self.specification.signal.has_bumps
 
     def with_bumps(self, chain: Chain, least_support: float) -> Chain:
         while self.has_room_for_a_bump(chain):
@@ -130,18 +130,18 @@ class Growth:
     def with_guesses(self, chain: Chain, guesses: Iterable[Guess]) -> Chain:
         for guess in guesses:
             if len(chain.atoms) < self.at_most:
-                question = self.question
+                specification = self.specification
                 atom = starts.from_guess(
-                    chain.data.trials, guess, question.reach, question.rank_one
+                    chain.data.trials, guess, specification.reach, specification.rank_one
                 )
                 larger = self.with_atom(chain, atom)
                 chain = larger if guess.is_certain or _agrees(larger) else chain
         return chain
 
     def with_component(self, chain: Chain, wanted: Component) -> Chain:
-        chain, atom = starts.component(_with_room(chain, wanted), self.question, wanted)
+        chain, atom = starts.component(_with_room(chain, wanted), self.specification, wanted)
         chain = place(with_atoms(chain, [*chain.atoms, atom]), len(chain.atoms), self.rng)
-        if timed := range(len(self.question.events)):  # they give back what is the component's
+        if timed := range(len(self.specification.events)):  # they give back what is the component's
             chain = self.burnt_in(chain, timed, 1)
         return refit_noise(chain)
 
@@ -151,12 +151,12 @@ class Growth:
         It may have taken eye movements, which single trials show better than any response. They
         become a free atom if the average then supports another wave more.
         """
-        wanted, atom = self.question.components[k], chain.atoms[k]
+        wanted, atom = self.specification.components[k], chain.atoms[k]
         is_within = atom.variation.jitter <= np.ptp(wanted.window) / np.sqrt(12)
         if wanted.site is not None or is_within or len(chain.atoms) >= self.at_most:
             return chain
         free = atom.with_prior(replace(atom.prior, window=None, binding=None))
-        _, rival = starts.component([chain], self.question, wanted)
+        _, rival = starts.component([chain], self.specification, wanted)
         other = with_atoms(chain, [*chain.atoms[:k], rival, *chain.atoms[k + 1 :], free])
         other = self.burnt_in(refit_noise(place(other, k, self.rng)), range(len(other.atoms)), 3)
         return other if support(other, k) > max(support(chain, k), LEAST_SUPPORT) else chain
@@ -170,39 +170,42 @@ class Growth:
 
 
 def grown(
-    trials: Floats, question: Question, guesses: Sequence[Guess], report: OnIteration
+    trials: Floats, specification: Specification, guesses: Sequence[Guess], report: OnIteration
 ) -> Chain:
     """Return a chain, burnt in: components, then known times, then free atoms by their energy."""
-    n_times, at_most = trials.shape[-1], question.n_atoms or question.n_named + MAX_FREE_ATOMS
+    n_times, at_most = (
+        trials.shape[-1],
+        specification.n_atoms or specification.n_named + MAX_FREE_ATOMS,
+    )
     guesses = [g for g in guesses if g.is_strong or g.waves_needed(n_times) <= MOST_WAVES_IF_FAINT]
-    chain = first_chain(trials, question, [guess.waves_needed(n_times) for guess in guesses])
-    growth, space = Growth(question, search_stream(), at_most, report), chain.data.space
+    chain = first_chain(trials, specification, [guess.waves_needed(n_times) for guess in guesses])
+    growth, space = Growth(specification, search_stream(), at_most, report), chain.data.space
 
     # Known times go first, since what they explain is certain.
-    for times in question.events:
+    for times in specification.events:
         shape = starts.known_shape(space, times)
         atom = starts.at_known_times(chain.data.trials, shape, times, shape.centre)
         chain = growth.with_atom(chain, atom)
     chain = growth.with_guesses(chain, (guess for guess in guesses if guess.is_strong))
     chain = growth.with_bumps(chain, LEAST_SUPPORT)
     chain = growth.with_guesses(chain, (guess for guess in guesses if not guess.is_strong))
-    for wanted in question.components:
+    for wanted in specification.components:
         chain = growth.with_component(chain, wanted)
     # A stronger wave nearby would draw a component away, so it gets an atom while those are held.
-    if question.components and growth.has_room_for_a_bump(chain):
+    if specification.components and growth.has_room_for_a_bump(chain):
         larger = growth.with_bump(chain)
         chain = larger if _agrees(larger) and not _repeats_a_component(larger) else chain
     atoms = sorted(chain.atoms, key=lambda a: (a.prior.window is None, a.prior.known is None))
     chain = with_atoms(chain, atoms[:at_most])
-    while len(chain.atoms) < (question.n_atoms or 0):
+    while len(chain.atoms) < (specification.n_atoms or 0):
         chain = growth.with_bump(chain)
     chain = growth.burnt_in(chain, range(len(chain.atoms)), 3)
-    for k in range(len(question.components)):
+    for k in range(len(specification.components)):
         chain = growth.with_rival_component(chain, k)
     chain = growth.finished(chain, range(len(chain.atoms)))
 
     def energy(atom: Atom) -> float:
         return float(np.sum((space.mixing @ atom.waveform(np.arange(n_times * 1.0))) ** 2))
 
-    free = sorted(chain.atoms[question.n_named :], key=energy, reverse=True)
-    return chain.with_atoms([*chain.atoms[: question.n_named], *free])
+    free = sorted(chain.atoms[specification.n_named :], key=energy, reverse=True)
+    return chain.with_atoms([*chain.atoms[: specification.n_named], *free])

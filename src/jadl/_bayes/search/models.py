@@ -11,22 +11,22 @@ from ..._util.parallel import Map
 from ..._util.types import Floats
 from ..model.space import SPIKES
 from ..model.state import Chain
-from ..question import MIN_TIMES, MIN_TRIALS, Question
-from ..sampler.chains import Plan, sample
-from ..summary import Fit, summarise
+from ..sampler.chains import SamplingPlan, sample
+from ..specification import MIN_TIMES, MIN_TRIALS, Specification
+from ..summary import BayesianFit, summarise
 from . import motion
-from .by_em import WIDEST_SHARE, Search, Searched, Settings
+from .by_em import WIDEST_SHARE, Search, Searched, SearchSettings
 from .em.choice import SUPPORT_TO_STAY, finely, lead
 from .em.shrinkage import shrink, window_lengths
 from .growth import grown
 from .spikes import aligned_population, responds
 from .starts import Guess
 
-PILOT = Plan(n_chains=1, warm_up=6, thinning=1, most_rounds=1)  # enough to score a model
+PILOT = SamplingPlan(n_chains=1, warm_up=6, thinning=1, most_rounds=1)  # enough to score a model
 
 
 class Found(NamedTuple):
-    model: Fit | Chain  # EM's posterior, or else the state from which to sample
+    model: BayesianFit | Chain  # EM's posterior, or else the state from which to sample
     history: Sequence[float] = ()  # of EM before that
 
 
@@ -34,24 +34,32 @@ def _never(state: object, k: int) -> bool:
     return False
 
 
-def search(trials: Floats, question: Question, settings: Settings, run: Map) -> Found:
-    can_move = len(trials) >= MIN_TRIALS and trials.shape[-1] >= MIN_TIMES and question.reach != 0
-    if can_move and question.signal == SPIKES:
-        widest = question.reach or int(WIDEST_SHARE * trials.shape[-1])
-        found = [aligned_population(trials, widest)] if question.n_atoms or responds(trials) else []
-        return Found(grown(trials, question, found, settings.report))
+def search(
+    trials: Floats, specification: Specification, settings: SearchSettings, run: Map
+) -> Found:
+    can_move = (
+        len(trials) >= MIN_TRIALS and trials.shape[-1] >= MIN_TIMES and specification.reach != 0
+    )
+    if can_move and specification.signal == SPIKES:
+        widest = specification.reach or int(WIDEST_SHARE * trials.shape[-1])
+        found = (
+            [aligned_population(trials, widest)]
+            if specification.n_atoms or responds(trials)
+            else []
+        )
+        return Found(grown(trials, specification, found, settings.report))
 
-    first = Search(trials, question, settings, run).until(
+    first = Search(trials, specification, settings, run).until(
         motion.stands_still if can_move else _never
     )
     first = first if first.is_stopped else first.finished()
     if not can_move or (
-        not question.n_named and not (first.is_stopped or first.leaves_an_average())
+        not specification.n_named and not (first.is_stopped or first.leaves_an_average())
     ):
         return Found(first.fit())
 
-    start = grown(trials, question, _guesses(first), settings.report)
-    alone = None if question.n_named else _as_good_alone(start, first)
+    start = grown(trials, specification, _guesses(first), settings.report)
+    alone = None if specification.n_named else _as_good_alone(start, first)
     return Found(alone.fit()) if alone else Found(start, first.state.history)
 
 
@@ -62,7 +70,7 @@ def _guesses(first: Searched) -> list[Guess]:
     search, reach = first.search, first.empty.shifts.limit
     centred = Search(
         search.trials - average_of(search.trials),
-        replace(search.question, n_atoms=None),
+        replace(search.specification, n_atoms=None),
         replace(search.settings, reach=reach),
         search.run,
     ).until(lambda state, k: not motion.is_strong(state, k), widens=False)
@@ -75,8 +83,10 @@ def _as_good_alone(start: Chain, first: Searched) -> Searched | None:
     It pays for itself as an atom does. It needs no lead where an atom could only be the locked
     part by another name: one of several patterns, or one that is the same in every trial.
     """
-    trials, question = first.search.trials, first.search.question
-    pilot = summarise(start, sample(start, PILOT, [0], None), trials, question, PILOT.n_chains, {})
+    trials, specification = first.search.trials, first.search.specification
+    pilot = summarise(
+        start, sample(start, PILOT, [0], None), trials, specification, PILOT.n_chains, {}
+    )
     locked = np.zeros(trials.shape[1:]) if pilot.locked is None else pilot.locked
     if motion.has_several_patterns(locked):
         return None

@@ -6,7 +6,7 @@ from ..._util.types import Floats
 from .em.choice import SUPPORT_GIVEN
 from .em.dictionary import code_of
 from .em.rhythms import fills_the_trial
-from .em.state import State
+from .em.state import EMState
 from .starts import Guess
 
 # An atom stands still if what varies in it is a small share of its energy, and either it has
@@ -15,7 +15,7 @@ FAINT, SMALL_SHARE = 15.0, 0.3
 EVEN = 0.48  # sd of the latencies / largest shift; 0.58 if they are uniform
 
 
-def _varying(state: State, k: int) -> tuple[float, float]:
+def _varying(state: EMState, k: int) -> tuple[float, float]:
     """Return the whitened energy by which an atom differs from its average, and its share."""
     energy = state.placements[k].posterior.energy.mean()
     varying = energy - np.sum(state.contributions[k].mean(axis=0) ** 2)
@@ -26,31 +26,31 @@ def has_several_patterns(waveform: Floats) -> bool:
     return bool(np.linalg.matrix_rank(waveform, rtol=0.05) > 1)
 
 
-def stands_still(state: State, k: int) -> bool:
+def stands_still(state: EMState, k: int) -> bool:
     varying, share = _varying(state, k)
     return share < SMALL_SHARE and (
         varying < FAINT or has_several_patterns(state.atoms[k].waveform)
     )
 
 
-def is_strong(state: State, k: int) -> bool:
+def is_strong(state: EMState, k: int) -> bool:
     """Tell whether an atom is plain to see in single trials."""
     return bool(_varying(state, k)[0] > 2 * FAINT)
 
 
-def is_rigid(state: State, k: int) -> bool:
+def is_rigid(state: EMState, k: int) -> bool:
     """Tell whether the trials show no difference in an atom, in size or in time."""
     return bool(state.contributions[k].var(axis=0).sum() < 2 * state.observation.noise.level)
 
 
-def _latencies(state: State, k: int) -> np.ndarray:
+def _latencies(state: EMState, k: int) -> np.ndarray:
     """Return them as shares of the largest shift, in the trials that hold the atom."""
     code = code_of(state, k)
     latencies = code.probabilities[code.presence >= 0.5] @ code.grid
     return latencies / max(state.observation.shifts.limit, 1) if latencies.size else np.zeros(1)
 
 
-def presses(state: State, k: int) -> bool:
+def presses(state: EMState, k: int) -> bool:
     """Tell whether a wider range may help. A rhythm would fill any range."""
     atom, shifts = state.atoms[k], state.observation.shifts
     varying, share = _varying(state, k)
@@ -62,18 +62,18 @@ def presses(state: State, k: int) -> bool:
     return bool(np.mean(np.abs(latencies) >= 0.9) > 0.02 or latencies.std() > 0.4)
 
 
-def is_rhythm(state: State, k: int) -> bool:
+def is_rhythm(state: EMState, k: int) -> bool:
     """Tell whether an atom is faint and occurs anywhere in its range, as a burst of alpha does."""
     return not is_strong(state, k) and _latencies(state, k).std() > EVEN
 
 
-def guess_of(state: State, k: int) -> Guess:
+def guess_of(state: EMState, k: int) -> Guess:
     atom, code = state.atoms[k], code_of(state, k)
-    size = np.copysign(max(abs(atom.prior.mean), atom.prior.sd / 3), atom.prior.mean)
+    amplitude = np.copysign(max(abs(atom.prior.mean), atom.prior.sd / 3), atom.prior.mean)
     return Guess(
-        size * state.observation.noise.colour(atom.waveform),
+        amplitude * state.observation.noise.colour(atom.waveform),
         code.grid[code.probabilities.argmax(axis=1)],
-        code.presence * code.first.sum(axis=1) / size,
+        code.presence * code.first.sum(axis=1) / amplitude,
         atom.prior.presence,
         is_strong=is_strong(state, k),
     )

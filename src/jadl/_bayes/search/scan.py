@@ -12,7 +12,7 @@ from ..model.noise import whiten_patterns
 from ..model.normal import Normal
 from ..model.state import Chain
 from ..model.variation import TYPICAL_SPREAD
-from .tuning import pattern_size
+from .tuning import pattern_norm
 
 ROUNDS = 10
 STEPS = np.linspace(-2.5, 2.5, 17, dtype=np.float32)  # latencies, in widths of the bump
@@ -63,35 +63,39 @@ class Bumps:
     def first_jitters(self) -> Floats:
         return np.full(len(self.places), 0.7)
 
-    def _likelihoods(self, sizes: Floats, pulls: Floats) -> Normal:
+    def _likelihoods(self, squared_norms: Floats, projections: Floats) -> Normal:
         return Normal(
-            np.tensordot(sizes, self.precision, 1), np.tensordot(pulls, self.whitening, 2)
+            np.tensordot(squared_norms, self.precision, 1),
+            np.tensordot(projections, self.whitening, 2),
         )
 
     def of_average(self) -> Normal:
         """Return the likelihoods of the patterns, from the average alone."""
         average = (_prior(self.first_jitters)[:, None] @ self.spectra)[:, 0]
-        pulls = (average / self.locked)[..., None] * self.mean
-        return self._likelihoods(average**2 / self.locked, pulls)
+        projections = (average / self.locked)[..., None] * self.mean
+        return self._likelihoods(average**2 / self.locked, projections)
 
     def _expect(self, patterns: Floats, jitters: Floats, trials: Floats) -> tuple[Floats, ...]:
         """Return the posterior (ksj), the amplitudes' means and variances, and the scores."""
         prior, spectra, sure = _prior(jitters), self.spectra, TYPICAL_SPREAD**-2
         average = (prior[:, None] @ spectra)[:, 0]
         whitened = whiten_patterns(self.whitening, patterns).astype(np.float32)
-        sizes = np.vecdot(whitened, whitened)
+        squared_norms = np.vecdot(whitened, whitened)
         if trials.shape[1] == 1:  # NumPy multiplies such thin matrices without BLAS
-            pulls = whitened * trials[:, 0]
+            projections = whitened * trials[:, 0]
         else:
-            pulls = (whitened.swapaxes(0, 1) @ trials).swapaxes(0, 1)
-        pulls += (average * sizes)[..., None]
-        variances, pulls = 1 / (spectra**2 @ sizes[..., None] + sure), spectra @ pulls + sure
-        logs = (means := variances * pulls) * pulls / 2
+            projections = (whitened.swapaxes(0, 1) @ trials).swapaxes(0, 1)
+        projections += (average * squared_norms)[..., None]
+        variances, projections = (
+            1 / (spectra**2 @ squared_norms[..., None] + sure),
+            spectra @ projections + sure,
+        )
+        logs = (means := variances * projections) * projections / 2
         logs += (np.log(variances * sure) - sure) / 2 + np.log(prior + 1e-30)[..., None]
         peaks = logs.max(axis=1, keepdims=True)
         posterior = np.exp(np.maximum(logs - peaks, -60))
         totals = posterior.sum(axis=1, keepdims=True)
-        energies = average**2 * sizes / 2
+        energies = average**2 * squared_norms / 2
         scores = np.sum(peaks + np.log(totals), axis=(1, 2)) - trials.shape[2] * energies.sum(1)
         in_average = average * np.vecdot(whitened, self.mean) - energies
         return posterior / totals, means, variances, scores + np.sum(in_average / self.locked, 1)
@@ -107,10 +111,10 @@ class Bumps:
         courses = self.spectra.mT @ firsts
         seconds = np.vecdot(firsts, means) + shares * variances[..., 0]
         squares, seen = np.einsum("ks,ksf->kf", seconds, self.spectra**2), courses.mean(axis=2)
-        pulls = (courses.swapaxes(0, 1) @ trials.mT).swapaxes(0, 1)
-        pulls = pulls + (seen / self.locked)[..., None] * self.mean
-        sizes = squares + seen**2 * (1 / self.locked - trials.shape[2])
-        return self._likelihoods(sizes, pulls), jitters
+        projections = (courses.swapaxes(0, 1) @ trials.mT).swapaxes(0, 1)
+        projections = projections + (seen / self.locked)[..., None] * self.mean
+        squared_norms = squares + seen**2 * (1 / self.locked - trials.shape[2])
+        return self._likelihoods(squared_norms, projections), jitters
 
     def scored(self, patterns: Floats, jitters: Floats) -> list[Bump]:
         posterior, _, _, scores = self._expect(patterns, jitters, self.centred)
@@ -126,7 +130,7 @@ def _prior(jitters: Floats) -> Floats:
 
 def variances_of(patterns: Floats, precision: Floats) -> Floats:
     """Return each pattern's mean square in the units of its prior, to broadcast with matrices."""
-    return pattern_size(patterns, precision)[:, None, None] ** 2
+    return pattern_norm(patterns, precision)[:, None, None] ** 2
 
 
 def shortlist(places: Floats, scanned: Callable[[int], Sequence[Bump]]) -> Floats:
@@ -142,7 +146,9 @@ def scan(chain: Chain, places: Floats, precision: Floats, rounds: int = ROUNDS) 
         patterns = bumps.of_average().times(Normal.centred(1e-6 * precision)).mean
         jitters = bumps.first_jitters
         for _ in range(rounds):
-            (grams, pulls), jitters = bumps.improved(patterns, jitters)
-            patterns = Normal(grams + precision / variances_of(patterns, precision), pulls).mean
+            (grams, projections), jitters = bumps.improved(patterns, jitters)
+            patterns = Normal(
+                grams + precision / variances_of(patterns, precision), projections
+            ).mean
         found += bumps.scored(patterns, jitters)
     return found

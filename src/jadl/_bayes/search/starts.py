@@ -13,8 +13,8 @@ from ..model.data import Trials
 from ..model.shape import Shape
 from ..model.space import Space
 from ..model.state import Chain
-from ..model.variation import Timing, Variation
-from ..question import Question
+from ..model.variation import TimingPrior, Variation
+from ..specification import Specification
 from .scan import Bump, scan, shortlist
 
 COMPONENT_WIDTHS = (0.1, 0.15, 0.21)  # of the window
@@ -49,7 +49,7 @@ def new_atom(
     """Return an atom with these patterns, ``(n_terms, n_sources)``, and no course yet."""
     table = shifted_bumps(shape, grid, trials.space.waves)
     variation = Variation(0.0, 0.0).at(0.0, jitter, grid)
-    timing = Timing.vague(max(shape.extent, 1.5 * variation.jitter))
+    timing = TimingPrior.vague(max(shape.extent, 1.5 * variation.jitter))
     prior = Prior(shape, grid, table, timing, np.ones(len(patterns)), trials.pattern_precision)
     heights = np.zeros((len(patterns), len(table)))
     return Atom(prior, patterns, heights, variation, nearest(grid, latencies), np.ones(len(trials)))
@@ -59,14 +59,14 @@ def from_bump(trials: Trials, bump: Bump, reach: int | None, wanted: Component |
     shape = Shape(bump.centre, bump.width, 0.7 * bump.width, single_peak=wanted is not None)
     limit = reach or min(3.5 * bump.width, trials.space.n_times / 2)
     grid = make_grid(-limit, limit, min(bump.width / 5, limit / 10))
-    size = np.linalg.norm(bump.pattern) + 1e-12
-    atom = new_atom(trials, shape, grid, bump.pattern[None] / size, bump.latencies, bump.jitter)
+    norm = np.linalg.norm(bump.pattern) + 1e-12
+    atom = new_atom(trials, shape, grid, bump.pattern[None] / norm, bump.latencies, bump.jitter)
     bumps = np.eye(atom.heights.shape[1])
-    atom = atom.with_heights(0, size * bumps[0 if wanted else len(bumps) // 2])
+    atom = atom.with_heights(0, norm * bumps[0 if wanted else len(bumps) // 2])
     if wanted is None:
         return atom
     # A window is drawn to hold the peak in most trials, so it gives the scale of the jitter.
-    timing = Timing.vague(float(np.ptp(wanted.window)) / 4)
+    timing = TimingPrior.vague(float(np.ptp(wanted.window)) / 4)
     return atom.with_prior(replace(atom.prior, window=wanted.window, timing=timing))
 
 
@@ -111,10 +111,12 @@ def component_rank(wanted: Component, bump: Bump, to_channels: Floats) -> tuple[
     return signed, max(bump.score, 0) * (value / (np.abs(values).max() + 1e-300)) ** 4 - cost
 
 
-def component(chains: Sequence[Chain], question: Question, wanted: Component) -> tuple[Chain, Atom]:
+def component(
+    chains: Sequence[Chain], specification: Specification, wanted: Component
+) -> tuple[Chain, Atom]:
     """Start at the best single peak in the window, in whichever of the chains has it."""
     trials = chains[0].data.trials
-    to_channels, places = question.to_channels @ trials.space.mixing, component_places(wanted)
+    to_channels, places = specification.to_channels @ trials.space.mixing, component_places(wanted)
     precision = component_precision(wanted, trials.pattern_precision, to_channels)
     found = []
     for chain in chains:
@@ -124,7 +126,7 @@ def component(chains: Sequence[Chain], question: Question, wanted: Component) ->
     chain, best = max(found, key=lambda pair: component_rank(wanted, pair[1], to_channels))
     if binding := Binding.of(wanted, to_channels):
         best = replace(best, pattern=binding.start(best.pattern))
-    atom = from_bump(trials, best, question.reach, wanted)
+    atom = from_bump(trials, best, specification.reach, wanted)
     return chain, atom.with_prior(replace(atom.prior, pattern_precision=precision, binding=binding))
 
 
@@ -152,10 +154,12 @@ def at_known_times(trials: Trials, shape: Shape, times: Floats, origin: float) -
 
 def from_guess(trials: Trials, guess: Guess, reach: int | None, rank_one: bool) -> Atom:
     space, sources = trials.space, trials.space.unmixing @ guess.waveform
-    left, sizes, right = np.linalg.svd(sources, full_matrices=False)
-    needed = int(np.searchsorted(np.cumsum(sizes**2), 0.97 * np.sum(sizes**2))) + 1
+    left, singular_values, right = np.linalg.svd(sources, full_matrices=False)
+    needed = (
+        int(np.searchsorted(np.cumsum(singular_values**2), 0.97 * np.sum(singular_values**2))) + 1
+    )
     rank = 1 if rank_one else min(needed, MAX_TERMS)
-    courses, offset = sizes[:rank, None] * right[:rank], guess.latencies.mean()
+    courses, offset = singular_values[:rank, None] * right[:rank], guess.latencies.mean()
     times = np.arange(sources.shape[1]) - (sources.shape[1] - space.n_times) / 2 + offset
     shape, jitter = Shape.around(courses, times), float(guess.latencies.std())
     shape = replace(shape, width=max(shape.width, space.signal.finest_detail * space.narrowest))

@@ -12,8 +12,8 @@ import numpy as np
 from ..._util.types import Floats
 from ..model.atom import Atom, GroupPrior
 from ..model.state import Chain
-from ..question import Question
 from ..sampler.support import LEAST_SUPPORT, support
+from ..specification import Specification
 from .background import with_atoms
 from .growth import search_stream
 from .scan import Bump
@@ -40,24 +40,27 @@ def _peak_filters(window: tuple[float, float], n_times: int) -> tuple[Floats, Fl
     return places, roots * peaks / precisions[:, None], precisions
 
 
-def _peak_of_average(chain: Chain, k: int, question: Question) -> Bump | None:
+def _peak_of_average(chain: Chain, k: int, specification: Specification) -> Bump | None:
     """Return the largest peak that the other atoms leave, unless the atom already holds it."""
-    data, atom, wanted = chain.data, chain.atoms[k], question.components[k]
-    to_channels = wanted.comparable_rows(question.to_channels @ data.space.mixing)
-    mean = chain.rest_for(k).total / data.weights.sum(axis=1, keepdims=True)
+    data, atom, wanted = chain.data, chain.atoms[k], specification.components[k]
+    to_channels = wanted.comparable_rows(specification.to_channels @ data.space.mixing)
+    mean = chain.partial_residual_for(k).total / data.weights.sum(axis=1, keepdims=True)
     average = np.linalg.solve(data.whitening, mean[..., None])[..., 0].T @ data.space.waves
     places, filters, precisions = _peak_filters(wanted.window, data.space.n_times)
     patterns = average @ filters.T
-    heights, own = to_channels @ patterns, to_channels @ atom.waveform(np.r_[atom.centre])[:, 0]
+    heights, at_centre = (
+        to_channels @ patterns,
+        to_channels @ atom.waveform(np.r_[atom.centre])[:, 0],
+    )
 
     site, polarity = wanted.site, wanted.polarity
     if support(chain, k) >= LEAST_SUPPORT:
-        site = int(np.abs(own).argmax()) if site is None else site
-        polarity = polarity or int(np.sign(own[site]))
+        site = int(np.abs(at_centre).argmax()) if site is None else site
+        polarity = polarity or int(np.sign(at_centre[site]))
     scores = (np.abs(heights) if polarity is None else polarity * heights) * np.sqrt(precisions)
     site = int(scores.max(axis=1).argmax()) if site is None else site
     best = int(scores[site].argmax())
-    if scores[site, best] <= 0 or own[site] / heights[site, best] > ENOUGH:
+    if scores[site, best] <= 0 or at_centre[site] / heights[site, best] > ENOUGH:
         return None
     pattern: Floats = patterns[:, best]
     if binding := atom.prior.binding:
@@ -79,9 +82,11 @@ def _held(atom: Atom) -> Atom:
     return atom.with_prior(replace(prior, group=held))
 
 
-def held_to_the_average(chain: Chain, k: int, question: Question) -> Chain:
-    if (peak := _peak_of_average(chain, k, question)) is None:
+def held_to_the_average(chain: Chain, k: int, specification: Specification) -> Chain:
+    if (peak := _peak_of_average(chain, k, specification)) is None:
         return chain.with_atom(k, _held(chain.atoms[k]))
-    atom = _held(from_bump(chain.data.trials, peak, question.reach, question.components[k]))
+    atom = _held(
+        from_bump(chain.data.trials, peak, specification.reach, specification.components[k])
+    )
     chain = with_atoms(chain, [*chain.atoms[:k], atom, *chain.atoms[k + 1 :]])
-    return burn_in(chain, [k], 2, question.reach, search_stream())
+    return burn_in(chain, [k], 2, specification.reach, search_stream())

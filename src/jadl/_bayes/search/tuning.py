@@ -11,9 +11,9 @@ from ..model.atom import Atom, Prior, make_grid, nearest, with_row
 from ..model.normal import Normal
 from ..model.shape import Shape
 from ..model.space import Space
-from ..model.state import Chain, Rest
+from ..model.state import Chain, PartialResidual
 from ..sampler.steps import place_atom, sweep
-from ..sampler.terms import Left, draw_term, of_heights
+from ..sampler.terms import TermResidual, draw_term, of_heights
 from .background import refit_locked, refit_noise
 
 CYCLE = 12  # sweeps between refits of the noise and the shapes
@@ -25,7 +25,7 @@ TERM_COST = 2.0  # nats for each source that a further pattern must earn
 def best_scale(likelihood: Normal) -> tuple[float, float, Floats]:
     """Return the highest log evidence, the prior scale that gives it, and the mean heights."""
     values, vectors = np.linalg.eigh(likelihood.precision)
-    values, along = np.maximum(values, 1e-12), likelihood.pull @ vectors
+    values, along = np.maximum(values, 1e-12), likelihood.information @ vectors
     variances = np.exp(np.arange(60)[:, None] / 3.2) / values[-1]  # up to 1e8 of the least error's
     shrunk = variances / (1 + variances * values)
     evidences = np.sum(along**2 * shrunk - np.log1p(variances * values), axis=1) / 2
@@ -39,24 +39,24 @@ def prior_scale(shape: Shape, heights: Floats, likelihood: Normal) -> float:
     return best_scale(likelihood)[1]
 
 
-def pattern_size(pattern: Floats, precision: Floats) -> Floats:
+def pattern_norm(pattern: Floats, precision: Floats) -> Floats:
     """Return it in the units of its prior."""
     return np.sqrt(np.vecdot(pattern @ precision, pattern) / len(precision) + 1e-12)
 
 
-def _rescaled(atom: Atom, term: int, left: Left) -> Atom:
+def _rescaled(atom: Atom, term: int, left: TermResidual) -> Atom:
     """Only the product counts, so the heights take over the size, and their prior follows."""
     prior = atom.prior
-    atom = atom.balanced(term, float(pattern_size(atom.patterns[term], prior.pattern_precision)))
+    atom = atom.balanced(term, float(pattern_norm(atom.patterns[term], prior.pattern_precision)))
     scale = prior_scale(prior.shape, atom.heights[term], of_heights(atom, term, left))
     return atom.with_prior(replace(prior, scales=with_row(prior.scales, term, scale)))
 
 
 def rescale(chain: Chain, k: int) -> Chain:
-    atom, rest = chain.atoms[k], chain.rest_for(k)
-    for term, left in enumerate(Left.for_each(atom, rest)):
+    atom, partial_residual = chain.atoms[k], chain.partial_residual_for(k)
+    for term, left in enumerate(TermResidual.for_each(atom, partial_residual)):
         atom = _rescaled(atom, term, left)
-    return Chain(chain.data, chain.state.with_atom(k, atom, rest))
+    return Chain(chain.data, chain.state.with_atom(k, atom, partial_residual))
 
 
 def _is_allowed(shape: Shape, prior: Prior, space: Space) -> bool:
@@ -72,36 +72,48 @@ def _is_allowed(shape: Shape, prior: Prior, space: Space) -> bool:
 def reshape(chains: Sequence[Chain], k: int) -> list[Chain]:
     """Move to the neighbouring prior on the course that has the highest evidence.
 
-    Several chains share the course, and have one clock.
+    Several chains share the course, and have one time grid.
     """
-    atoms, rests = [chain.atoms[k] for chain in chains], [chain.rest_for(k) for chain in chains]
+    atoms, partial_residuals = (
+        [chain.atoms[k] for chain in chains],
+        [chain.partial_residual_for(k) for chain in chains],
+    )
     first, space = atoms[0].prior, chains[0].data.space
     times, old = np.arange(-space.n_times / 2, 1.5 * space.n_times), first.shape
     courses, options = old.basis(times) @ np.mean([atom.heights for atom in atoms], axis=0).T, []
     for shape in [old, *(s for s in old.neighbours() if _is_allowed(s, first, space))]:
         alike = np.linalg.lstsq(shape.basis(times), courses, 1e-3)[0].T.astype(float)
         priors, each = [], []
-        for atom, rest in zip(atoms, rests, strict=True):
+        for atom, partial_residual in zip(atoms, partial_residuals, strict=True):
             prior = atom.prior
             priors.append(
-                prior if shape is old else prior.on(shape, prior.grid, rest.data.space.waves)
+                prior
+                if shape is old
+                else prior.on(shape, prior.grid, partial_residual.data.space.waves)
             )
-            own = replace(atom, prior=priors[-1], heights=alike)
-            each.append([of_heights(own, *pair) for pair in enumerate(Left.for_each(own, rest))])
+            tuned = replace(atom, prior=priors[-1], heights=alike)
+            each.append(
+                [
+                    of_heights(tuned, *pair)
+                    for pair in enumerate(TermResidual.for_each(tuned, partial_residual))
+                ]
+            )
         found = [best_scale(reduce(Normal.times, terms)) for terms in zip(*each, strict=True)]
         evidences, scales, heights = map(np.array, zip(*found, strict=True))
         options.append((evidences.sum(), shape, priors, scales, heights))
     _, shape, priors, scales, heights = max(options, key=lambda option: option[0])
 
     changed = []
-    for chain, atom, rest, prior in zip(chains, atoms, rests, priors, strict=True):
+    for chain, atom, partial_residual, prior in zip(
+        chains, atoms, partial_residuals, priors, strict=True
+    ):
         atom = replace(atom, prior=replace(prior, scales=scales))
         atom = atom if shape is old else replace(atom, heights=heights)
         if prior.binding:
             atom = atom.with_heights(
                 0, prior.binding.mended(shape, atom.patterns[0], atom.heights[0])
             )
-        changed.append(Chain(chain.data, chain.state.with_atom(k, atom, rest)))
+        changed.append(Chain(chain.data, chain.state.with_atom(k, atom, partial_residual)))
     return changed
 
 
@@ -131,7 +143,9 @@ def regrid(chain: Chain, k: int, reach: int | None) -> Chain:
 
 def place(chain: Chain, k: int, rng: np.random.Generator) -> Chain:
     """Draw an atom in each trial, and leave its terms as they are."""
-    return Chain(chain.data, place_atom(chain.state, k, chain.atoms[k], chain.rest_for(k), rng))
+    return Chain(
+        chain.data, place_atom(chain.state, k, chain.atoms[k], chain.partial_residual_for(k), rng)
+    )
 
 
 def burn_in(
@@ -151,12 +165,17 @@ def burn_in(
     return chain
 
 
-def left_over(atom: Atom, rest: Rest) -> Floats:
-    """Return the pull, ``(n_bumps, n_sources)``, of what the atom's terms leave."""
-    data, left = rest.data, Rest(rest.residual.less_atom(atom, rest.data), rest.data)
+def left_over(atom: Atom, partial_residual: PartialResidual) -> Floats:
+    """Return the information vector, ``(n_bumps, n_sources)``, of the atom's residual."""
+    data, left = (
+        partial_residual.data,
+        PartialResidual(
+            partial_residual.residual.less_atom(atom, partial_residual.data), partial_residual.data
+        ),
+    )
     bumps = atom.prior.table[..., atom.places] * (atom.amplitudes * data.weights)
-    pulls = left.residual.across(bumps) - bumps.sum(axis=2)[..., None] * left.average
-    return np.tensordot(pulls, data.whitening, 2)
+    projections = left.residual.across(bumps) - bumps.sum(axis=2)[..., None] * left.average
+    return np.tensordot(projections, data.whitening, 2)
 
 
 def add_terms(chain: Chain, k: int, at_most: int, rng: np.random.Generator) -> Chain:
@@ -164,14 +183,18 @@ def add_terms(chain: Chain, k: int, at_most: int, rng: np.random.Generator) -> C
 
     Known times cannot be bent to fit noise, so their atom gets all: a needless one shrinks away.
     """
-    atom, rest, n_sources = chain.atoms[k], chain.rest_for(k), len(chain.data.space.unmixing)
+    atom, partial_residual, n_sources = (
+        chain.atoms[k],
+        chain.partial_residual_for(k),
+        len(chain.data.space.unmixing),
+    )
     while (term := len(atom.patterns)) < min(at_most, n_sources):
-        larger = atom.with_term(np.linalg.svd(left_over(atom, rest))[2][0])
-        own = Left.of(larger, term, rest)
+        larger = atom.with_term(np.linalg.svd(left_over(atom, partial_residual))[2][0])
+        term_residual = TermResidual.of(larger, term, partial_residual)
         for _ in range(4):
-            larger = draw_term(_rescaled(larger, term, own), term, own, rng)
-        evidence = best_scale(of_heights(larger, term, own))[0]
+            larger = draw_term(_rescaled(larger, term, term_residual), term, term_residual, rng)
+        evidence = best_scale(of_heights(larger, term, term_residual))[0]
         if atom.prior.known is None and evidence < TERM_COST * n_sources + 5:
             break
         atom = larger
-    return Chain(chain.data, chain.state.with_atom(k, atom, rest))
+    return Chain(chain.data, chain.state.with_atom(k, atom, partial_residual))

@@ -37,10 +37,12 @@ def overlapping_activity(
 ) -> Floats:
     """Return what the events add to each trial. It is nothing where an event's time is NaN."""
     (n_trials, n_times), conditions = trials.shape, linalg.orth(matrix)
-    events = [own for own in events if np.isfinite(own).any()]
+    events = [event_times for event_times in events if np.isfinite(event_times).any()]
     if not events:
         return np.zeros_like(trials)
-    basis = sparse.hstack([_basis(own, times, window_length) for own in events], "csr")
+    basis = sparse.hstack(
+        [_basis(event_times, times, window_length) for event_times in events], "csr"
+    )
 
     # The noise is whitened as a first-order autoregression.
     residuals = trials - conditions @ (conditions.T @ trials)

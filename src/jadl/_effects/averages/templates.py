@@ -62,10 +62,12 @@ def _match(
     scores = (waves - mean) @ smooth.T @ precision @ shapes.T
     noise, gram = np.zeros((len(shapes), len(shapes))), shapes @ precision @ shapes.T
     # Each trial's noise is also in the mean that it is matched to.
-    images, own = residuals @ operators.mT, slice(len(operators))
+    images, template_rows = residuals @ operators.mT, slice(len(operators))
     weighted = images @ precision
-    scores[:, own] -= np.vecdot(weighted, images[GAIN]).T / n_trials
-    noise[own, own] = np.tensordot(weighted, images, ((1, 2), (1, 2))) / n_trials**2
+    scores[:, template_rows] -= np.vecdot(weighted, images[GAIN]).T / n_trials
+    noise[template_rows, template_rows] = (
+        np.tensordot(weighted, images, ((1, 2), (1, 2))) / n_trials**2
+    )
     floor = (1 - MOST_NOISE) * gram + 1e-9 * np.trace(gram) * np.eye(len(gram))
     return Match(scores, gram - noise, floor + 1e-30 * np.eye(len(gram)))
 
@@ -83,9 +85,9 @@ def tempered(matches: Sequence[Match]) -> list[Match]:
 
     Otherwise one with a large response would decide the estimate, and hide its own misfit.
     """
-    sizes = np.array([np.diag(match.floor)[[DELAY, SLOW_DELAY]] for match in matches])
-    limits = MOST_WEIGHT * np.median(sizes, axis=0)
-    weights = np.repeat(np.minimum(limits / sizes, 1), [SLOW_DELAY, 2], axis=1)
+    floors = np.array([np.diag(match.floor)[[DELAY, SLOW_DELAY]] for match in matches])
+    limits = MOST_WEIGHT * np.median(floors, axis=0)
+    weights = np.repeat(np.minimum(limits / floors, 1), [SLOW_DELAY, 2], axis=1)
     return [
         Match(w * scores, w[:, None] * jacobian, w[:, None] * floor)
         for w, (scores, jacobian, floor) in zip(weights, matches, strict=True)

@@ -43,10 +43,10 @@ def _without_gaps(trials: Floats, matrix: Floats) -> Floats:
     )
 
 
-def _binned(values: Floats, size: int) -> Floats:
+def _binned(values: Floats, bin_size: int) -> Floats:
     """Average runs of about this size along the first axis."""
-    runs = np.array_split(values, max(len(values) // size, 1))
-    return values if size == 1 else np.array([run.mean(axis=0) for run in runs])
+    runs = np.array_split(values, max(len(values) // bin_size, 1))
+    return values if bin_size == 1 else np.array([run.mean(axis=0) for run in runs])
 
 
 def scores(samples: Sequence[Floats]) -> list[Floats]:
@@ -78,9 +78,9 @@ def _cluster_rows(samples: Sequence[Floats], layout: Layout) -> Iterator[list[An
     tested = np.isfinite(everything).all(axis=(0, 2)) & everything.any(axis=(0, 2))
     if not tested.any():
         return
-    size = -(-layout.n_times // MOST_TIMES)
-    spans = np.array_split(layout.times, layout.n_times // size)
-    given = [_binned(own[:, tested].T, size).transpose(2, 0, 1).copy() for own in samples]
+    bin_size = -(-layout.n_times // MOST_TIMES)
+    spans = np.array_split(layout.times, layout.n_times // bin_size)
+    given = [_binned(sample[:, tested].T, bin_size).transpose(2, 0, 1).copy() for sample in samples]
     test, statistic = mne.stats.permutation_cluster_1samp_test, mne.stats.ttest_1samp_no_p
     if len(given) == 2:
         test, statistic, given = mne.stats.permutation_cluster_test, t_of_scores, scores(given)
@@ -129,9 +129,9 @@ def clusters_across_trials(
     trials = _without_gaps(trials, design_matrix(codings, conditions)) if codings else trials
     for term in terms(codings):
         samples = _two_samples(trials, codings, conditions, term)
-        size = -(-sum(map(len, samples)) // MOST_TRIALS)
-        size = max(min(size, *(len(own) // 10 for own in samples)), 1)
-        samples = [_binned(own, size) for own in samples]
+        bin_size = -(-sum(map(len, samples)) // MOST_TRIALS)
+        bin_size = max(min(bin_size, *(len(sample) // 10 for sample in samples)), 1)
+        samples = [_binned(sample, bin_size) for sample in samples]
         rows += [[term.coding.name, term.name, *row] for row in _cluster_rows(samples, layout)]
     return pd.DataFrame(rows, columns=COLUMNS)
 

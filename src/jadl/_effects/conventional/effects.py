@@ -78,7 +78,7 @@ class PlainAverages:
             ]
 
         subjects = enumerate(self._design.subjects)
-        return [np.array([value(s, column) for column in own.columns]) for s, own in subjects]
+        return [np.array([value(s, column) for column in table.columns]) for s, table in subjects]
 
     def without_a_peak(self) -> list[str]:
         """Name the subjects of whom an average that is compared has no local peak."""
@@ -96,8 +96,8 @@ class PlainAverages:
         overlap = max(np.sum(subject.contrast_matrix[row] ** 2) / np.sum(weights**2 / sizes), 1)
         errors = np.transpose([measurement_errors(cell, times, self.site) for cell in cells])
         free = np.maximum(sizes - 1, 1)
-        for estimate, own in zip(self._measured[0][row], errors, strict=True):
-            shares = (weights * own) ** 2 * sizes / free + 1e-100
+        for estimate, term_errors in zip(self._measured[0][row], errors, strict=True):
+            shares = (weights * term_errors) ** 2 * sizes / free + 1e-100
             df = shares.sum() ** 2 / np.sum(shares**2 / free)
             tests.append(
                 TTest(estimate, np.sqrt(overlap * shares.sum()), df, int(np.isfinite(estimate)))
@@ -121,7 +121,7 @@ class PlainAverages:
             )
             for trials in self._trials
         ]
-        if not (each := [own for own in each if len(own[0])]):
+        if not (each := [pair for pair in each if len(pair[0])]):
             return dict.fromkeys(MEASURES, TTest(np.nan))
         means = means_of_measures(each, self.site)
         # One of several subjects has no scatter between subjects.
@@ -135,13 +135,15 @@ class PlainAverages:
     def counts(self, coding: Coding) -> dict[str, Floats]:
         """Return each subject's number of trials, for each group."""
         each = [coding.groups(trials.conditions) for trials in self._trials]
-        return {group: np.array([own[group].sum() for own in each]) for group in each[0]}
+        return {group: np.array([subject[group].sum() for subject in each]) for group in each[0]}
 
     def mean_wave(self) -> WaveEstimate:
         """Return the grand average. Its units are the subjects, or a single one's trials."""
         pairs = zip(self._without_gaps, self._trials, strict=True)
         waves = [resampled(interpolate_gaps(values), t.times, self.times) for values, t in pairs]
-        units = np.array([own.mean(axis=0) for own in waves]) if len(waves) > 1 else waves[0]
+        units = (
+            np.array([subject.mean(axis=0) for subject in waves]) if len(waves) > 1 else waves[0]
+        )
         mean, n = units.mean(axis=0), len(units)
         return WaveEstimate(mean, (units - mean) / np.sqrt(n * max(n - 1, 1)))
 

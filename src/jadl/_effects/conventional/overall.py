@@ -21,7 +21,7 @@ def mean_of(values: Floats) -> TTest:
 
 def means_of_measures(subjects: Sequence[tuple[Floats, Floats]], site: Site) -> dict[str, TTest]:
     """Each subject gives its trials and their times. A single one's errors come from those."""
-    values = np.array([measures_of_average(*own, site) for own in subjects])
+    values = np.array([measures_of_average(*subject, site) for subject in subjects])
     if len(subjects) > 1:
         return dict(zip(MEASURES, map(mean_of, values.T), strict=True))
     df = len(subjects[0][0]) - 1
@@ -36,7 +36,7 @@ def grand_latency(subjects: Sequence[SiteTrials], site: Site) -> TTest:
     """
     if (n := len(subjects)) == 1:
         return means_of_measures([(subjects[0].values, subjects[0].times)], site)["area_latency_s"]
-    times = min((own.times for own in subjects), key=np.ptp)
+    times = min((subject.times for subject in subjects), key=np.ptp)
     each = np.array(
         [resampled(without_gaps(s.values).mean(axis=0), s.times, times) for s in subjects]
     )

@@ -110,13 +110,13 @@ class Term(NamedTuple):
     @property
     def within(self) -> list[Contrast]:
         """Those contrasts that vary within subjects, by their columns' names."""
-        own = (c for c in self.contrasts if c.column.between != "subjects")
-        return sorted(own, key=lambda contrast: contrast.column.name)
+        within = (c for c in self.contrasts if c.column.between != "subjects")
+        return sorted(within, key=lambda contrast: contrast.column.name)
 
     @property
     def between(self) -> list[Contrast]:
-        own = (c for c in self.contrasts if c.column.between == "subjects")
-        return sorted(own, key=lambda contrast: contrast.column.name)
+        between = (c for c in self.contrasts if c.column.between == "subjects")
+        return sorted(between, key=lambda contrast: contrast.column.name)
 
 
 def terms(codings: Sequence[Coding]) -> list[Term]:
@@ -202,12 +202,11 @@ def _refuse_collinear(codings: Sequence[Coding], metadata: Any) -> None:
     last, involved = codings[-1], np.abs(lost).max(axis=1) > EXACT
     if last.crossed:
         empty = [label for label, rows in last.groups(metadata).items() if not rows.any()]
-        cause = f"no trial has {empty[0]}" if empty else "the other terms already say the same"
+        cause = f"no trial has {empty[0]}" if empty else "it is collinear with the other terms"
         raise ValueError(f"The interaction {last.name} cannot be estimated: {cause}.")
     names = dict.fromkeys(term.coding.name for term in compress(terms(codings), involved))
     raise ValueError(
-        f"The columns {listing(names)} say the same: they are collinear, so their effects cannot "
-        "be told apart."
+        f"The columns {listing(names)} are collinear, so their effects cannot be told apart."
     )
 
 

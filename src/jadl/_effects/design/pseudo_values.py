@@ -72,6 +72,6 @@ def pseudo_values(design: Design, blocks: Sequence[Block]) -> list[Floats]:
 
 def by_subject(blocks: Sequence[Block], values: Sequence[Floats]) -> list[Floats]:
     joined = defaultdict(list)
-    for block, own in zip(blocks, values, strict=True):
-        joined[block.subject].append(own)
-    return [np.concatenate(own) for own in joined.values()]
+    for block, block_values in zip(blocks, values, strict=True):
+        joined[block.subject].append(block_values)
+    return [np.concatenate(pieces) for pieces in joined.values()]

@@ -95,7 +95,9 @@ class AcrossSubjects:
 
     def values(self, observed: Sequence[Floats]) -> Floats:
         pairs = zip(self.subjects, observed, strict=True)
-        return np.concatenate([np.tensordot(s.contrast_matrix, own, 1) for s, own in pairs])
+        return np.concatenate(
+            [np.tensordot(s.contrast_matrix, subject_values, 1) for s, subject_values in pairs]
+        )
 
     def coefficients(self, observed: Sequence[Floats]) -> Floats:
         """Return those of the terms. One that cannot be estimated is the least that fits."""

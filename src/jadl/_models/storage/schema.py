@@ -11,7 +11,7 @@ from ..._bayes.group.shared_atom import SharedAtom
 from ..._bayes.model.atom import GroupPrior
 from ..._bayes.model.shape import Shape
 from ..._bayes.model.space import Space
-from ..._bayes.model.variation import Timing
+from ..._bayes.model.variation import TimingPrior
 from ..._bayes.sampler.draws import AtomDraws, Draws
 from ..._effects.design.coding import Coding
 from ..._effects.layout import Layout
@@ -52,7 +52,7 @@ def _read_parameters(stored: Document) -> dict[str, Any]:
 
 
 SHAPE = record(Shape, "centre extent width carrier single_peak")
-TIMING = record(Timing, "latency_sd log_jitter log_jitter_sd")
+TIMING = record(TimingPrior, "latency_sd log_jitter log_jitter_sd")
 GROUP_PRIOR = record(
     GroupPrior, "patterns pattern_precisions heights height_precisions", timing=TIMING
 )
@@ -60,6 +60,7 @@ ATOM_DRAWS = record(
     AtomDraws,
     "grid patterns heights still parameters spreads presence known_prior support diagnostics sizes "
     "held_out_gains",
+    {"still": "locked_projections", "sizes": "relative_amplitudes"},
     shape=SHAPE,
     group=optional(GROUP_PRIOR),
 )
@@ -112,7 +113,7 @@ STUDY = record(
     "settings options events n_waves",
     codings=CODINGS,
     layout=record(Layout, "channels kinds positions shares sfreq start n_times"),
-    sensors=optional(record(Sensors, "sizes basis")),
+    sensors=optional(record(Sensors, "sizes basis", {"sizes": "noise_sds"})),
     atoms=list_of(
         record(
             SharedAtom,

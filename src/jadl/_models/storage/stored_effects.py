@@ -32,12 +32,12 @@ def _terms(codings: list[Document]) -> Iterator[tuple[Document, str]]:
 def _height_at_site(fitted: Document, k: int) -> tuple[float, bool]:
     """Return the atom's, and whether it has its component's window, site and polarity."""
     atom = fitted["components"][k].reshape(-1, fitted["n_features_in"])
-    sizes, whitener = np.ones((1, 1)), fitted["whitener"]
+    noise_sds, whitener = np.ones((1, 1)), fitted["whitener"]
     if whitener is not None:
         inverse = np.linalg.inv(whitener + np.diag(~whitener.any(axis=0)))
-        sizes = np.linalg.norm(inverse, axis=1, keepdims=True)
-    sample = np.sum((atom / sizes) ** 2, axis=0).argmax()
-    values, channel = atom[:, sample], int(np.abs(atom / sizes)[:, sample].argmax())
+        noise_sds = np.linalg.norm(inverse, axis=1, keepdims=True)
+    sample = np.sum((atom / noise_sds) ** 2, axis=0).argmax()
+    values, channel = atom[:, sample], int(np.abs(atom / noise_sds)[:, sample].argmax())
     if k >= len(components := fitted["params"]["components"]):
         return abs(values[channel]), True
 
@@ -71,8 +71,8 @@ def _of_draws(fitted: Document, k: int) -> Floats:
     for column, coding in enumerate(codings, 1):
         jitter = np.exp(log_jitter[:, 0]) * log_jitter[:, column]
         if "levels" in coding:
-            own = [p for p, other in enumerate(codings, 1) if other is coding]
-            reference = np.exp(log_jitter[:, 0] - log_jitter[:, own] @ coding["means"])
+            positions = [p for p, other in enumerate(codings, 1) if other is coding]
+            reference = np.exp(log_jitter[:, 0] - log_jitter[:, positions] @ coding["means"])
             jitter = reference * np.expm1(log_jitter[:, column])
         each = (
             latency[:, column] / rate,

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from jadl._bayes.model.atom import make_grid, shifted_bumps
-from jadl._bayes.model.locked import Stretches
+from jadl._bayes.model.locked import TaperedSegments
 from jadl._bayes.model.noise import fit_whitening, precisions
 from jadl._bayes.model.shape import Shape
 from jadl._bayes.model.space import trendless_waves
@@ -67,7 +67,7 @@ def test_the_locked_part_is_free_only_at_the_times_that_have_one():
     bumps = [
         waves @ (np.exp(-(((times - c) / 6) ** 2)) * np.cos((times - c) / 3)) for c in (25, 100)
     ]
-    covariance = Stretches(waves).covariance(5 * bumps[0][:, None], np.full(32, 0.01), 1.0)
+    covariance = TaperedSegments(waves).covariance(5 * bumps[0][:, None], np.full(32, 0.01), 1.0)
     early, late = (bump @ covariance @ bump for bump in bumps)
     assert early > 100 * late
 
@@ -78,7 +78,7 @@ def test_a_gain_is_found_in_the_stretch_where_it_varies():
         waves @ (np.exp(-(((times - c) / 6) ** 2)) * np.cos((times - c) / 3)) for c in (25, 100)
     )
     trials = 5 * early[:, None] * RNG.normal(0, 0.4, 1000) + RNG.normal(size=(32, 1000))
-    varying = Stretches(waves).varying(
+    varying = TaperedSegments(waves).varying(
         5 * (early + late)[:, None], trials[:, None], np.ones((32, 1000))
     )
     sds = [np.linalg.norm(varying[..., 0] @ bump) / (5 * bump @ bump) for bump in (early, late)]

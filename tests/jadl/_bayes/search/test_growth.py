@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from jadl._bayes.question import Question
 from jadl._bayes.search.growth import first_chain
+from jadl._bayes.specification import Specification
 
 
 @pytest.mark.parametrize(("n_trials", "n_waves"), [(100, 158), (1000, 128)])
 def test_a_large_set_does_not_follow_its_average_to_every_frequency(n_trials, n_waves):
     rng = np.random.default_rng(0)
     trials = rng.normal(size=(n_trials, 16, 160)) + rng.normal(size=(16, 160))
-    question = Question((), (), np.eye(16), None, None, False)
-    assert len(first_chain(trials, question, []).data.space.waves) == n_waves
+    specification = Specification((), (), np.eye(16), None, None, False)
+    assert len(first_chain(trials, specification, []).data.space.waves) == n_waves

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.special import logsumexp, rel_entr
 
-from jadl._bayes.search.em.posterior import Matches, Prior
+from jadl._bayes.search.em.posterior import EMPrior, Matches
 from jadl._operators.soft_shifts import SoftShifts
 
 
@@ -17,7 +17,7 @@ def case(fineness, limit, size):
     atom = size * np.exp(-((times / 9) ** 2))[None] * np.cos(0.4 * times)
     copies = shifts.place(atom, grid, np.eye(len(grid)))[:, 0].astype(float)
     trials = rng.normal(size=(3, 120)) + copies[[0, len(grid) // 3, -1]] * [[1], [0.5], [1.3]]
-    prior = Prior(0.7, 1.0, 0.4, rng.dirichlet(np.full(len(grid), 5)))
+    prior = EMPrior(0.7, 1.0, 0.4, rng.dirichlet(np.full(len(grid), 5)))
     lags = shifts.correlate_all(shifts.of_trials(trials[:, None]), atom)
     matches = Matches(lags, shifts.norms(atom, fineness, None), np.array([0.5, 1.0, 2.0]), prior)
     return matches, trials, copies, shifts.interpolation(grid)

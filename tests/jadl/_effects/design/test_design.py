@@ -133,7 +133,7 @@ def test_a_column_that_is_named_like_an_interaction_wins():
 @pytest.mark.parametrize(
     ("table", "by", "cause"),
     [
-        (TABLE.assign(e=TABLE["a"] + "!"), ["a", "n", "e"], "The columns a, e say the same"),
+        (TABLE.assign(e=TABLE["a"] + "!"), ["a", "n", "e"], "The columns a, e are collinear"),
         (
             TABLE.query("a == 'x' or d == 'p'"),
             ["a*d"],

@@ -10,7 +10,7 @@ from ...._operators.projections import nearest_rank_one
 from ...._operators.soft_shifts import SoftShifts
 from ...._util.types import Floats
 from .noise import Noise
-from .posterior import Matches, Posterior, Prior, refit_prior
+from .posterior import EMPrior, Matches, Posterior, refit_prior
 from .shrinkage import shrink, window_lengths
 
 # What an ablation can turn off.
@@ -33,9 +33,9 @@ class ObservationModel:
 
 
 @dataclass(frozen=True)
-class Atom:
+class EMAtom:
     waveform: Floats  # (n_channels, n_support), whitened, of unit norm
-    prior: Prior
+    prior: EMPrior
     fineness: int = 1  # points of the latency grid per sample
     window: int = 0  # of the shrinkage; 0 until it has been chosen
     cost: float = 0.0  # of describing the waveform, in nats
@@ -46,7 +46,7 @@ class Atom:
 class Placement:
     """An atom, and where it lies in the trials."""
 
-    atom: Atom
+    atom: EMAtom
     posterior: Posterior
     weights: Floats  # spectrum of the expected amplitude at each whole position
     matches: Matches
@@ -73,7 +73,7 @@ def cosine_power(waveform: Floats, n_times: int) -> Floats:
     return spectrum.real**2 + spectrum.imag**2
 
 
-def place(atom: Atom, target: Floats, observation: ObservationModel) -> Placement:
+def place(atom: EMAtom, target: Floats, observation: ObservationModel) -> Placement:
     """The E-step."""
     shifts, waveform = observation.shifts, atom.waveform
     norms = shifts.norms(waveform, atom.fineness, observation.observed)
@@ -97,7 +97,7 @@ def _coverage(posterior: Posterior, observation: ObservationModel) -> Floats:
 
 def refit(
     placement: Placement, target: Floats, observation: ObservationModel, rechoose: bool
-) -> Atom:
+) -> EMAtom:
     """The M-step. With ``rechoose``, the shrinkage tries every window."""
     shifts, atom = observation.shifts, placement.atom
     coverage = _coverage(placement.posterior, observation)
@@ -125,7 +125,7 @@ def refit(
     prior = replace(prior, latency=latency / latency.sum())
     if not observation.uses("priors"):
         flat = np.full(len(grid), 1 / len(grid))
-        prior = Prior(0.999, 0.0, float(np.hypot(prior.mean, prior.sd)), flat)
+        prior = EMPrior(0.999, 0.0, float(np.hypot(prior.mean, prior.sd)), flat)
     if (norm := float(np.linalg.norm(waveform))) < 1e-9:
         return atom
     return replace(
@@ -133,14 +133,14 @@ def refit(
     )
 
 
-def with_fineness(atom: Atom, shifts: SoftShifts, fineness: int) -> Atom:
+def with_fineness(atom: EMAtom, shifts: SoftShifts, fineness: int) -> EMAtom:
     latency = np.interp(-shifts.grid(fineness), -shifts.grid(atom.fineness), atom.prior.latency)
     return replace(
         atom, fineness=fineness, prior=replace(atom.prior, latency=latency / latency.sum())
     )
 
 
-def widened(atom: Atom, old: SoftShifts, new: SoftShifts) -> Atom:
+def widened(atom: EMAtom, old: SoftShifts, new: SoftShifts) -> EMAtom:
     """Return the atom for a range of shifts that is at least as wide."""
     more, prior = new.limit - old.limit, atom.prior
     latency = np.pad(prior.latency, more * atom.fineness, constant_values=prior.latency.min())
@@ -148,7 +148,7 @@ def widened(atom: Atom, old: SoftShifts, new: SoftShifts) -> Atom:
     return replace(atom, waveform=waveform, prior=replace(prior, latency=latency / latency.sum()))
 
 
-def needed_fineness(atom: Atom, steps_per_sd: float) -> int:
+def needed_fineness(atom: EMAtom, steps_per_sd: float) -> int:
     """Choose a grid that resolves the posterior, whose width is about 1 / (a ‖d′‖)."""
     power = np.sum(np.abs(fft.rfft(atom.waveform)) ** 2, axis=0)
     slope = np.sqrt(power @ np.linspace(0, np.pi, len(power)) ** 2 / power.sum())

@@ -8,10 +8,10 @@ import numpy as np
 from ...._util.parallel import Map
 from ...._util.progress import OnIteration
 from ...._util.types import Floats
-from .atom import Atom, place
+from .atom import EMAtom, place
 from .proposals import RandomStarts, best_addition, best_split, cap_largest
 from .rhythms import fills_the_trial, is_ongoing
-from .state import State, refine, with_atom, without_atom
+from .state import EMState, refine, with_atom, without_atom
 
 SUPPORT_GIVEN = 2.5  # what an atom needs to be used when the number of atoms was given
 SUPPORT_TO_STAY = 1.0  # an atom that was found is dropped only if the model is as good without it
@@ -22,15 +22,15 @@ def support_to_be_found(n_channels: int) -> float:
     return 3.5 + 0.75 * float(np.log(n_channels))
 
 
-def roughly(state: State) -> State:
+def roughly(state: EMState) -> EMState:
     return refine(state, 6, tol=0.02, resolution=0.4)
 
 
-def finely(state: State, max_rounds: int = 6, tol: float = 0.02) -> State:
+def finely(state: EMState, max_rounds: int = 6, tol: float = 0.02) -> EMState:
     return refine(state, max_rounds, tol, resolution=1.0)
 
 
-def grow(state: State, starts: RandomStarts, run: Map) -> State:
+def grow(state: EMState, starts: RandomStarts, run: Map) -> EMState:
     """Return the best model found with one more atom."""
     candidates = [with_atom(state, best_addition(state, starts, run))]
     if (split := best_split(state, run)) and split.score() > state.score():
@@ -46,13 +46,13 @@ def _standard_errors(gains: Floats, cost: float) -> float:
     return float((gains.sum() - cost) / (np.sqrt(len(gains)) * gains.std() + 1e-3))
 
 
-def lead(state: State, other: State, further_cost: float = 0.0) -> float:
+def lead(state: EMState, other: EMState, further_cost: float = 0.0) -> float:
     """Return by how many standard errors one model is better than another of the same trials."""
     cost = state.cost + further_cost - other.cost
     return _standard_errors(state.evidence() - other.evidence(), cost)
 
 
-def _background_gain(state: State, atom: Atom) -> float:
+def _background_gain(state: EMState, atom: EMAtom) -> float:
     """Return what an atom gains at other times of the trials, as a piece of a rhythm would.
 
     An atom that fills the trial is the whole rhythm, and has no other time to go to.
@@ -68,7 +68,7 @@ def _background_gain(state: State, atom: Atom) -> float:
     return max(min(cap_largest(gain).sum() for gain in gains), 0.0)
 
 
-def support(smaller: State, larger: State) -> float:
+def support(smaller: EMState, larger: EMState) -> float:
     """Return the newest atom's gain in evidence, in standard errors of its sum over the trials.
 
     The atom must also pay on its own, since the others have been refined along with it, and
@@ -85,13 +85,13 @@ def support(smaller: State, larger: State) -> float:
 
 
 def search(
-    state: State,
+    state: EMState,
     needed: list[float],
     starts: RandomStarts,
     run: Map,
     report: OnIteration,
-    stop: Callable[[State], bool],
-) -> tuple[State, Atom | None]:
+    stop: Callable[[EMState], bool],
+) -> tuple[EMState, EMAtom | None]:
     """Add atoms while each gets the support ``needed``. Return the model and the refused atom.
 
     ``stop`` may end the search after any atom.
@@ -114,11 +114,11 @@ def search(
     return state, None
 
 
-def _weakest(state: State) -> int:
+def _weakest(state: EMState) -> int:
     return int(np.argmin([placement.posterior.energy.sum() for placement in state.placements]))
 
 
-def _without_weakest(state: State, starts: RandomStarts, run: Map) -> Iterator[State]:
+def _without_weakest(state: EMState, starts: RandomStarts, run: Map) -> Iterator[EMState]:
     """Yield the model without its weakest atom; then with that atom's neighbour learned afresh.
 
     A weak atom often only patches a neighbour that is stuck in a local optimum.
@@ -132,7 +132,7 @@ def _without_weakest(state: State, starts: RandomStarts, run: Map) -> Iterator[S
     yield finely(with_atom(fresh, replace(best_addition(fresh, starts, run), support=support)), 12)
 
 
-def prune(state: State, starts: RandomStarts, run: Map) -> tuple[State, Atom | None]:
+def prune(state: EMState, starts: RandomStarts, run: Map) -> tuple[EMState, EMAtom | None]:
     """Drop atoms while the others can do without them. Return the model and the last dropped."""
     state, dropped = finely(state), None
     while len(state.atoms) > 1:

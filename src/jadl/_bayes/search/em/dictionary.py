@@ -7,9 +7,9 @@ import numpy as np
 from ...._operators.soft_shifts import SoftShifts
 from ...._util.types import Floats
 from ...model.code import AtomCode, AtomPrior
-from .atom import Atom, ObservationModel
+from .atom import EMAtom, ObservationModel
 from .noise import Noise
-from .state import State, settle, with_atom
+from .state import EMState, settle, with_atom
 
 
 @dataclass(frozen=True)
@@ -18,21 +18,21 @@ class Dictionary:
 
     shifts: SoftShifts
     noise: Noise
-    atoms: tuple[Atom, ...]
+    atoms: tuple[EMAtom, ...]
     rank_one: bool
     without: frozenset[str]
 
-    def place_in(self, trials: Floats) -> State:
+    def place_in(self, trials: Floats) -> EMState:
         rank_one = self.rank_one and trials.shape[1] > 1
         observation = ObservationModel(
             self.shifts, self.noise, np.empty(0), None, rank_one, self.without
         )
-        state = State.of(trials, observation)
+        state = EMState.of(trials, observation)
         for atom in self.atoms:
             state = with_atom(state, atom)
         return state
 
-    def infer(self, trials: Floats) -> State:
+    def infer(self, trials: Floats) -> EMState:
         """Run the E-step alone. Each trial's result is independent of the others."""
         return settle(self.place_in(trials), n_sweeps=8)
 
@@ -41,7 +41,7 @@ class Dictionary:
         return [code_of(state, k) for k in range(len(self.atoms))]
 
 
-def code_of(state: State, k: int) -> AtomCode:
+def code_of(state: EMState, k: int) -> AtomCode:
     placement = state.placements[k]
     grid = state.observation.shifts.grid(placement.atom.fineness)
     latency, first = placement.matches.on_grid()

@@ -53,7 +53,7 @@ class Noise:
     def white(cls, trials: Floats) -> "Noise":
         """Separate slow sources from fast ones, so that each can have its own spectrum."""
         steps = (np.diff(trials[rows]) for rows in split(len(trials)))
-        covariances = [np.tensordot(own, own, axes=((0, 2), (0, 2))) for own in steps]
+        covariances = [np.tensordot(chunk, chunk, axes=((0, 2), (0, 2))) for chunk in steps]
         sources = np.linalg.eigh(np.sum(covariances, axis=0))[1]
         return cls(sources.T, np.ones(trials.shape[1:]))
 
@@ -134,9 +134,9 @@ class Noise:
         filled = residuals.copy()
         step = slope = -precision(filled)
         for _ in range(20):
-            curved, size = precision(step), dot(slope, slope)
-            length = size / dot(step, curved)
+            curved, squared_norm = precision(step), dot(slope, slope)
+            length = squared_norm / dot(step, curved)
             filled += length * step
             slope = slope - length * curved
-            step = slope + dot(slope, slope) / size * step
+            step = slope + dot(slope, slope) / squared_norm * step
         return filled

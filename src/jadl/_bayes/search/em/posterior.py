@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logit
 
-from ...._kernels.latencies import BLOCK, Grid, Sums, weigh
+from ...._kernels.latencies import BLOCK, LatencyGrid, Sums, weigh
 from ...._kernels.scratch import aligned
 from ...._kernels.timing import UNIFORM_SHARE
 from ...._operators.soft_shifts import PRECISION, taps
@@ -20,13 +20,13 @@ SPREAD_TRIALS, PRESENT_TRIALS = 3.0, 4.0
 
 
 @dataclass(frozen=True)
-class Prior:
+class EMPrior:
     presence: float
     mean: float  # of the amplitude
     sd: float
     latency: Floats  # a probability for each shift of the grid, latest first
 
-    def scaled(self, factor: float) -> "Prior":
+    def scaled(self, factor: float) -> "EMPrior":
         return replace(self, mean=factor * self.mean, sd=abs(factor) * self.sd)
 
 
@@ -56,7 +56,7 @@ class Matches:
     lags: Floats  # `SoftShifts.correlate_all`
     norms: Floats  # `SoftShifts.norms`
     precisions: Floats  # each trial's inverse noise variance
-    prior: Prior
+    prior: EMPrior
 
     def _sums(self, n_kept: int) -> Sums:
         prior, n_trials, (_, fineness, width) = self.prior, len(self.lags), self.norms.shape
@@ -68,7 +68,7 @@ class Matches:
         moments = aligned((n_kept, 3, fineness, width + 2 * BLOCK), PRECISION, zeroed=True)
         sums = Sums(np.empty((5, n_trials)), weights, usage, np.zeros_like(by_phase), moments)
         work = aligned((4, fineness, width), PRECISION)
-        grid = Grid(taps(fineness), self.norms, by_phase, *numbers)
+        grid = LatencyGrid(taps(fineness), self.norms, by_phase, *numbers)
         weigh(self.lags, self.precisions, grid, work, sums)
         return sums
 
@@ -83,8 +83,8 @@ class Matches:
         presence, gain = np.exp(present), math.log1p(-share) - absent
         divergence = presence * (divergence + present - math.log(share)) - (1 - presence) * gain
         latency = sums.histogram.T.ravel()[: len(self.prior.latency)].astype(float)
-        rest = first, second, presence * energy, sums.usage, latency / latency.sum()
-        return Posterior(log_ratio, presence, gain, divergence, *rest), sums.weights
+        moments = first, second, presence * energy, sums.usage, latency / latency.sum()
+        return Posterior(log_ratio, presence, gain, divergence, *moments), sums.weights
 
     def on_grid(self) -> tuple[Floats, Floats]:
         """Return each trial's posterior, and that × the mean amplitude at each latency."""
@@ -94,7 +94,7 @@ class Matches:
         return latency / totals, first / totals
 
 
-def refit_prior(prior: Prior, posterior: Posterior, grid: Floats) -> Prior:
+def refit_prior(prior: EMPrior, posterior: Posterior, grid: Floats) -> EMPrior:
     """Maximise the expected log prior. The latencies' histogram is smoothed, not widened."""
     presence, n_trials = prior.presence, len(posterior.presence)
     against = np.exp(-posterior.log_ratio.clip(-100, 100))
@@ -107,7 +107,7 @@ def refit_prior(prior: Prior, posterior: Posterior, grid: Floats) -> Prior:
     mean = weights @ posterior.first / count
     scatter = max(weights @ posterior.second - count * mean**2, 0.0)
     sd = np.sqrt((scatter + SPREAD_TRIALS * (TYPICAL_SPREAD * mean) ** 2) / (count + SPREAD_TRIALS))
-    return Prior(presence, mean, sd, _smooth(posterior.latency, grid, count))
+    return EMPrior(presence, mean, sd, _smooth(posterior.latency, grid, count))
 
 
 def _smooth(histogram: Floats, grid: Floats, count: float) -> Floats:

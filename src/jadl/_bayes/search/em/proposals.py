@@ -12,11 +12,11 @@ from ...._operators.soft_shifts import PRECISION
 from ...._util.parallel import Map, split
 from ...._util.types import Floats
 from ...model.variation import TYPICAL_SPREAD
-from .atom import Atom, Placement, cosine_power, place, refit
+from .atom import EMAtom, Placement, cosine_power, place, refit
 from .cuts import split_waveform
-from .posterior import Prior
+from .posterior import EMPrior
 from .shrinkage import analyse, frame_element, local_mean, synthesise, window_lengths
-from .state import State, sweep, with_atom, without_atom
+from .state import EMState, sweep, with_atom, without_atom
 
 STEPS = 4  # of EM, for each guess; the two best get three times as many in all
 AT_ONCE = 40_000  # values whose short-time transform stays in the cache
@@ -37,11 +37,11 @@ def cap_largest(gains: Floats) -> Floats:
     return np.minimum(gains, np.quantile(gains, 1 - RAREST))
 
 
-def _start(waveform: Floats, amplitude: float, state: State) -> Atom:
+def _start(waveform: Floats, amplitude: float, state: EMState) -> EMAtom:
     shifts = state.observation.shifts
     latency = np.exp(-2 * (shifts.grid(1) / max(shifts.limit, 1)) ** 2)
-    prior = Prior(0.9, amplitude, TYPICAL_SPREAD * amplitude, latency / latency.sum())
-    return Atom(normalise(waveform), prior)
+    prior = EMPrior(0.9, amplitude, TYPICAL_SPREAD * amplitude, latency / latency.sum())
+    return EMAtom(normalise(waveform), prior)
 
 
 def _burst(weighted: Floats, length: int, shifts: Shifts) -> Floats:
@@ -59,7 +59,7 @@ def _burst(weighted: Floats, length: int, shifts: Shifts) -> Floats:
     return shifts.embed(np.outer(pattern, synthesise(single, length, shifts.n_times))[None])[0]
 
 
-def _guesses(state: State, starts: RandomStarts) -> list[Callable[[], Floats]]:
+def _guesses(state: EMState, starts: RandomStarts) -> list[Callable[[], Floats]]:
     """Return ways to find a waveform that the residual may hold, the slowest first."""
     shifts, noise = state.observation.shifts, state.observation.noise
     weighted = (
@@ -81,14 +81,14 @@ def _guesses(state: State, starts: RandomStarts) -> list[Callable[[], Floats]]:
     ]
 
 
-def _improve(placement: Placement, target: Floats, state: State, n_steps: int) -> Placement:
+def _improve(placement: Placement, target: Floats, state: EMState, n_steps: int) -> Placement:
     for i in range(n_steps):
         atom = refit(placement, target, state.observation, rechoose=i == 0)
         placement = place(atom, target, state.observation)
     return placement
 
 
-def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
+def best_addition(state: EMState, starts: RandomStarts, run: Map) -> EMAtom:
     shifts = state.observation.shifts
     target = shifts.of_trials(state.residual)
 
@@ -97,18 +97,18 @@ def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
             return None
         correlations = shifts.correlate_all(target, normalise(waveform))[:, : len(shifts.shifts)]
         sign = 1.0 if correlations.max(axis=1).mean() >= -correlations.min(axis=1).mean() else -1.0
-        size = np.median(
+        typical = np.median(
             np.max(sign * correlations, axis=1) * np.sqrt(state.observation.precisions)
         )
-        start = _start(sign * waveform, max(0.8 * size, 1.0), state)
+        start = _start(sign * waveform, max(0.8 * typical, 1.0), state)
         return _improve(place(start, target, state.observation), target, state, STEPS)
 
     def promise(placement: Placement) -> float:
         """Add what will be gained once the spectrum no longer counts the atom as noise."""
         presence = placement.posterior.presence
-        size = np.mean(state.observation.precisions * presence * placement.posterior.first**2)
+        typical = np.mean(state.observation.precisions * presence * placement.posterior.first**2)
         power = cosine_power(placement.atom.waveform, shifts.n_times) / shifts.n_times
-        share = np.minimum(size * power, 0.9)
+        share = np.minimum(typical * power, 0.9)
         freed = -np.sum(np.log1p(-share) + share) / 2
         return (
             cap_largest(placement.posterior.gain).sum()
@@ -122,14 +122,16 @@ def best_addition(state: State, starts: RandomStarts, run: Map) -> Atom:
     return max(finalists, key=promise).atom
 
 
-def best_split(state: State, run: Map) -> State | None:
+def best_split(state: EMState, run: Map) -> EMState | None:
     """Return the most promising model in which one atom has become two."""
 
-    def attempt(cut: tuple[int, tuple[Floats, Floats]]) -> State:
+    def attempt(cut: tuple[int, tuple[Floats, Floats]]) -> EMState:
         atom, larger = state.atoms[cut[0]], without_atom(state, cut[0])
         for part in sorted(cut[1], key=np.linalg.norm, reverse=True):
-            size = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
-            start = _start(np.copysign(1, atom.prior.mean) * part, max(float(size), 1.0), state)
+            amplitude = np.hypot(atom.prior.mean, atom.prior.sd) * np.linalg.norm(part)
+            start = _start(
+                np.copysign(1, atom.prior.mean) * part, max(float(amplitude), 1.0), state
+            )
             larger = with_atom(larger, replace(start, support=atom.support))
         for _ in range(STEPS):
             larger = sweep(larger, only=slice(-2, None))
@@ -138,4 +140,4 @@ def best_split(state: State, run: Map) -> State | None:
     cuts = [
         (k, pair) for k, atom in enumerate(state.atoms) for pair in split_waveform(atom.waveform)
     ]
-    return max(run(attempt, cuts), key=State.score, default=None)
+    return max(run(attempt, cuts), key=EMState.score, default=None)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...._util.types import Floats
-from .atom import Atom
+from .atom import EMAtom
 from .noise import dct, edge_width, idct
-from .state import State
+from .state import EMState
 
 # A response raises the trials' power by all of its own, and a piece of a rhythm by none of it.
 RAISED = 0.4
@@ -19,28 +19,31 @@ def _is_long(power: Floats, n_times: int) -> bool:
     return bool(last - first > n_times / 2)
 
 
-def fills_the_trial(atom: Atom, n_times: int) -> bool:
+def fills_the_trial(atom: EMAtom, n_times: int) -> bool:
     return _is_long(np.sum(atom.waveform**2, axis=0), n_times)
 
 
-def is_ongoing(state: State) -> bool:
+def is_ongoing(state: EMState) -> bool:
     """Tell whether the newest atom is a piece of a rhythm.
 
     Its band and pattern are then no stronger at its time than at others. One that fills the
     trial has no other times: it is a rhythm if it leaves no average and waxes and wanes as
     noise does, and is kept if it is as steady as a machine's artefact.
     """
-    atom, own, n_times = state.atoms[-1], state.contributions[-1], state.residual.shape[-1]
-    if _is_long(np.mean(own**2, axis=(0, 1)), n_times):
+    atom, contribution, n_times = state.atoms[-1], state.contributions[-1], state.residual.shape[-1]
+    if _is_long(np.mean(contribution**2, axis=(0, 1)), n_times):
         prior = atom.prior
         unsteady = prior.sd**2 + (1 - prior.presence) * prior.mean**2 > (UNSTEADY * prior.mean) ** 2
-        return bool(unsteady and np.mean(own.mean(axis=0) ** 2) < NO_AVERAGE * np.mean(own**2))
+        return bool(
+            unsteady
+            and np.mean(contribution.mean(axis=0) ** 2) < NO_AVERAGE * np.mean(contribution**2)
+        )
     pattern = np.linalg.eigh(atom.waveform @ atom.waveform.T)[1][:, -1]
-    band = np.sqrt(np.mean(dct(pattern @ own) ** 2, axis=0))
+    band = np.sqrt(np.mean(dct(pattern @ contribution) ** 2, axis=0))
     inside = slice(edge := edge_width(n_times), n_times - edge)
     made, found = (
         (state.observation.precisions @ idct(band * dct(pattern @ signals)) ** 2)[inside]
-        for signals in (own, own + state.residual)
+        for signals in (contribution, contribution + state.residual)
     )
     made -= made.mean()
     return bool(made @ found < RAISED * (made @ made))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._util.types import Bools, Floats, Ints
 from ...model.noise import TRIAL_DOF
-from .atom import Atom, ObservationModel, Placement, needed_fineness, place, refit, with_fineness
+from .atom import EMAtom, ObservationModel, Placement, needed_fineness, place, refit, with_fineness
 from .noise import dct, edge_width
 
 
@@ -19,7 +19,7 @@ class Gaps:
 
 
 @dataclass(frozen=True)
-class State:
+class EMState:
     """Trials, whitened by the current noise and split into the atoms' contributions and a residual.
 
     Arrays are never written to, so states share them.
@@ -36,7 +36,7 @@ class State:
     converged: bool = False  # in the last call of `refine`
 
     @classmethod
-    def of(cls, trials: Floats, observation: ObservationModel) -> "State":
+    def of(cls, trials: Floats, observation: ObservationModel) -> "EMState":
         missing, edge = np.isnan(trials), edge_width(trials.shape[-1])
         rows = np.flatnonzero(missing.any(axis=(1, 2)))
         counts = np.sum(~missing[..., edge : trials.shape[-1] - edge], axis=(1, 2))
@@ -48,7 +48,7 @@ class State:
         return _whitened(cls(cosines, gaps, observation, cosines, observation.uses("caution")))
 
     @property
-    def atoms(self) -> list[Atom]:
+    def atoms(self) -> list[EMAtom]:
         return [placement.atom for placement in self.placements]
 
     @property
@@ -58,8 +58,10 @@ class State:
     def energies(self) -> Floats:
         """Return each atom's expected energy in a trial, without whitening."""
         priors = [atom.prior for atom in self.atoms]
-        sizes = [np.sum(self.observation.noise.colour(atom.waveform) ** 2) for atom in self.atoms]
-        return np.array([p.presence * (p.mean**2 + p.sd**2) for p in priors]) * sizes
+        energies = [
+            np.sum(self.observation.noise.colour(atom.waveform) ** 2) for atom in self.atoms
+        ]
+        return np.array([p.presence * (p.mean**2 + p.sd**2) for p in priors]) * energies
 
     def uncertainty(self, k: int) -> Floats:
         """Return E‖a δ d‖² − ‖E[a δ d]‖² in each trial."""
@@ -92,10 +94,12 @@ def _contribution(placement: Placement, observation: ObservationModel) -> Floats
     return part if observation.observed is None else part * observation.observed
 
 
-def _whitened(state: State, with_edges: bool = False) -> State:
+def _whitened(state: EMState, with_edges: bool = False) -> EMState:
     """Recompute the contributions and the residual under the current noise."""
     noise, shifts, gaps = state.observation.noise, state.observation.shifts, state.gaps
-    contributions = tuple(_contribution(own, state.observation) for own in state.placements)
+    contributions = tuple(
+        _contribution(placement, state.observation) for placement in state.placements
+    )
     residual = noise.whiten_cosines(state.cosines)
     for contribution in contributions:
         residual -= contribution
@@ -111,7 +115,7 @@ def _whitened(state: State, with_edges: bool = False) -> State:
     return replace(state, gaps=gaps, contributions=contributions, residual=residual)
 
 
-def with_atom(state: State, atom: Atom) -> State:
+def with_atom(state: EMState, atom: EMAtom) -> EMState:
     placement = place(atom, state.observation.shifts.of_trials(state.residual), state.observation)
     part = _contribution(placement, state.observation)
     placements, parts = (*state.placements, placement), (*state.contributions, part)
@@ -120,7 +124,7 @@ def with_atom(state: State, atom: Atom) -> State:
     )
 
 
-def without_atom(state: State, k: int) -> State:
+def without_atom(state: EMState, k: int) -> EMState:
     placements, parts = state.placements, state.contributions
     return replace(
         state,
@@ -131,12 +135,12 @@ def without_atom(state: State, k: int) -> State:
 
 
 def sweep(
-    state: State,
+    state: EMState,
     learn: bool = True,
     rechoose: bool = False,
     resolution: float = 0.0,
     only: slice = slice(None),
-) -> State:
+) -> EMState:
     """Update each atom in turn. ``resolution`` asks for so many grid steps per posterior sd."""
     observation, residual = state.observation, state.residual
     placements, parts = list(state.placements), list(state.contributions)
@@ -154,7 +158,7 @@ def sweep(
     )
 
 
-def _refit_precisions(state: State) -> State:
+def _refit_precisions(state: EMState) -> EMState:
     if not state.observation.uses("trial_noise"):
         return state
     misfits = state.misfit() / state.observation.noise.level
@@ -162,7 +166,7 @@ def _refit_precisions(state: State) -> State:
     return replace(state, observation=replace(state.observation, precisions=precisions))
 
 
-def _refit_noise(state: State) -> State:
+def _refit_noise(state: EMState) -> EMState:
     observation, (_, n_channels, n_times) = state.observation, state.residual.shape
     # Spectrum and precisions share a factor; the prior is highest where the mean is 1.
     old, precisions = observation.noise, observation.precisions / observation.precisions.mean()
@@ -179,14 +183,14 @@ def _refit_noise(state: State) -> State:
     return _whitened(replace(state, observation=observation, placements=placements))
 
 
-def refit_edges(state: State) -> State:
+def refit_edges(state: EMState) -> EMState:
     """Show the atoms the outermost samples once, since nothing else holds them there."""
     state = _whitened(state, with_edges=True)
     state = sweep(state)
     return _whitened(state)
 
 
-def settle(state: State, n_sweeps: int) -> State:
+def settle(state: EMState, n_sweeps: int) -> EMState:
     """Bring the posteriors into agreement, with the atoms, priors and spectrum fixed."""
     for _ in range(n_sweeps):
         state = _refit_precisions(_whitened(state))
@@ -194,7 +198,7 @@ def settle(state: State, n_sweeps: int) -> State:
     return state
 
 
-def refine(state: State, max_rounds: int, tol: float, resolution: float = 0.0) -> State:
+def refine(state: EMState, max_rounds: int, tol: float, resolution: float = 0.0) -> EMState:
     """Run EM until a round gains under ``tol`` nats per trial."""
     previous = -np.inf
     for i in range(max_rounds):

@@ -28,7 +28,7 @@ class AtomQuality:
 
 
 @dataclass(frozen=True)
-class Part:
+class RecordingResult:
     observations: Observations
     # For the cluster test, on the study's channels and times. A single subject keeps all trials.
     sums: TrialSums | None
@@ -40,7 +40,7 @@ class Part:
         write_archive(path, FORMAT_VERSION, PART.write(self))
 
     @staticmethod
-    def load(path: Path) -> "Part":
+    def load(path: Path) -> "RecordingResult":
         return PART.read(read_archive(path)[1])
 
 
@@ -69,7 +69,7 @@ POSTERIOR = record(
     resolved=MEANS,
 )
 PART = record(
-    Part,
+    RecordingResult,
     "failure",
     observations=record(
         Observations,

@@ -7,26 +7,28 @@ import numpy as np
 
 from ..model.atom import Atom
 from ..model.state import Chain
-from ..question import Question
 from ..search.background import with_atoms
 from ..search.growth import Growth
+from ..specification import Specification
 
-MAX_OWN_ATOMS = 4
+MAX_RECORDING_ATOMS = 4
 ALIKE = 0.55
 
 
-def with_own_atoms(chain: Chain, question: Question, rng: np.random.Generator) -> Chain:
-    growth = Growth(question, rng, at_most=len(chain.atoms) + MAX_OWN_ATOMS)
+def with_recording_atoms(
+    chain: Chain, specification: Specification, rng: np.random.Generator
+) -> Chain:
+    growth = Growth(specification, rng, at_most=len(chain.atoms) + MAX_RECORDING_ATOMS)
     return growth.with_bumps(chain, least_support=-np.inf)
 
 
-def _likeness(chain: Chain, shared: Atom, own: Atom) -> float:
+def _likeness(chain: Chain, shared: Atom, private: Atom) -> float:
     """Return the cosine of two atoms at their best lag, with smooth patterns counting most."""
     weights = np.linalg.cholesky(np.linalg.inv(chain.data.trials.pattern_precision)).T
     times = np.arange(chain.data.space.n_times, dtype=float)
     lags, theirs = np.linspace(-1.5, 1.5, 13), weights @ shared.waveform(times)
     moved = np.array(
-        [weights @ own.waveform(times + lag) for lag in lags * shared.prior.shape.extent]
+        [weights @ private.waveform(times + lag) for lag in lags * shared.prior.shape.extent]
     )
     norms = np.linalg.norm(moved, axis=(1, 2)) * np.linalg.norm(theirs)
     return float(np.max(np.tensordot(moved, theirs, 2) / (norms + 1e-300)))
@@ -34,5 +36,5 @@ def _likeness(chain: Chain, shared: Atom, own: Atom) -> float:
 
 def with_shared(chain: Chain, atom: Atom, k: int) -> Chain:
     """Put a shared atom after the first ``k``, in place of the own atoms that are like it."""
-    own = [other for other in chain.atoms[k:] if _likeness(chain, atom, other) < ALIKE]
-    return with_atoms(chain, [*chain.atoms[:k], atom, *own])
+    distinct = [other for other in chain.atoms[k:] if _likeness(chain, atom, other) < ALIKE]
+    return with_atoms(chain, [*chain.atoms[:k], atom, *distinct])

@@ -11,7 +11,7 @@ MIN_TRIALS, MIN_TIMES = 10, 16
 
 
 @dataclass(frozen=True)
-class Question:
+class Specification:
     components: tuple[Component, ...]
     events: tuple[Floats, ...]  # for each atom at known times, those times or NaN
     to_channels: Floats  # undoes the whitening of the channels

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-VARIABLE = "JADL_TETHER"  # the number of the workflow's end of the line
+VARIABLE = "JADL_WATCHDOG"  # the number of the workflow's end of the line
 REPEAT_S = 1.0
 
 
