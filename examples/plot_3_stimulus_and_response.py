@@ -3,7 +3,7 @@ How do I separate stimulus- from response-locked activity?
 ==========================================================
 
 ``locked`` names a column of known times, which gets an atom of its own. What stays at time zero is
-the model's locked part, and other atoms may move freely beside the two.
+the model's stimulus-locked activity, and other atoms may move freely beside the two.
 """
 
 import matplotlib.pyplot as plt

@@ -452,7 +452,7 @@ class BayesianJADL(BayesianAttributes):
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         if self.n_components_ == 0:
             what = "waveform that moves" if self.locked_.any() else "waveform"
-            warnings.warn(f"The trials hold no repeated {what}: no atom was found.", stacklevel=3)
+            warnings.warn(f"The search detected no repeated {what}.", stacklevel=3)
 
     def _standardise(
         self, trials: NDArray[Any], metadata: Any

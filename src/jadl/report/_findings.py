@@ -66,7 +66,10 @@ def _about_the_locked_part(fit: RecordingFit) -> Iterator[str]:
         if not has_atoms:
             yield "No waveform moves clearly enough to be detected automatically. See --component."
     elif not has_atoms:
-        yield "The trials hold no repeated waveform: no atom stands out from the noise."
+        yield (
+            "The search detected no repeated waveform. It can miss a weak one, above all among "
+            "many channels: if you expect a component, give its window with --component."
+        )
 
 
 def _about_what_was_left_out(fit: RecordingFit) -> Iterator[str]:

@@ -12,7 +12,7 @@ from jadl._bayes.search.em.cuts import split_waveform
 from jadl._models.ordering import learned_trials
 from jadl.simulate import Wave, make_trials
 
-pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated waveform")
+pytestmark = pytest.mark.filterwarnings("ignore:The search detected no repeated waveform")
 TIMES = np.arange(200.0)
 
 

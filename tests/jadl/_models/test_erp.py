@@ -14,7 +14,7 @@ from jadl import BayesianJADL, metrics
 from jadl._models.named_atoms import read_event
 from jadl.simulate import Wave, make_trials
 
-pytestmark = pytest.mark.filterwarnings("ignore:The trials hold no repeated")
+pytestmark = pytest.mark.filterwarnings("ignore:The search detected no repeated")
 TRIALS, TRUTH = erp()
 
 
