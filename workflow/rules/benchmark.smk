@@ -74,6 +74,7 @@ rule time_commands:
     input:
         hmp="<work>/peers/hmp/python.txt",
         script=ancient("<project>/workflow/scripts/fit_peer.py"),
+        mne_script=ancient("<project>/workflow/scripts/mne_study.py"),
         lfp=ancient(LFP_FILE or []),
         recordings=erp_recordings,
         published=lambda w: (timed_study() or {}).get("paths", []),
@@ -96,8 +97,8 @@ rule time_commands:
         source=source_digest("jadl_paper.benchmark.run"),
     shell:
         "python -m jadl_paper.benchmark.run time_commands"
-        " {input.hmp:q} {input.script:q} {input.lfp:q} {output:q} --settings {params.settings:q}"
-        " --order {params.order:q} >{log:q} 2>&1"
+        " {input.hmp:q} {input.script:q} {input.mne_script:q} {input.lfp:q} {output:q}"
+        " --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule measure_large:

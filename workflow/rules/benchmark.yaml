@@ -16,10 +16,11 @@ benchmark:  # ./run benchmark; the sets, shifts and iterations are those of conf
     regs: [0.3, 0.4, 0.5]  # its penalty, as a share of the largest useful one; the best ε counts
     repeats: 2  # of the fit at that penalty
   commands:  # whole commands, on the recordings of `lfp` and `validation`; null leaves them out
-    release: 1cf33a8  # the commit of this repository that they are timed against
-    repeats: 3  # of each command, in turn with the release's
+    release: null  # a commit of this repository, to time its commands in turn with today's
+    repeats: 3  # of each command but ./run
     question: [--component, P3@+Pz, "0.3", "0.6", --locked, rt, --by, Trial type]  # flags for the ERP recordings
     study: N170  # of the section `published`, for jadl study; null leaves it out
     large: {n_trials: 1200, n_channels: 28, n_times: 256}  # for the memory of jadl fit: generated, and like each ERP recording
+    many_channels: {n_trials: 100, n_channels: 256, n_times: 1000}  # likewise, generated; null leaves it out
     large_atoms: 4  # K in those fits
     large_study: {n_recordings: [20, 200], n_trials: 200, n_channels: 30, n_times: 256}  # as validation.studies.size

@@ -26,7 +26,8 @@ def _waves(frequencies: Floats, n_times: int) -> Floats:
 def find_lines(trials: Floats, sfreq: float | None) -> Floats:
     """Return the mains frequencies, in cycles per sample, at which the trials have a line."""
     n_times = trials.shape[-1]
-    tapered = np.nan_to_num(trials) * np.hanning(n_times)
+    tapered = trials * np.hanning(n_times)
+    tapered[np.isnan(tapered)] = 0
     lines = []
     for frequency in np.unique(np.outer(MAINS_HZ, np.arange(1, HARMONICS + 1))) / (sfreq or 1e-9):
         if MIN_CYCLES / n_times <= frequency < 0.5:

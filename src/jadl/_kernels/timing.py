@@ -116,7 +116,9 @@ class Sliding(NamedTuple):
     amplitudes: Floats
     quantiles: Floats
     grid: Floats
-    size_prior: tuple[float, float, float]  # the factors of s, -s² / 2 and log s in its log density
+    amplitude_prior: tuple[
+        float, float, float
+    ]  # the factors of s, -s² / 2 and log s in its log density
     spectra: Floats  # [g, i]
     weights: Floats  # [j, i]
     average: Floats  # [i]
@@ -132,11 +134,11 @@ def _slid(
     places: Ints,
     totals: Floats,
 ) -> float:
-    """Move the trials' places under this timing. Return the log density, for the atom's size."""
+    """Move the trials' places under this timing. Return the log density of the amplitude."""
     fill_prior(timing[0], timing[1], given.grid, prior)
     for g in range(1, len(prior)):
         prior[g] += prior[g - 1]
-    linear, quadratic, power = given.size_prior
+    linear, quadratic, power = given.amplitude_prior
     for i in range(len(totals)):
         totals[i] = 0.0
     for j in range(len(places)):
@@ -151,10 +153,11 @@ def _slid(
         for i in range(len(totals)):
             totals[i] += amplitude * given.weights[j, i] * given.spectra[g, i]
     for i in range(len(totals)):
-        doubted = 0.0
+        absorbed = 0.0  # by the locked part, which is integrated out
         for other in range(len(totals)):
-            doubted += given.covariance[i, other] * totals[other]
-        linear, quadratic = linear - totals[i] * given.average[i], quadratic - totals[i] * doubted
+            absorbed += given.covariance[i, other] * totals[other]
+        linear -= totals[i] * given.average[i]
+        quadratic -= totals[i] * absorbed
     return (
         amplitude_factor * linear
         - amplitude_factor * amplitude_factor * quadratic / 2
@@ -174,7 +177,7 @@ def slice_sliding(
 ) -> float:
     """Draw in place, as `slice_timing` does: the mean latency, the jitter, and the jitter again.
 
-    The last time, the atom shrinks as its jitter grows. Return the factor on its size.
+    The last time, the atom shrinks as its jitter grows. Return the factor on its amplitude.
     """
     amplitude_factor, current = 1.0, _slid(timing, 1.0, given, prior, places, totals)
     for move in range(3):

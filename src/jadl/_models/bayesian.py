@@ -13,14 +13,14 @@ from .._bayes.fit import fit
 from .._bayes.jitter_test import JitterGain
 from .._bayes.model.space import FIELDS, SPIKES, Signal
 from .._bayes.sampler.chains import SamplingPlan
-from .._bayes.search.by_em import MAX_AUTO_ATOMS, SearchSettings, most_searched
+from .._bayes.search.by_em import MAX_AUTO_ATOMS, SearchSettings
 from .._bayes.search.em.atom import FEATURES
+from .._bayes.search.models import memory_needed
 from .._bayes.specification import MIN_TIMES, MIN_TRIALS, Specification
 from .._bayes.standardise import Standardiser
 from .._effects.choice import AUTO, AVERAGES, ESTIMATORS
 from .._effects.design.coding import design_matrix, fit_codings
 from .._effects.regions import mirror_image
-from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
 from .._sparse.learn import learn_one_atom
 from .._util.checks import are_counts, root_mean_square
@@ -466,7 +466,7 @@ class BayesianJADL(BayesianAttributes):
         self.whitener_, self.mains_ = whitener.matrix, standardiser.mains
         self.scale_ = standardiser.scale
         # A trial of zeros or NaN alone says nothing, and would pass for one without noise.
-        if not (used := np.nan_to_num(standard).any(axis=(1, 2))).all():
+        if not (used := standard.any(axis=(1, 2), where=~np.isnan(standard))).all():
             standard, rows = standard[used], rows[used]
         metadata = None if metadata is None else metadata.iloc[rows]
         matrix = (
@@ -481,17 +481,9 @@ class BayesianJADL(BayesianAttributes):
     def _check_trials(self, trials: NDArray[Any]) -> None:
         if np.isnan(trials).all():
             raise ValueError("X is all NaN: there is no waveform to learn.")
-        shifts = SoftShifts(self.n_features_in_, self._reach())
-        # Several candidate models are alive at once, each with a signal and a posterior per atom.
-        per_trial = 4 * trials.shape[1] * shifts.n_blocks * shifts.n_fft + 4 * 4 * len(
-            shifts.shifts
-        )
         n_atoms = MAX_AUTO_ATOMS if isinstance(self.n_components, str) else self.n_components
         advice = "Use fewer trials, channels, samples or atoms, or JADL with batch_size."
-        searched = min(len(trials), most_searched(trials))
-        check_memory(
-            max((3 * n_atoms + 12) * searched, (n_atoms + 8) * len(trials)) * per_trial, advice
-        )
+        check_memory(memory_needed(trials, self._reach(), n_atoms), advice)
         root_mean_square(Whitener().apply(trials))
 
     def _specification(self, metadata: Any, n_trials: int, signal: Signal) -> Specification:

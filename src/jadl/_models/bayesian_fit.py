@@ -17,7 +17,7 @@ from .._bayes.summary import BayesianFit
 from .._effects.design.coding import centred_terms
 from .._operators.soft_shifts import SoftShifts
 from .._operators.whitening import Whitener
-from .._util.parallel import split, workers
+from .._util.parallel import split_trials, workers
 from .._util.processes import can_fork, forked
 from .._util.progress import counting
 from .._util.types import Floats
@@ -136,7 +136,7 @@ class FittedBayes:
             return list(map(_Compact.of, codes))
 
         with workers(m.n_jobs) as run:
-            chunks = run(encode_chunk, split(n_trials))
+            chunks = run(encode_chunk, split_trials(trials))
         amplitudes, presence, latencies = np.zeros((3, n_trials, m.n_components_))
         deviations, resolution = np.zeros((*presence.shape, 3)), np.zeros((*presence.shape, 3, 3))
         posteriors, in_seconds = [], self.rate ** -np.array([1.0, 2.0, 0.0])
@@ -194,7 +194,7 @@ class FittedBayes:
         m, dictionary, densities = self.model, dictionary_of(self.model), []
         design = self.design(metadata, len(trials))
         per_sample = Whitener(m.whitener_).log_gain() - np.log(m.scale_)
-        for rows in split(len(trials)):
+        for rows in split_trials(trials):
             locked = self.locked(design[rows], len(design[rows]))
             state = dictionary.infer(self.standardised(trials[rows]) - locked)
             densities.append(state.evidence() + per_sample * state.gaps.counts)

@@ -18,7 +18,7 @@ from .._util.types import Bools, Floats
 
 MIN_WINDOW = 5  # samples
 MIN_KNOWN = 10
-OTHER_UNIT = 100.0  # times a channel's size
+OTHER_UNIT = 100.0  # times a channel's amplitude
 MOST_CODES, FAR = 4, 6.0  # placeholders up to 0; and for those above, in interquartile ranges
 PER_SECOND = {"s": 1.0, "ms": 1000.0}
 NO_VALUE = {"", "na", "n/a", "nan", "none", "null"}

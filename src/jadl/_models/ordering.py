@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._operators.whitening import Whitener
-from .._util.parallel import sample, split
+from .._util.parallel import sample, split_trials
 from .._util.types import Floats, Ints
 
 MOST_TRIALS = 2000  # more would hardly change the atoms
@@ -19,7 +19,7 @@ MOST_TRIALS = 2000  # more would hardly change the atoms
 def fingerprints(trials: NDArray[Any]) -> Floats:
     """Return a number for each trial and channel, which no offset changes and few others share."""
     weights = 2 + np.sin(np.arange(trials.shape[-1] - 1))
-    steps = (np.diff(np.asarray(trials[rows], float)) for rows in split(len(trials)))
+    steps = (np.diff(np.asarray(trials[rows], float)) for rows in split_trials(trials))
     return np.concatenate([np.nan_to_num(np.abs(chunk)) @ weights for chunk in steps])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._effects.layout import UNITS
 from .._operators.whitening import Whitener
-from .._util.parallel import CHUNK_TRIALS, split
+from .._util.parallel import split, trials_per_chunk
 from .._util.types import Floats
 from .base import Model
 from .code import Code
@@ -21,7 +21,7 @@ def with_channels(signals: Floats) -> Floats:
 
 
 def comparable_channels(model: Model, signals: Floats) -> Floats:
-    """Divide each channel by its usual size, so that sensors of different units compare."""
+    """Divide each channel by its typical amplitude, so that sensors of different units compare."""
     return with_channels(signals) / Whitener(model.whitener_).noise_sds()
 
 
@@ -34,7 +34,7 @@ def peak(model: Model, atom: int) -> tuple[int, int]:
 
 def _pieces(trials: Floats, code: Code) -> Iterator[tuple[Floats, Code]]:
     """Yield some trials at a time, since a reconstruction takes several times their memory."""
-    for rows in split(len(trials), max(len(trials) // MOST_PIECES, CHUNK_TRIALS)):
+    for rows in split(len(trials), max(len(trials) // MOST_PIECES, trials_per_chunk(trials))):
         yield with_channels(trials[rows]), code._of(rows)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._util.parallel import split_trials
 from .._util.types import Bools, Floats
 
 # Share of the identity in the channels' correlation matrix. Samples of EEG are far from
@@ -29,6 +30,14 @@ def stuck_channels(trials: NDArray[Any]) -> Bools:
     return stuck & ~stuck.all()
 
 
+def _scatter(trials: NDArray[Any]) -> Floats:
+    """Return the channels' sums of products, around each trial's mean."""
+    trials, observed = trials.astype(float), ~np.isnan(trials)
+    means = np.nansum(trials, axis=2, keepdims=True) / observed.sum(2, keepdims=True).clip(1)
+    centred = np.where(observed, trials - means, 0.0)
+    return np.tensordot(centred, centred, axes=((0, 2), (0, 2)))
+
+
 @dataclass(frozen=True)
 class Whitener:
     """A matrix applied to the channels of every sample; None leaves them alone.
@@ -42,11 +51,7 @@ class Whitener:
     def of(cls, trials: NDArray[Any], decorrelate: bool) -> "Whitener":
         """Leave out stuck channels, which would be whitened up from their rounding errors."""
         live = ~stuck_channels(trials) if trials.shape[1] > 1 else np.ones(1, bool)
-        inner = (
-            cls._decorrelating(trials[:, live].astype(float))
-            if decorrelate and live.sum() > 1
-            else cls()
-        )
+        inner = cls._decorrelating(trials, live) if decorrelate and live.sum() > 1 else cls()
         if live.all():
             return inner
         matrix = np.diag(live).astype(float)
@@ -55,12 +60,9 @@ class Whitener:
         return cls(matrix)
 
     @classmethod
-    def _decorrelating(cls, trials: Floats) -> "Whitener":
+    def _decorrelating(cls, trials: NDArray[Any], live: Bools) -> "Whitener":
         """Decorrelate the channels, whatever their units, and keep the total power."""
-        observed = ~np.isnan(trials)
-        means = np.nansum(trials, axis=2, keepdims=True) / observed.sum(2, keepdims=True).clip(1)
-        centred = np.where(observed, trials - means, 0.0)
-        covariance = np.tensordot(centred, centred, axes=((0, 2), (0, 2)))
+        covariance = np.sum([_scatter(trials[rows, live]) for rows in split_trials(trials)], axis=0)
         scales = np.sqrt(np.diag(covariance))
         if not scales.any():
             return cls()

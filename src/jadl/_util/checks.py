@@ -46,13 +46,15 @@ def check_finite(trials: NDArray[Any], allow_nan: bool) -> None:
 
 
 def root_mean_square(trials: Floats) -> float:
-    """Return the size of a typical sample, and refuse trials that have none."""
+    """Return the amplitude of a typical sample, and refuse trials that have none."""
     peak = np.nanmax(np.abs(trials), initial=0.0)
     if peak == 0:
         raise ValueError("X is all zeros: there is no waveform to learn.")
     if not SMALLEST_SCALE < peak < LARGEST_SCALE:
         raise ValueError(f"The largest value of X is {peak:.3g}, too extreme to square. Rescale X.")
-    return float(np.sqrt(np.nanmean(trials**2)))
+    squares, missing = trials**2, np.isnan(trials)
+    squares[missing] = 0  # `nanmean` would make another copy
+    return float(np.sqrt(squares.sum() / (missing.size - missing.sum())))
 
 
 def data_channels(epochs: Any) -> list[str]:

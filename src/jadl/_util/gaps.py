@@ -6,10 +6,12 @@ from .types import Floats
 
 
 def interpolate_gaps(data: Floats) -> Floats:
-    """Interpolate over NaN, so that filters can run."""
+    """Interpolate over NaN, so that filters can run. Data without any are not copied."""
+    if not (has_gap := np.isnan(data).any(axis=-1)).any():
+        return data
     rows = data.reshape(-1, data.shape[-1]).copy()
     samples = np.arange(rows.shape[1])
-    for i in np.flatnonzero(np.isnan(rows).any(axis=1)):
+    for i in np.flatnonzero(has_gap):
         known = ~np.isnan(rows[i])
         rows[i] = np.interp(samples, samples[known], rows[i, known]) if known.any() else 0.0
     return rows.reshape(data.shape)

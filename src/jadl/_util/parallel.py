@@ -1,5 +1,6 @@
 """Threads over chunks of trials, with results that do not depend on their number."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,11 +11,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from joblib import effective_n_jobs
+from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from .types import Ints
 
-CHUNK_TRIALS = 256
+CHUNK_TRIALS, CHUNK_VALUES = 256, 4_000_000
 
 Map: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
@@ -23,6 +25,15 @@ def split(n_items: int, at_most: int = CHUNK_TRIALS) -> list[slice]:
     """Cut a range into the fewest slices of nearly equal length."""
     n_parts = max(-(-n_items // at_most), 1)
     return [slice(a, b) for a, b in pairwise(n_items * i // n_parts for i in range(n_parts + 1))]
+
+
+def trials_per_chunk(trials: NDArray[Any]) -> int:
+    return int(np.clip(CHUNK_VALUES // math.prod(trials.shape[1:]), 1, CHUNK_TRIALS))
+
+
+def split_trials(trials: NDArray[Any]) -> list[slice]:
+    """Cut trials into chunks, of fewer trials where each is very large."""
+    return split(len(trials), trials_per_chunk(trials))
 
 
 def sample(n_items: int, at_most: int) -> Ints | slice:

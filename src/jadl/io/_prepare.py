@@ -175,7 +175,8 @@ def _before_detrending(recording: Recording, options: Options, window: slice) ->
         )
     recording = _about_the_reference(selected(recording, options), options)
     recording = _without_gaps(recording, recording.data[..., window], options)
-    recording = replace(recording, data=np.where(np.isinf(recording.data), np.nan, recording.data))
+    if (infinite := np.isinf(recording.data)).any():
+        recording = replace(recording, data=np.where(infinite, np.nan, recording.data))
     unfiltered, recording = recording.data, _filtered(recording, options.band)
     if options.baseline and not options.baseline_event:
         of_baseline = (f"{span_in_words(*options.baseline)} was subtracted as the baseline.",)
@@ -205,9 +206,11 @@ def apply_options(recording: Recording, options: Options) -> Recording:
     )
     if options.detrend is not False:
         trends = _trends(data)
-        drifts = np.sum(trends**2) > DRIFT_SHARE * np.nansum(data**2)
-        if options.detrend or ((recording.epochs is not None or drifts) and not are_counts(data)):
-            data, removed = data - trends, removed + trends
+        drifts = recording.epochs is not None or (
+            np.vdot(trends, trends) > DRIFT_SHARE * np.nansum(data**2)
+        )
+        if options.detrend or (drifts and not are_counts(data)):
+            data, removed = data - trends, np.add(trends, removed, out=trends)
             note = "Removed each trial's offset and linear trend (see --no-detrend)."
             recording, detrended = with_step(with_note(recording, note), DETRENDED), True
     removed = np.broadcast_to(removed, data.shape)

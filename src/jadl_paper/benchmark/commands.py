@@ -1,13 +1,12 @@
-"""Whole commands, against an earlier release in an environment of its own, and against hmp."""
+"""Whole commands, beside an MNE script, hmp, and any earlier release that is asked for."""
 
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -58,28 +57,39 @@ class Version:
             return self.time("-m", "jadl", *arguments, "--out", out, **more)
 
 
-def _versions(release: str, scratch: Path) -> list[Version]:
+def _versions(release: str | None, scratch: Path) -> list[Version]:
+    """Return any release, in an environment of its own, and then a copy of the project."""
     old, new = scratch / "release", scratch / "now"
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, old], check=True)
-    subprocess.run(["git", "-C", old, "checkout", "--quiet", release], check=True)
-    Version("", old, sys.executable).time("run", "docs")  # the quickest way to its .venv
     for name in "src", "workflow":
         shutil.copytree(PROJECT / name, new / name)
     for name in "Snakefile", "config.yaml":
         shutil.copy(PROJECT / name, new)
-    return [
-        Version(names.RELEASE, old, str(old / ".venv/bin/python")),
-        Version(names.NOW, new, sys.executable),
-    ]
+    now = Version(names.NOW, new, sys.executable)
+    if release is None:
+        return [now]
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", PROJECT, old], check=True)
+    subprocess.run(["git", "-C", old, "checkout", "--quiet", release], check=True)
+    Version("", old, sys.executable).time("run", "docs")  # the quickest way to its .venv
+    return [Version(names.RELEASE, old, str(old / ".venv/bin/python")), now]
 
 
-def _study_arguments(published: StudyFiles, folder: Path) -> list[object]:
-    """Write each subject's epochs, and return the command that asks for the component."""
-    name, study = published.name, published.study
+def _study(
+    published: StudyFiles, versions: Sequence[Version], mne_script: Path, folder: Path, repeats: int
+) -> Iterator[Reading]:
+    """Time the study from each subject's file of epochs: by default, by its averages, by MNE."""
+    name, study, now = published.name, published.study, versions[-1]
     for subject, epochs in read_subjects(published.paths, study).items():
         epochs.save(folder / f"{subject}_epo.fif", verbose="error")
     component = f"{name}@{study.polarity}{study.site}", *study.window
-    return ["study", *sorted(folder.glob("*.fif")), "--component", *component, "--by", CONDITION]
+    files = sorted(folder.glob("*.fif"))
+    arguments = "study", *files, "--component", *component, "--by", CONDITION
+    for _ in range(repeats):
+        for version in versions:
+            yield Reading(names.STUDY, version.name, "seconds", version.jadl(*arguments))
+        duration = now.jadl(*arguments, "--estimator", "averages")
+        yield Reading(names.AVERAGES, now.name, "seconds", duration)
+        duration = now.time(mne_script, CONDITION, folder / "averages.png", *files)
+        yield Reading(names.AVERAGES, names.MNE_SCRIPT, "seconds", duration)
 
 
 def _workflow(lfp: Path, version: Version) -> float:
@@ -89,8 +99,12 @@ def _workflow(lfp: Path, version: Version) -> float:
     return version.time(*start, "--config", "output_dir=timed", JADL_DATA=str(lfp.parent))
 
 
-def against_release(
-    settings: Commands, lfp: Path, recordings: Sequence[Path], published: StudyFiles | None
+def whole_commands(
+    settings: Commands,
+    lfp: Path,
+    recordings: Sequence[Path],
+    published: StudyFiles | None,
+    mne_script: Path,
 ) -> Iterator[Reading]:
     def asked_fits(version: Version) -> float:
         return sum(version.jadl("fit", path, *settings.question) for path in recordings)
@@ -101,14 +115,12 @@ def against_release(
             version.time("-c", SMALL_FIT)
             version.jadl("demo")
             version.jadl("fit", recordings[0], *settings.question)
-        works: dict[str, Callable[[Version], float]] = {}
         if published:
-            arguments = _study_arguments(published, Path(scratch))
-            works[names.STUDY] = lambda version: version.jadl(*arguments)
-        works |= {names.ASKED_FITS: asked_fits, names.WORKFLOW: partial(_workflow, lfp)}
-        for work, timed in works.items():
-            for version in versions * settings.repeats:
-                yield Reading(work, version.name, "seconds", timed(version))
+            yield from _study(published, versions, mne_script, Path(scratch), settings.repeats)
+        for version in versions * settings.repeats:
+            yield Reading(names.ASKED_FITS, version.name, "seconds", asked_fits(version))
+        for version in versions:
+            yield Reading(names.WORKFLOW, version.name, "seconds", _workflow(lfp, version))
         yield from _without_flags(versions[-1], lfp, recordings)
 
 

@@ -2,7 +2,8 @@
 
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -26,19 +27,23 @@ def write_like(recording: Path, path: Path, size: ErpSize, seed: int) -> None:
     mne.EpochsArray(trials, real.info, tmin=real.tmin, verbose="error").save(path, verbose="error")
 
 
+def _fit(work: str, write: Callable[[Path], None], n_atoms: int) -> Iterator[Reading]:
+    with tempfile.TemporaryDirectory() as folder:
+        write(path := Path(folder, "large_epo.fif"))
+        flags = ["--atoms", n_atoms, "--out", Path(folder, "out")]
+        duration, peak = watch([sys.executable, "-m", "jadl", "fit", path, *flags])
+    yield Reading(work, names.NOW, "seconds", duration)
+    yield Reading(work, names.NOW, "MB", peak)
+
+
 def fits(settings: Commands, recordings: Sequence[Path], seed: int) -> Iterator[Reading]:
-    for recording in None, *recordings:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "large_epo.fif")
-            if recording:
-                write_like(recording, path, settings.large, seed)
-            else:
-                write_erp(path, **settings.large.model_dump(), seed=seed)
-            flags = ["--atoms", settings.large_atoms, "--out", Path(folder, "out")]
-            duration, peak = watch([sys.executable, "-m", "jadl", "fit", path, *flags])
-        work = names.LARGE_AND_REAL if recording else names.LARGE
-        yield Reading(work, names.NOW, "seconds", duration)
-        yield Reading(work, names.NOW, "MB", peak)
+    n_atoms = settings.large_atoms
+    for work, size in (names.LARGE, settings.large), (names.MANY_CHANNELS, settings.many_channels):
+        if size:
+            yield from _fit(work, partial(write_erp, **size.model_dump(), seed=seed), n_atoms)
+    for recording in recordings:
+        write = partial(write_like, recording, size=settings.large, seed=seed)
+        yield from _fit(names.LARGE_AND_REAL, write, n_atoms)
 
 
 def studies(settings: Commands, seed: int) -> Iterator[Reading]:

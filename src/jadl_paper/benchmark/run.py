@@ -44,6 +44,7 @@ def race_alphacsc(environment: Path, script: Path, out: Path, *, bench: Bench) -
 def time_commands(
     environment: Path,
     script: Path,
+    mne_script: Path,
     lfp: Path,
     out: Path,
     *,
@@ -55,7 +56,9 @@ def time_commands(
     _record(
         out,
         commands.against_hmp(environment.read_text(), script, recordings),
-        commands.against_release(settings, lfp.resolve(), recordings, published),
+        commands.whole_commands(
+            settings, lfp.resolve(), recordings, published, mne_script.resolve()
+        ),
     )
 
 

@@ -1,4 +1,4 @@
-"""Time: against SPAMS, on two threads, for one trial, and from a cold start."""
+"""Time: against SPAMS and the FFT alone, on two threads, for one trial, and from a cold start."""
 
 import os
 import subprocess
@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from scipy import fft
 
+from ..common.types import Floats
 from ..simulation.baselines import train_spams
+from . import names
 from .bench import Bench
 from .timing import Reading, race, seconds
 
@@ -19,12 +22,24 @@ SMALL_FIT = (
 )
 
 
+def correlate_by_fft(trials: Floats, atoms: Floats, n_iter: int) -> Floats:
+    """Do only what each of JADL's iterations begins with, in its precision. Return the last."""
+    n_times, n_support = trials.shape[1], atoms.shape[1]
+    n_fft = fft.next_fast_len(n_support, real=True)
+    spectra = fft.rfft(trials.astype(np.float32), n_fft).conj()[:, None]
+    for _ in range(n_iter):
+        products = fft.irfft(spectra * fft.rfft(atoms.astype(np.float32), n_fft), n_fft)
+    return products[..., : n_support - n_times + 1]
+
+
 def against_spams(bench: Bench) -> Iterator[Reading]:
     trials, settings = bench.draw().trials, bench.settings
     for n_atoms in settings.n_atoms:
         start = np.random.default_rng(settings.seed).normal(size=(n_atoms, trials.shape[1]))
         start /= np.linalg.norm(start, axis=1, keepdims=True)
+        extended = np.pad(start, [(0, 0), (bench.reach, bench.reach)])
         contenders: dict[str, Callable[[], object]] = {
+            names.FFT_ALONE: partial(correlate_by_fft, trials, extended, bench.dl.n_iter),
             "SPAMS": partial(
                 train_spams, trials, start, settings.alpha, bench.dl.n_iter, bench.dl.batch_size
             ),

@@ -11,22 +11,22 @@ from ..common.job import run_job
 from . import names
 
 TIMES_SPAMS = {"K=3": 5, "K=12": 4}
-OF_THE_RELEASE = {names.STUDY: 0.35, names.ASKED_FITS: 0.7, names.WORKFLOW: 1}
+TIMES_FFT = {"K=3": 0.8, "K=12": 1.7}
+MOST_MB = {names.LARGE: 1000, names.LARGE_AND_REAL: 1000, names.MANY_CHANNELS: 1500}
 
 
 def targets_of_commands(table: pd.DataFrame) -> Iterator[Claim]:
     """Times are medians, and memory is the worst case."""
     medians, peaks = table["median"], table["max"].xs("MB", level="measure")
-    for work, share in OF_THE_RELEASE.items():
-        if work in medians:
-            now, then = (
-                medians[work, version, "seconds"] for version in (names.NOW, names.RELEASE)
-            )
-            yield check(work, "time / the release's", now / then, "≤", share)
+    if names.AVERAGES in medians:
+        times = medians[names.AVERAGES].xs("seconds", level="measure")
+        ratio = times[names.NOW] / times[names.MNE_SCRIPT]
+        yield check(names.AVERAGES, f"time / the {names.MNE_SCRIPT}'s", ratio, "≤", 2)
     theirs, ours = (medians[names.PLAIN_FIT, name, "seconds"] for name in ("hmp", names.NOW))
     yield check("jadl fit against hmp", "speed-up", theirs / ours, "≥", 5)
-    for work in names.LARGE, names.LARGE_AND_REAL:
-        yield check(work, "MB", peaks[work, names.NOW], "≤", 1000)
+    for work, bound in MOST_MB.items():
+        if work in medians:
+            yield check(work, "MB", peaks[work, names.NOW], "≤", bound)
     if names.LARGE_STUDY in medians:
         yield check(names.LARGE_STUDY, "MB", peaks[names.LARGE_STUDY].max(), "≤", 2000)
         each = medians[names.LARGE_STUDY].xs("seconds each", level="measure")
@@ -41,11 +41,11 @@ def _targets(table: pd.DataFrame) -> Iterator[Claim]:
     def ratio(work: str, above: str, below: str, measure: str = "seconds") -> float:
         return medians[work, above, measure] / medians[work, below, measure]
 
-    for work, bound in TIMES_SPAMS.items():
-        if (work, "JADL", "seconds") in medians:
-            yield check(
-                f"All iterations, {work}", "time / SPAMS", ratio(work, "JADL", "SPAMS"), "≤", bound
-            )
+    for peer, bounds in ("SPAMS", TIMES_SPAMS), (names.FFT_ALONE, TIMES_FFT):
+        for work, bound in bounds.items():
+            if (work, "JADL", "seconds") in medians:
+                times = ratio(work, "JADL", peer)
+                yield check(f"All iterations, {work}", f"time / {peer}", times, "≤", bound)
     yield check("Two threads", "speed-up", ratio("threads", "one thread", "two threads"), "≥", 1.6)
     difference = medians["threads", "two threads", "difference"]
     yield check("Two threads, same result", "largest difference of the atoms", difference, "=", 0)

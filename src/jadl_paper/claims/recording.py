@@ -80,7 +80,7 @@ def _artefact_claims(
     claim = "The artefact is active throughout"
     yield check(claim, "share of epochs that use it", ours["activity"].min(), "≥", 0.9, applies)
     measure = "mean amplitude / that of the dominant atom"
-    yield check("The artefact is weak", measure, ours["size"].max(), "<", 0.25, applies)
+    yield check("The artefact is weak", measure, ours["amplitude"].max(), "<", 0.25, applies)
 
 
 def start_claims(
@@ -100,7 +100,7 @@ def start_claims(
     spread = np.sqrt((weights * (latencies - mean.to_numpy()) ** 2).sum(min_count=1))
     ours["spread"] = spread / (max_shift / np.sqrt(3))
     ours["activity"] = np.mean(amplitudes > 0, axis=0)
-    ours["size"] = amplitudes.mean(axis=0) / amplitudes.max(axis=1).mean()
+    ours["amplitude"] = amplitudes.mean(axis=0) / amplitudes.max(axis=1).mean()
     yield from _artefact_claims(ours.query("artefact"), theirs, applies, max_shift > 0)
     claim = "The three spikes' latencies are peaked"
     yield check(claim, SPREAD, ours["spread"][:3].max(), "≤", 0.25, applies and max_shift > 0)

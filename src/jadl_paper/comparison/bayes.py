@@ -80,8 +80,10 @@ def run_recording(data: Path, out: Path, *, n_atoms: int, max_shift: float, seed
     epochs, rows = Epochs.read(data), []
     runs: list[tuple[str, Any, str]] = [(AUTO, "auto", ""), (GIVEN, n_atoms, "")]
     runs += [(WITHOUT + feature, n_atoms, feature) for feature in ABLATED]
-    for method, size, without in runs:
-        model = _model(size, without, max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed)
+    for method, n_components, without in runs:
+        model = _model(
+            n_components, without, max_shift=max_shift, sfreq=epochs.sfreq, random_state=seed
+        )
         atoms = describe(model.fit(epochs.trials).components_, epochs)
         rows.append({"method": method, "artefacts": atoms["artefact"].sum()})
     write_table(out, pd.DataFrame(rows))

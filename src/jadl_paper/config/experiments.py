@@ -90,11 +90,12 @@ class StudySize(ErpSize):
 
 
 class Commands(Section):
-    release: Annotated[str, Field(pattern="^[0-9a-f]{7,40}$")]
+    release: Annotated[str, Field(pattern="^[0-9a-f]{7,40}$")] | None = None
     repeats: Count = 1
     question: list[str] = []
     study: str | None = None
     large: ErpSize
+    many_channels: ErpSize | None = None
     large_atoms: Count
     large_study: StudySize | None = None
 

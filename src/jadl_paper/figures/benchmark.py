@@ -10,7 +10,10 @@ from .style import colour, logarithmic, new_figure, save
 
 TITLES = {"threads": "Many trials", "alphacsc": "Default fit", "scaling": "Ten times the data"}
 TITLES |= {names.PLAIN_FIT: "jadl fit on an ERP recording"}
-OTHERS = {"SPAMS": "DL"} | dict.fromkeys(["alphacsc", "hmp"], "other")
+TITLES |= {names.AVERAGES: "A published study, from its averages"}
+OTHERS = {"SPAMS": "DL"} | dict.fromkeys(
+    ["alphacsc", "hmp", names.MNE_SCRIPT, names.FFT_ALONE], "other"
+)
 
 
 def races(path: Path, pdf: Path, png: Path) -> None:

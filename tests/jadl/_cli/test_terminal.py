@@ -11,9 +11,10 @@ from subjects import subject
 termios = pytest.importorskip("termios")
 
 PROGRAM = """
-import threading, jadl._cli
+import jadl._cli
+from jadl._util.processes import can_fork
 jadl._cli.main(standalone_mode=False)
-print("threads:", threading.active_count())
+print("can fork:", can_fork())
 """
 
 
@@ -40,5 +41,5 @@ def test_each_step_shows_and_the_findings_come_before_the_drawing(tmp_path):
         "Drawing: 100%",
     ]
     assert sorted(steps, key=text.index) == steps
-    # With a second thread, later fits in this process would keep to one core.
-    assert "threads: 1" in text
+    # Otherwise, later fits in this process would keep to one core.
+    assert f"can fork: {sys.platform == 'linux'}" in text

@@ -7,6 +7,7 @@ import pytest
 
 from jadl_paper.benchmark import names
 from jadl_paper.benchmark.large import write_like
+from jadl_paper.benchmark.speed import correlate_by_fft
 from jadl_paper.benchmark.table import targets_of_commands
 from jadl_paper.config.experiments import ErpSize
 from jadl_paper.simulation.erp import write_erp
@@ -23,10 +24,17 @@ def test_a_large_recording_has_the_average_and_the_noise_of_a_real_one(tmp_path)
     assert made.var(axis=0).mean() == pytest.approx(real.var(axis=0).mean(), rel=0.1)
 
 
+def test_the_floor_computes_every_correlation_of_a_trial_with_a_shifted_atom():
+    rng = np.random.default_rng(0)
+    trials, atoms = rng.normal(size=(3, 50)), rng.normal(size=(2, 61))
+    expected = [[np.correlate(atom, trial) for atom in atoms] for trial in trials]
+    np.testing.assert_allclose(correlate_by_fft(trials, atoms, n_iter=2), expected, atol=1e-4)
+
+
 def test_times_are_judged_by_their_median_and_memory_by_its_worst_case():
     readings = {
-        (names.WORKFLOW, names.NOW, "seconds"): (90, 500),
-        (names.WORKFLOW, names.RELEASE, "seconds"): (100, 100),
+        (names.AVERAGES, names.NOW, "seconds"): (90, 500),
+        (names.AVERAGES, names.MNE_SCRIPT, "seconds"): (100, 100),
         (names.PLAIN_FIT, names.NOW, "seconds"): (8, 8),
         (names.PLAIN_FIT, "hmp", "seconds"): (4, 4),
         (names.LARGE, names.NOW, "MB"): (900, 900),
@@ -41,7 +49,7 @@ def test_times_are_judged_by_their_median_and_memory_by_its_worst_case():
     )
     claims = {c.claim: (c.measured, c.holds) for c in targets_of_commands(table.sort_index())}
     assert claims == {
-        names.WORKFLOW: (0.9, True),
+        names.AVERAGES: (0.9, True),
         "jadl fit against hmp": (0.5, False),
         names.LARGE: (900, True),
         names.LARGE_AND_REAL: (1100, False),

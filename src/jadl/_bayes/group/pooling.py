@@ -13,7 +13,7 @@ from ..model.normal import Normal
 from ..model.variation import TYPICAL_SPREAD, log_prior_of_spreads
 from ..sampler.terms import draw_within
 
-# How far a recording's pattern or course lies from the group's, as a share of its size.
+# How far a recording's pattern or course lies from the group's, as a share of its norm.
 SPREADS = np.geomspace(0.1, 0.5, 8)
 
 

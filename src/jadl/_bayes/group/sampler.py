@@ -135,7 +135,7 @@ class Versions:
             with_spread,
             rng,
         )
-        # Only the product counts, so the heights take over the size.
+        # Only the product counts, so the heights take over the scale.
         norm = float(pattern_norm(pattern.drawn, shared.precision))
         for i, (member, seen) in enumerate(zip(self.members, each, strict=True)):
             given = in_sources(

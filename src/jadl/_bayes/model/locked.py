@@ -19,8 +19,8 @@ def smooth_spectrum(power: Floats) -> Floats:
 
 def local_spectra(average: Floats, tapers: Floats, waves: Floats) -> Floats:
     """Return the power ``(n_tapers, n_frequencies)`` that an average has under each taper."""
-    tapered = (waves * tapers[:, None]) @ (waves.T @ average)
-    return np.mean(tapered**2, axis=2) / (tapers**2 @ waves.T**2 + 1e-12)
+    tapered = np.tensordot(tapers[:, None] * (average.T @ waves), waves.T, 1)
+    return np.mean(tapered**2, axis=1) / (tapers**2 @ waves.T**2 + 1e-12)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class TaperedSegments:
 
     @cached_property
     def operators(self) -> Floats:
-        """The tapers as they act on spectra, ``(n_tapers, n_frequencies, n_frequencies)``."""
+        """The tapers as they act on spectra: a symmetric matrix for each."""
         return (self.waves * self.tapers[:, None]) @ self.waves.T
 
     def covariance(self, average: Floats, chance: Floats, strength: float) -> Floats:
@@ -47,9 +47,9 @@ class TaperedSegments:
         One variance for the whole trial would be too small under the early waves, which an atom
         would then take over, and too large later, where the average could guide it.
         """
-        power = smooth_spectrum(local_spectra(average, self.tapers, self.waves))
-        roots = np.concatenate(self.operators * np.sqrt(np.maximum(power - chance, 0))[:, None], 1)
-        return strength * roots @ roots.T + np.diag(LEAST_VARIANCE * chance)
+        excess = smooth_spectrum(local_spectra(average, self.tapers, self.waves)) - chance
+        roots = self.operators[excess > 0] * np.sqrt(excess[excess > 0])[:, None]
+        return strength * (roots.T @ roots) + np.diag(LEAST_VARIANCE * chance)
 
     def precision(self, average: Floats, chance: Floats, signal: Signal) -> Floats:
         """Return that of the prior, from what the atoms leave of the average."""

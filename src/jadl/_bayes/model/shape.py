@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._util.types import Floats
 
-RIPPLE = 0.1  # the bumps' size on a single peak, relative to it
+RIPPLE = 0.1  # the bumps' amplitude on a single peak, relative to it
 
 
 @dataclass(frozen=True)

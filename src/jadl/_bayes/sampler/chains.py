@@ -91,7 +91,7 @@ class Trace:
 
     @cached_property
     def outline(self) -> tuple[Floats, Floats]:
-        """The middle of the atom's energy in each sweep, and its size as a share of the mean."""
+        """The middle of the atom's energy in each sweep, and its norm as a share of the mean."""
         (patterns, heights, *_), shape = self.sweeps, self.prior.shape
         times = shape.centre + shape.extent * np.linspace(-4, 4, 161)
         bumps = shape.basis(times)
@@ -103,7 +103,7 @@ class Trace:
 
     @cached_property
     def quantities(self) -> Floats:
-        """The atom's time, jitter and size, and then each contrast's three, in samples and shares.
+        """The atom's time, jitter and amplitude, then each contrast's, in samples and shares.
 
         A later atom with earlier latencies is the same wave, so a time is the sum of both.
         """

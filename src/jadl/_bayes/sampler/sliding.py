@@ -10,7 +10,7 @@ from ..model.state import PartialResidual, match
 from ..model.variation import Variation
 
 
-def _size_prior(atom: Atom) -> tuple[float, float, float]:
+def _amplitude_prior(atom: Atom) -> tuple[float, float, float]:
     """Return that of a factor on all heights, with the Jacobian of scaling them."""
     linear = quadratic = 0.0
     for heights, (precision, information) in zip(atom.heights, atom.prior.of_heights, strict=True):
@@ -40,7 +40,7 @@ def slide(atom: Atom, partial_residual: PartialResidual, rng: np.random.Generato
         atom.amplitudes,
         quantiles,
         grid,
-        _size_prior(atom),
+        _amplitude_prior(atom),
         atom.spectra.reshape(len(rows), -1).T.copy(),
         np.concatenate([data.weights] * n_terms).T.copy(),
         np.vecdot(patterns, partial_residual.average).ravel(),
@@ -67,7 +67,7 @@ def trade_size(atom: Atom, rng: np.random.Generator) -> Atom:
 
     Clear trials fix the product, so neither could move alone. These are Metropolis steps.
     """
-    (linear, quadratic, power), variation = _size_prior(atom), atom.variation
+    (linear, quadratic, power), variation = _amplitude_prior(atom), atom.variation
     scaled, count = atom.amplitudes / variation.spread, int(np.count_nonzero(atom.amplitudes))
     information = float(scaled.sum()) / variation.spread
     squares = float(scaled.dot(scaled))

@@ -6,23 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.gaps import average_of
+from ..._operators.soft_shifts import SoftShifts
+from ..._util.gaps import average_of, filled_around
 from ..._util.parallel import Map
 from ..._util.types import Floats
-from ..model.space import SPIKES
+from ..model.space import MAX_SOURCES, SPIKES, Space
 from ..model.state import Chain
 from ..sampler.chains import SamplingPlan, sample
 from ..specification import MIN_TIMES, MIN_TRIALS, Specification
 from ..summary import BayesianFit, summarise
 from . import motion
-from .by_em import WIDEST_SHARE, Search, Searched, SearchSettings
+from .by_em import WIDEST_SHARE, Search, Searched, SearchSettings, most_searched
 from .em.choice import SUPPORT_TO_STAY, finely, lead
 from .em.shrinkage import shrink, window_lengths
-from .growth import grown
+from .growth import MOST_WAVES, grown
 from .spikes import aligned_population, responds
 from .starts import Guess
 
 PILOT = SamplingPlan(n_chains=1, warm_up=6, thinning=1, most_rounds=1)  # enough to score a model
+MOST_VALUES_ON_ALL_CHANNELS = 10_000_000  # EM holds some twenty copies of what it searches
 
 
 class Found(NamedTuple):
@@ -49,6 +51,10 @@ def search(
         )
         return Found(grown(trials, specification, found, settings.report))
 
+    if can_move and _is_too_wide(trials):
+        found = _guesses_in_sources(Search(trials, specification, settings, run))
+        return Found(grown(trials, specification, found, settings.report))
+
     first = Search(trials, specification, settings, run).until(
         motion.stands_still if can_move else _never
     )
@@ -61,6 +67,33 @@ def search(
     start = grown(trials, specification, _guesses(first), settings.report)
     alone = None if specification.n_named else _as_good_alone(start, first)
     return Found(alone.fit()) if alone else Found(start, first.state.history)
+
+
+def _is_too_wide(trials: Floats) -> bool:
+    n_values = min(len(trials), most_searched(trials)) * trials[0].size
+    return trials.shape[1] > MAX_SOURCES and n_values > MOST_VALUES_ON_ALL_CHANNELS
+
+
+def memory_needed(trials: Floats, reach: int, n_atoms: int) -> float:
+    """Return the bytes that a fit of so many atoms takes at most, beside the trials."""
+    (n_trials, n_channels, n_times), is_too_wide = trials.shape, _is_too_wide(trials)
+    shifts, n_searched = SoftShifts(n_times, reach), min(n_trials, most_searched(trials))
+    n_sources = MAX_SOURCES if is_too_wide else n_channels
+    # Several candidate models are alive at once, each with a signal and a posterior per atom.
+    per_trial = 4 * n_sources * shifts.n_blocks * shifts.n_fft + 4 * 4 * len(shifts.shifts)
+    for_em = max((3 * n_atoms + 12) * n_searched, (n_atoms + 8) * n_trials) * per_trial
+    return max(for_em, 3 * 8 * trials.size)  # standardising makes three copies
+
+
+def _guesses_in_sources(search: Search) -> list[Guess]:
+    """Search only the subspace of the channels that the sampler will keep."""
+    trials = search.trials
+    n_waves = min(MOST_WAVES, trials.shape[-1] - 2)
+    whole = filled_around(trials, average_of(trials))[0]
+    basis = np.linalg.qr(Space.of(whole, n_waves, search.specification.signal).mixing)[0]
+    first = replace(search, trials=basis.T @ trials).until(motion.stands_still)
+    found = _guesses(first if first.is_stopped else first.finished())
+    return [replace(guess, waveform=basis @ guess.waveform) for guess in found]
 
 
 def _guesses(first: Searched) -> list[Guess]:

@@ -39,7 +39,7 @@ def is_strong(state: EMState, k: int) -> bool:
 
 
 def is_rigid(state: EMState, k: int) -> bool:
-    """Tell whether the trials show no difference in an atom, in size or in time."""
+    """Tell whether the trials show no difference in an atom, in amplitude or in latency."""
     return bool(state.contributions[k].var(axis=0).sum() < 2 * state.observation.noise.level)
 
 

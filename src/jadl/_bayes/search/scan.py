@@ -25,7 +25,7 @@ class Bump:
     centre: float
     width: float
     jitter: float
-    pattern: Floats  # (n_sources,), with the bump's size
+    pattern: Floats  # (n_sources,), with the bump's amplitude
     latencies: Floats  # (n_trials,)
     score: float  # nats, from the average and from what differs between trials
 
@@ -51,7 +51,8 @@ class Bumps:
         mean = residual.across(data.weights[None])[0] / data.weights.sum(axis=1, keepdims=True)
         centred = (residual.values - mean[..., None]) * np.sqrt(data.weights)[:, None]
         times = (np.arange(waves.shape[1]) - places[:, :1]) / places[:, 1:]
-        spectra = np.exp(-0.5 * np.minimum((times[:, None] - STEPS[:, None]) ** 2, 80)) @ waves.T
+        shifted = np.exp(-0.5 * np.minimum((times[:, None] - STEPS[:, None]) ** 2, 80))
+        spectra = np.tensordot(shifted, waves.T, 1)
         local = smooth_spectrum(local_spectra(mean, np.exp(-np.minimum(times**2 / 8, 40)), waves))
         locked = LOCKED_SHARE * np.maximum(local, 1 / len(data.trials))
         single = centred.astype(np.float32), spectra.astype(np.float32)

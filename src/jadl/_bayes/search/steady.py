@@ -22,7 +22,7 @@ from .tuning import burn_in
 
 WIDTHS = np.geomspace(0.1, 0.55, 8)  # of the window
 ENOUGH = 0.8  # of the average's peak; an atom that has this much keeps its shape
-TOLERANCE, RIPPLE_TOLERANCE = 0.05, 0.3  # the sd of its new prior, as shares of its size
+TOLERANCE, RIPPLE_TOLERANCE = 0.05, 0.3  # the sd of its new prior, as shares of its amplitude
 
 
 def _peak_filters(window: tuple[float, float], n_times: int) -> tuple[Floats, Floats, Floats]:

@@ -45,7 +45,7 @@ def pattern_norm(pattern: Floats, precision: Floats) -> Floats:
 
 
 def _rescaled(atom: Atom, term: int, left: TermResidual) -> Atom:
-    """Only the product counts, so the heights take over the size, and their prior follows."""
+    """Only the product counts, so the heights take over the scale, and their prior follows."""
     prior = atom.prior
     atom = atom.balanced(term, float(pattern_norm(atom.patterns[term], prior.pattern_precision)))
     scale = prior_scale(prior.shape, atom.heights[term], of_heights(atom, term, left))

@@ -28,11 +28,11 @@ N_RESAMPLES = 500
 def _local_peaks(upright: Floats) -> Bools:
     """Mark the samples above both their neighbours, and above the mean of a few on each side."""
     padded = np.pad(upright, [(0, 0), (NEIGHBOURS, NEIGHBOURS)], "edge")
-    near = sliding_window_view(padded, 2 * NEIGHBOURS + 1, axis=1)
-    before, after = near[..., :NEIGHBOURS], near[..., NEIGHBOURS + 1 :]
-    lower = np.max([before[..., -1], before.mean(axis=2), after.mean(axis=2)], axis=0)
+    near = np.moveaxis(sliding_window_view(padded, 2 * NEIGHBOURS + 1, axis=1), 2, 0)
+    before, after = near[:NEIGHBOURS], near[NEIGHBOURS + 1 :]
+    lower = np.maximum(before[-1], np.maximum(sum(before), sum(after)) / NEIGHBOURS)
     # Of two equal samples at the top, the first counts.
-    return (upright > lower) & (upright >= after[..., 0])
+    return (upright > lower) & (upright >= after[0])
 
 
 def measures(averages: Floats, times: Floats, site: Site) -> Floats:

@@ -31,7 +31,9 @@ def _without_the_locked_part(atom, term, left, right=terms.of_heights):
     sure = replace(
         partial_residual.data, locked_precision=1e9 * partial_residual.data.locked_precision
     )
-    return right(atom, term, terms.Left.of(atom, term, replace(partial_residual, data=sure)))
+    return right(
+        atom, term, terms.TermResidual.of(atom, term, replace(partial_residual, data=sure))
+    )
 
 
 def _without_noise(covariance, projections, rng):
@@ -84,7 +86,7 @@ def test_the_equations_are_those_with_the_locked_part_as_further_noise(drawn):
             terms.of_pattern: np.einsum("fj,fcd->dfcj", courses[0], data.whitening),
         }
         for equations, design in columns.items():
-            found = equations(atom, 0, terms.Left.of(atom, 0, partial_residual))
+            found = equations(atom, 0, terms.TermResidual.of(atom, 0, partial_residual))
             design = design.reshape(len(design), -1)
             np.testing.assert_allclose(found.precision, design @ precision @ design.T, atol=1e-8)
             np.testing.assert_allclose(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._util.parallel import split
+from ...._util.parallel import split_trials
 from ...._util.types import Floats
 from .noise import Noise, dct
 from .shrinkage import shrink, window_lengths
@@ -29,8 +29,8 @@ def fit_locked_part(residual: Floats, atoms: Floats) -> tuple[Floats, Noise]:
     """
     residual -= (average := residual.mean(axis=0))
     noise, n_trials = Noise.white(residual), len(residual)
-    powers = (np.sum(dct(noise.whiten(residual[rows])) ** 2, axis=0) for rows in split(n_trials))
-    power = np.sum(list(powers), axis=0) / max(n_trials - 1, 1)
+    chunks = (dct(noise.whiten(residual[rows])) for rows in split_trials(residual))
+    power = np.sum([np.sum(chunk**2, axis=0) for chunk in chunks], axis=0) / max(n_trials - 1, 1)
     noise = noise.refitted(power, n_trials, coloured=True, cautious=False)
     energy = float(np.sum(noise.whiten(atoms) ** 2)) if len(atoms) else 0.0
     return noise.colour(denoised(noise.whiten(average), n_trials**-0.5, energy)), noise

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from ...._util.parallel import split
+from ...._util.parallel import split_trials
 from ...._util.types import Bools, Floats
 
 AVERAGED = 400  # coefficients, about, for each value of a spectrum
@@ -52,7 +52,7 @@ class Noise:
     @classmethod
     def white(cls, trials: Floats) -> "Noise":
         """Separate slow sources from fast ones, so that each can have its own spectrum."""
-        steps = (np.diff(trials[rows]) for rows in split(len(trials)))
+        steps = (np.diff(trials[rows]) for rows in split_trials(trials))
         covariances = [np.tensordot(chunk, chunk, axes=((0, 2), (0, 2))) for chunk in steps]
         sources = np.linalg.eigh(np.sum(covariances, axis=0))[1]
         return cls(sources.T, np.ones(trials.shape[1:]))
