@@ -87,10 +87,10 @@ def test_the_chains_agree_on_a_clear_wave_though_its_origin_is_free_to_drift(noi
 def test_the_chains_do_not_wait_for_atoms_that_only_make_up_a_number(monkeypatch):
     watched = []
 
-    def noting(plan, atoms, watch=chains.Plan.watched):
+    def noting(plan, atoms, watch=chains.SamplingPlan.watched):
         watched.append(watch(plan, atoms))
         return watched[-1]
 
-    monkeypatch.setattr(chains.Plan, "watched", noting)
+    monkeypatch.setattr(chains.SamplingPlan, "watched", noting)
     model = jadl.BayesianJADL(3, random_state=0).fit(erp()[0])
     assert watched[-1] == [0] and model.support_[0] > 4 > model.support_[1:].max()

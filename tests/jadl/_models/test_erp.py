@@ -195,7 +195,7 @@ def test_a_population_of_spiking_units_has_one_delay(scale):
 def test_spikes_at_a_steady_rate_hold_no_atom(n_units):
     rng = np.random.default_rng(n_units)
     counts = rng.poisson(rng.lognormal(np.log(5 / 200), 0.8, (n_units, 1)), (45, n_units, 100))
-    with pytest.warns(UserWarning, match="no atom"):
+    with pytest.warns(UserWarning, match="no repeated waveform"):
         jadl.BayesianJADL(sfreq=200, random_state=0).fit(counts)
 
 

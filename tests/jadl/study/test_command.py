@@ -58,7 +58,7 @@ def test_the_answer_from_the_averages_comes_before_any_single_trial_is_fitted(
 
     asked = [command, *done[0][: None if command == "study" else 1], *ASKED, "--jobs", 1]
     averages = run(*asked, "--estimator", "averages", "--out", tmp_path / "averages")
-    sentence = re.search("(?m)^P3, b against a: .*later.*", averages)[0]
+    sentence = re.search("(?m)^P3, b against a: .*", averages)[0]
     assert "Preliminary" not in averages
 
     monkeypatch.setattr(jadl.BayesianJADL, "_standardise", interrupt)

@@ -59,7 +59,9 @@ def test_an_atom_within_a_response_that_moves_as_a_whole_does_not_overstate_the_
     given = epochs(trials(np.random.default_rng(seed), second, delay=0.015), c=second == 1)
     model = jadl.BayesianJADL(components=[DIP], by=["c"], random_state=0).fit(given)
     report = jadl.report.Report(model, given)
-    assert re.search("from the averages, since .*(reliability of only|moves with it)", str(report))
+    assert re.search(
+        "from the averages, since .*(reliability of only|shifts together)", str(report)
+    )
     assert report.effects["estimate"][0] == pytest.approx(0.015, rel=0.15)
 
 

@@ -51,7 +51,7 @@ def test_the_report_leads_with_a_delay_of_the_whole_response(tmp_path):
 def test_more_jitter_is_not_called_smaller_and_the_report_says_why():
     results = study(DIP, jitter=0.025)
     assert "more jitter" in results.findings[1] and "smaller" not in results.findings[1]
-    assert re.search("averages differ in peak amplitude.*change of jitter", str(results))
+    assert re.search("measures differ in peak amplitude.*change of jitter", str(results))
 
 
 def test_a_component_that_is_a_difference_is_found_in_each_level():

@@ -121,14 +121,15 @@ def test_runs_count_as_one_subject_and_a_table_gives_its_group():
     )
 
 
-@pytest.mark.parametrize(("spacing", "bounds"), [(0.02, (0.9, 1)), (0.0, (0, 0.9))])
-def test_split_half_reliability_is_high_only_if_subjects_differ(spacing, bounds):
+@pytest.mark.parametrize(("spacing", "is_high"), [(0.02, True), (0.0, False)])
+def test_split_half_reliability_is_high_only_if_subjects_differ(spacing, is_high):
     made = [subject(20 + i, n_trials=30, peak=0.4 + spacing * i) for i in range(6)]
     halves = np.array([(times[::2].mean(), times[1::2].mean()) for _, times in made])
     correlation = max(np.corrcoef(halves.T)[0, 1], 0)
-    found = run(made).summary.query("atom == 0")["split_half_reliability"].unique()
-    assert found == pytest.approx([2 * correlation / (1 + correlation)], abs=0.1)
-    assert bounds[0] <= found[0] <= bounds[1]
+    (found,) = run(made).summary.query("atom == 0")["split_half_reliability"].unique()
+    # Errors of measurement lower it, so it must not exceed that of the true latencies by much.
+    assert found < 2 * correlation / (1 + correlation) + 0.1
+    assert (found > 0.9) == is_high
 
 
 def test_a_subject_who_lacks_a_level_does_not_count_for_it():

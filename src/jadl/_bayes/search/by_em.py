@@ -68,6 +68,12 @@ class Search:
         def is_pressed(state: EMState) -> bool:
             return state.observation.shifts.limit < widest and _any(motion.presses, state)
 
+        def is_cramped(state: EMState) -> bool:
+            """Trials beyond the range gain nothing from a first atom, which lowers its support."""
+            if len(state.atoms) > 1 or state.atoms[0].support < support_to_be_found(1):
+                return False
+            return motion.is_strong(state, 0) and is_pressed(state) and not stop(state, 0)
+
         def ends(state: EMState) -> bool:
             if is_pressed(state) or _any(stop, state):
                 return True
@@ -82,7 +88,9 @@ class Search:
             shifts = SoftShifts(n_times, reach)
             empty = Dictionary(shifts, noise, (), specification.rank_one, settings.without)
             start = _resumed(sure[0], empty, searched) if sure else empty.place_in(searched)
-            state, refused = search(start, needed, starts, self.run, settings.report, ends)
+            state, refused = search(
+                start, needed, starts, self.run, settings.report, ends, is_cramped
+            )
             if (is_stopped := _any(stop, state)) or not is_pressed(state):
                 return Searched(self, starts, empty, state, refused, is_stopped)
             reach = min(2 * reach, widest)

@@ -1,6 +1,7 @@
 """The search of a recording with very many channels."""
 
 import numpy as np
+import pytest
 
 from jadl import BayesianJADL, metrics
 from jadl._bayes.search import models
@@ -8,8 +9,10 @@ from jadl._bayes.search.by_em import MAX_AUTO_ATOMS
 from jadl.simulate import Wave, make_trials
 
 
-def test_a_burst_that_leaves_no_average_is_found_in_the_leading_sources(monkeypatch):
-    monkeypatch.setattr(models, "MOST_VALUES_ON_ALL_CHANNELS", 0)  # so that a small set will do
+@pytest.mark.parametrize("is_too_wide", [False, True])
+def test_a_burst_with_more_jitter_than_the_first_range_is_found(monkeypatch, is_too_wide):
+    if is_too_wide:  # so that a small set will do
+        monkeypatch.setattr(models, "MOST_VALUES_ON_ALL_CHANNELS", 0)
     rng = np.random.default_rng(0)
     burst = Wave(0.5, 0.05, 12, amplitude=0.5, jitter=0.06, pattern=rng.normal(size=80))
     made = make_trials([burst], noise=rng.normal(size=(60, 80, 100)), sfreq=100, random_state=rng)

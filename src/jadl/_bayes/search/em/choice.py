@@ -91,10 +91,12 @@ def search(
     run: Map,
     report: OnIteration,
     stop: Callable[[EMState], bool],
+    is_cramped: Callable[[EMState], bool],
 ) -> tuple[EMState, EMAtom | None]:
     """Add atoms while each gets the support ``needed``. Return the model and the refused atom.
 
-    ``stop`` may end the search after any atom.
+    ``stop`` may end the search after any atom. So does an atom that ``is_cramped`` by the range of
+    shifts, whose support cannot be judged yet.
     """
     base = state = refine(state, 3, tol=0.0)
     while len(state.atoms) < len(needed):
@@ -102,11 +104,13 @@ def search(
         newest = larger.placements[-1]
         atom = replace(newest.atom, support=support(base, larger))
         report(-larger.score())
+        larger = replace(larger, placements=(*larger.placements[:-1], replace(newest, atom=atom)))
         if atom.support >= needed[len(state.atoms)]:
-            placements = (*larger.placements[:-1], replace(newest, atom=atom))
-            base = state = replace(larger, placements=placements)
+            base = state = larger
             if stop(state):
                 break
+        elif is_cramped(larger):
+            return larger, None
         elif base.cautious and base.observation.noise.level < 0.9:  # its floor may hide an atom
             base = roughly(replace(state, cautious=False))
         else:
