@@ -46,13 +46,11 @@ rule study_recording:
 
 
 rule study_results:
-    """Which further tables it writes depends on the question. Its receipt lists them."""
+    """Its receipt lists the tables and the page, which Snakemake must not remove before a rerun."""
     input:
         fitted_recordings,
     output:
-        findings="<study>/findings.txt",
-        subjects="<study>/subjects.csv",
-        page="<study>/report.html",
+        "<study>/findings.txt",
     log:
         "<logs>/study_results.log",
     conda:
@@ -66,7 +64,7 @@ rule study_results:
         source=source_digest("jadl_paper.recordings.study"),
     shell:
         "python -m jadl_paper.recordings.study collect"
-        " {output.findings:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
+        " {output:q} --settings {params.settings:q} --order {params.order:q} >{log:q} 2>&1"
 
 
 rule study:

@@ -152,7 +152,7 @@ def test_each_key_is_used():
         path.read_text(encoding="utf-8") for path in sources if path.parent.name != "config"
     )
     # Sections that are passed on whole, as keyword arguments.
-    of_the_study = {*inspect.signature(jadl.study.WorkflowConfig).parameters, *vars(Options())}
+    of_the_study = {*inspect.signature(jadl.study.Study).parameters, *vars(Options())}
     passed_on = {
         *JADL().get_params(),
         *READING,

@@ -278,12 +278,15 @@ def test_a_study_as_jobs_equals_the_commands(fresh):
     ours = csv_files(fresh.folder / "out/study")
     assert ours == by_command(paths, fresh.folder / "own") and len(ours) == 36
     assert "Nothing to be done" in fresh.run("study", study=study)
-    (fresh.folder / "out/study/effects.csv").write_text("edited")
+    (effects := fresh.folder / "out/study/effects.csv").write_text("edited")
+    assert "has been changed since" in fresh.run("study", study=study, succeeds=False)
+    assert effects.read_text() == "edited"
+    effects.unlink()
     next(fresh.folder.glob("out/study/recordings/*/trials.csv")).unlink()
     paths[0].touch()
     rules = rules_run(fresh.run("study", study=study))
     assert rules == ["study_recording", "study_results", "study"]
-    assert (fresh.folder / "out/study/effects.csv").read_bytes() == ours[Path("effects.csv")]
+    assert effects.read_bytes() == ours[Path("effects.csv")]
 
     saved(fresh.folder / "data", 3, n_trials=22)  # other trials under the same names
     assert rules_run(fresh.run("study", study=study)).count("study_recording") == 3
