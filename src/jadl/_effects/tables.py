@@ -135,7 +135,7 @@ class Tables:
             for atom in self.comparison.atoms
             if atom.conventional
             for p, term in enumerate(terms(self.comparison.codings))
-            for measure, test in atom.conventional.tests(p).items()
+            for measure, test in atom.conventional.tests[p].items()
         ]
         rows += [
             {"component": atom.name, "measure": measure} | self.of_the_mean | effect._asdict()

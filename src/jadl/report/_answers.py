@@ -173,7 +173,7 @@ class Answer:
     def _conventional(self, measure: str) -> dict[str, Effect]:
         """Return the measures of that kind that can be tested, the clearest first."""
         assert self.component.conventional
-        tests, term = self.component.conventional.tests(self.p), self.reported.term
+        tests, term = self.component.conventional.tests[self.p], self.reported.term
         known = [(label, tests[m]) for m, label in CONVENTIONAL[measure].items() if tests[m].p >= 0]
         return {label: Effect.of(test, term) for label, test in sorted(known, key=lambda k: k[1].p)}
 

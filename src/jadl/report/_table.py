@@ -104,7 +104,7 @@ def _of_a_term(result: Result, component: AtomEffects, p: int) -> Iterator[dict[
         around = _around(level, effect, sign if measure == AMPLITUDE else 1) if level else {}
         d = _cohens_d(effect, plain, term, {})
         yield _row(result, component, measure, effect, around) | labels | {"method": "jadl", "d": d}
-    for measure, test in plain.tests(p).items():
+    for measure, test in plain.tests[p].items():
         effect, level_means = Effect.of(test, term), means.get(measure, {})
         d = _cohens_d(effect, plain, term, level_means)
         yield (

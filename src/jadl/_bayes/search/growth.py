@@ -12,7 +12,7 @@ from ..._util.types import Floats
 from ..model.atom import Atom
 from ..model.binding import Component
 from ..model.data import Trials
-from ..model.space import Space
+from ..model.space import Signal, Space
 from ..model.state import Chain
 from ..sampler.steps import sweep
 from ..sampler.support import LEAST_SUPPORT, support
@@ -36,19 +36,37 @@ def search_stream() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
+def _waves_in_average(trials: Floats, signal: Signal) -> float:
+    """Return how many waves cover the frequencies at which the average exceeds its noise."""
+    n_trials, _, n_times = trials.shape
+    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), signal).project(trials)
+    ratios = n_trials * np.mean(spectra.mean(axis=2) ** 2 / (spectra.var(axis=2) + 1e-3), axis=1)
+    smooth = gaussian_filter1d(ratios, 3.0)
+    excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[1]), smooth - 1, 0))
+    return 1.2 * float(np.searchsorted(excess, 0.9 * excess[-1]))
+
+
+def _taper(window: tuple[float, float], n_times: int) -> Floats:
+    """Return 1 within the window, falling to 0 over a quarter of its length on each side."""
+    outside = np.abs(np.arange(n_times) - np.mean(window)) / np.ptp(window) - 0.5
+    return np.cos(2 * np.pi * outside.clip(0, 0.25)) ** 2
+
+
 def _waves_for_average(trials: Floats, specification: Specification) -> int:
     """Cover the frequencies of the average, and of the narrowest component.
 
     The average of a large set shows faint detail at every frequency, which is not worth its cost.
+    Nor is detail that lies outside every component's window, such as a stimulus artefact.
     """
-    n_trials, n_channels, n_times = trials.shape
+    (n_trials, n_channels, n_times), signal = trials.shape, specification.signal
+    windows = [component.window for component in specification.components]
     most = max(MOST_WAVES_IF_FAINT, SEARCHED_VALUES // (n_trials * n_channels))
-    spectra = Space.of(trials, min(MOST_WAVES, n_times - 2), specification.signal).project(trials)
-    ratios = n_trials * np.mean(spectra.mean(axis=2) ** 2 / (spectra.var(axis=2) + 1e-3), axis=1)
-    smooth = gaussian_filter1d(ratios, 3.0)
-    excess = np.cumsum(np.where(smooth > 1 + 2.5 / np.sqrt(spectra.shape[1]), smooth - 1, 0))
-    needed = [FEWEST_WAVES, min(1.2 * float(np.searchsorted(excess, 0.9 * excess[-1])), most)]
-    return int(max(needed + [6 * n_times / np.ptp(c.window) for c in specification.components]))
+    needed = min(_waves_in_average(trials, signal), most)
+    if windows and needed > MOST_WAVES_IF_FAINT:
+        outside = 1 - np.max([_taper(window, n_times) for window in windows], axis=0)
+        within = _waves_in_average(trials - outside * trials.mean(axis=0), signal)
+        needed = min(needed, max(within, MOST_WAVES_IF_FAINT))
+    return int(max(FEWEST_WAVES, needed, *(6 * n_times / np.ptp(window) for window in windows)))
 
 
 def first_chain(trials: Floats, specification: Specification, n_waves: Iterable[int]) -> Chain:

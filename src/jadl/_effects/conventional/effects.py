@@ -104,8 +104,12 @@ class PlainAverages:
             )
         return tests
 
-    def tests(self, p: int) -> dict[str, TTest]:
-        """Return a term's test in each measure, for a step of 1."""
+    @cached_property
+    def tests(self) -> list[dict[str, TTest]]:
+        """Each term's test in each measure, for a step of 1."""
+        return [self._tests_of_term(p) for p in range(len(self._design.terms))]
+
+    def _tests_of_term(self, p: int) -> dict[str, TTest]:
         if isinstance(design := self._design, AcrossSubjects):
             tests = [design.test_values(p, values) for values in np.vstack(self._measured).T]
         else:

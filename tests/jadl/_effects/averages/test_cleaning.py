@@ -41,7 +41,7 @@ def test_samples_that_one_condition_lacks_make_no_effect():
         values[np.ix_(np.arange(60) % 6 < 4 * HALVES, np.abs(TIMES - 0.4) < 0.12)] = np.nan
     atom = compared([observed(x, HALVES, f"s{i}") for i, x in enumerate(each)], DIFFERENCE)
     assert atom.reported[0].effects["amplitude"].estimate == pytest.approx(0, abs=0.6)
-    assert atom.conventional.tests(0)["mean_amplitude"].estimate == pytest.approx(0, abs=0.6)
+    assert atom.conventional.tests[0]["mean_amplitude"].estimate == pytest.approx(0, abs=0.6)
 
 
 @pytest.mark.parametrize("n_subjects", [1, 10])
@@ -63,4 +63,4 @@ def test_a_subject_whose_site_is_dead_is_left_out_and_named(value):
     atom = compared([*recordings, observed(0 * each[0] + value, HALVES, "dead")])
     assert list(atom.omissions) == [Omission(Reason.FLAT_CHANNEL, "dead")]
     assert atom.reported[0].effects == compared(recordings).reported[0].effects
-    assert atom.conventional.tests(0)["mean_amplitude"].n_subjects == 5
+    assert atom.conventional.tests[0]["mean_amplitude"].n_subjects == 5

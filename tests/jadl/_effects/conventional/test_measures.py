@@ -76,7 +76,7 @@ def test_a_subject_without_a_local_peak_is_counted_and_named():
     made = [observed(w * rng.normal(9, 1, (20, 1)), second, name) for name, w in waves.items()]
     atom = compared(made, DIFFERENCE)
     assert list(atom.omissions) == [Omission(Reason.NO_LOCAL_PEAK, "ramp")]
-    tests = atom.conventional.tests(0)
+    tests = atom.conventional.tests[0]
     assert (tests["peak_amplitude"].n_subjects, tests["mean_amplitude"].n_subjects) == (4, 5)
 
 
