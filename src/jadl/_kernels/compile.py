@@ -1,6 +1,7 @@
 """How inner loops are compiled."""
 
 import atexit
+import mmap
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -32,11 +33,13 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 class _FirstCompilation(event.Listener):
     def __init__(self, call: Callable[[], None]) -> None:
-        self.calls = [call]
+        self.call = call
+        self.was_called = mmap.mmap(-1, 1)  # a byte that forked workers share
 
     def on_start(self, event: Any) -> None:
-        if self.calls:
-            self.calls.pop()()
+        if not self.was_called[0]:
+            self.was_called[0] = 1
+            self.call()
 
     def on_end(self, event: Any) -> None:
         pass

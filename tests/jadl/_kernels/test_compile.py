@@ -25,3 +25,17 @@ def test_kernels_run_without_a_writable_installation_or_home(tmp_path):
     )
     assert said.startswith(f"[1. 2. 1.] {tmp_path / 'tmp'}")
     assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_compiling_is_announced_once_for_all_forked_workers():
+    script = (
+        "import numba\n"
+        "from jadl._kernels.compile import when_compiling\n"
+        "from jadl._util.processes import forked\n"
+        "def compiled(x): return numba.njit(lambda y: y + 1)(x)\n"
+        "with when_compiling(lambda: print('compiling', flush=True)):\n"
+        "    forked(lambda x: x and compiled(x), [0, 1], 2)\n"
+        "    compiled(2)\n"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["compiling"], done.stderr
