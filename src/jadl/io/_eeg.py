@@ -39,22 +39,14 @@ GDF_NEW_SEGMENT = str(0x7FFE)
 
 
 def read_fif(path: Path, options: Options) -> Recording:
-    import mne
-
-    if _holds_epochs(path):
-        return from_epochs(mne.read_epochs(path, preload=False), options, path=path)
-    return cut(mne.io.read_raw_fif(path), options, path)
-
-
-def _holds_epochs(path: Path) -> bool:
-    """Do as `mne.what` does, without importing the readers of all other kinds."""
+    """Tell epochs from raw data as `mne.what` does, but without opening the file twice."""
     import mne
 
     try:
-        mne.read_epochs(path, preload=False, verbose="error")
+        epochs = mne.read_epochs(path, preload=False)
     except Exception:
-        return False
-    return True
+        return cut(mne.io.read_raw_fif(path), options, path)
+    return from_epochs(epochs, options, path=path)
 
 
 def next_part(path: Path) -> Path | None:
