@@ -4,9 +4,11 @@ import atexit
 import mmap
 import shutil
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -18,10 +20,14 @@ _compiled: Any = partial(
     numba.njit, fastmath=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True
 )
 _cached = _compiled(cache=True, nogil=True)
+_CHECKSUM = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, into numba's cache or, where none is writable, a temporary one."""
+    # Numba names the cache after this. It would fail on an earlier version's cache of the same
+    # name, if the type of an argument has since been renamed.
+    function.__qualname__ += f"_{_CHECKSUM:08x}"
     try:
         return _cached(function)
     except RuntimeError:

@@ -1,4 +1,4 @@
-"""Compiling where no cache can be written."""
+"""Compiling: where its cache goes, and that it is announced."""
 
 import os
 import shutil
@@ -39,3 +39,19 @@ def test_compiling_is_announced_once_for_all_forked_workers():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.split() == ["compiling"], done.stderr
+
+
+def test_the_cache_of_an_earlier_version_does_no_harm(tmp_path):
+    shutil.copytree(ROOT / "src/jadl", tmp_path / "jadl", ignore=shutil.ignore_patterns("*.nb?"))
+    for name in "Earlier", "Later":
+        (tmp_path / "jadl/_kernels/probe.py").write_text(
+            "from collections import namedtuple\n"
+            "from .compile import kernel\n"
+            f"{name} = namedtuple('{name}', 'x')\n"
+            "@kernel\n"
+            "def first(given): return given.x\n"
+            f"print(first({name}(7)))\n"
+        )
+        command = [sys.executable, "-B", "-c", "import jadl._kernels.probe"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.stdout == "7\n", done.stderr
