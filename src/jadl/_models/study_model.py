@@ -1,16 +1,17 @@
 """The atoms that the recordings of a study share, and one recording's version of them."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._bayes.group.learn import MAX_FREE_ATOMS, Each, Group
+from .._bayes.group.learn import MAX_FREE_ATOMS, Group
 from .._bayes.group.recording import fit_in_group
+from .._bayes.group.recording_atoms import RecordingSearch, search_recording
 from .._bayes.group.sampler import Member
 from .._bayes.group.sensors import Montage, Sensors
 from .._bayes.group.shared_atom import SharedAtom
@@ -21,7 +22,7 @@ from .._effects.design.coding import Coding, estimable_within
 from .._effects.layout import Layout
 from .._effects.site import NamedWindow, Site
 from .._util.checks import listing
-from .._util.parallel import workers
+from .._util.parallel import Map, workers
 from .._util.types import Floats
 from .analysis import Analysis
 from .bayesian import BayesianJADL
@@ -30,6 +31,9 @@ from .comparison import compare_conditions, sites_of, tables_of
 from .named_atoms import Event, in_samples, read_component, read_event
 from .recording import Recording
 from .summary import with_channels
+
+# By name, what reads each recording on the study's time grid. A process holds one at a time.
+Readers = Mapping[str, Callable[[], Recording]]
 
 
 class Peak(NamedTuple):
@@ -232,29 +236,44 @@ def _begin(study: StudyModel, recording: Recording, by: list[str], n_waves: int)
     )
 
 
+def _blind_start(
+    study: StudyModel, read: Callable[[], Recording]
+) -> tuple[Chain, Montage, Specification]:
+    """The conditions are not looked at, so the atoms cannot adapt to a chance difference."""
+    with workers(None):
+        begun = _begin(study, read(), [], 0)
+    return begun.chain, begun.montage, begun.specification
+
+
+def _group(
+    study: StudyModel, readers: Readers, tick: Callable[[], object], each: Map
+) -> tuple[list[str], Sensors, Group]:
+    """Return the names in the order of the group's members, which have no atoms yet."""
+    chains, montages, asked = zip(
+        *each(partial(_blind_start, study), list(readers.values())), strict=True
+    )
+    sensors = Sensors.of(montages, len(study.layout.channels))
+    order = np.argsort([len(chain.data.space.waves) for chain in chains], kind="stable")
+    members = [Member(chains[i], sensors.seen_by(montages[i]), asked[i].events) for i in order]
+    group = Group(members, sensors.basis, asked[-1], search_stream(), tick)
+    return [list(readers)[i] for i in order], sensors, group
+
+
 def learned(
-    study: StudyModel, recordings: Iterable[Recording], tick: Callable[[], object], each: Each
-) -> StudyModel:
-    """Return the model with atoms. The recordings have its time grid, and are held one at a time.
-
-    Their conditions are not looked at, so the atoms cannot adapt to a chance difference.
-    """
-    layout, begun = study.layout, []
-    for recording in recordings:
-        latest = _begin(study, recording, [], 0)
-        begun.append((latest.chain, latest.montage, latest.specification.events))
-    sensors = Sensors.of([montage for _, montage, _ in begun], len(layout.channels))
-    begun.sort(key=lambda parts: len(parts[0].data.space.waves))
-    members = (Member(chain, sensors.seen_by(montage), times) for chain, montage, times in begun)
-    group = Group(list(members), sensors.basis, latest.specification, search_stream(), tick)
-    del begun  # the first chains would stay in memory
-
+    study: StudyModel, readers: Readers, tick: Callable[[], object], each: Map
+) -> tuple[StudyModel, dict[str, RecordingSearch]]:
+    """Return the model with atoms, and those searches that the recordings' own fits can resume."""
+    layout = study.layout
+    names, sensors, group = _group(study, readers, tick, each)
     for i, event in enumerate(study.events):
         group = group.with_event(i, (event["median"] - layout.start) * layout.sfreq)
-    group = group.with_recording_atoms(each)
+    searches = each(partial(search_recording, specification=group.specification), group.chains)
+    group = group.with_chains(search.chain for search in searches)
+    # Beside atoms at known times, a recording's fit searches anew, given their final form.
+    searches = [] if study.events else searches
     for given in named_windows(study):
         group = group.with_component(in_samples(given, layout, sensors.noise_sds))
-    n_events, n_named, asked = len(study.events), len(group.atoms), latest.specification.n_atoms
+    n_events, n_named, asked = len(study.events), len(group.atoms), group.specification.n_atoms
     while len(group.atoms) < (asked or n_named + MAX_FREE_ATOMS):
         larger = group.with_free_atom()
         if not (asked or larger.supports_its_last_atom()):
@@ -263,16 +282,21 @@ def learned(
     atoms, n_waves = group.shared_atoms(), len(group.chains[0].data.space.waves)
     free = sorted(atoms[n_named:], key=lambda atom: atom.shape.centre)
     ordered = [*atoms[n_events:n_named], *atoms[:n_events], *free]
-    return replace(study, n_waves=n_waves, sensors=sensors, atoms=ordered)
+    model = replace(study, n_waves=n_waves, sensors=sensors, atoms=ordered)
+    return model, dict(zip(names, searches, strict=False))
 
 
-def fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
+def fit_atoms(
+    study: StudyModel, recording: Recording, earlier: RecordingSearch | None = None
+) -> BayesianJADL:
     """Return the recording's model, as yet without its effects."""
     with workers(None):
-        return _fit_atoms(study, recording)
+        return _fit_atoms(study, recording, earlier)
 
 
-def _fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
+def _fit_atoms(
+    study: StudyModel, recording: Recording, earlier: RecordingSearch | None
+) -> BayesianJADL:
     assert study.sensors
     layout, by = study.layout, estimable_within(study.codings, recording.metadata)
     factor, start = recording.sfreq / layout.sfreq, layout.start - recording.start
@@ -280,7 +304,7 @@ def _fit_atoms(study: StudyModel, recording: Recording) -> BayesianJADL:
     begun = _begin(study, recording, by, n_waves)
     model, seen = begun.model, study.sensors.seen_by(begun.montage)
     atoms = [atom.on_time_grid(factor, start * recording.sfreq) for atom in study.atoms]
-    chains = model.n_chains, study.settings["random_state"], begun.contrasts
+    chains = model.n_chains, study.settings["random_state"], begun.contrasts, earlier
     store_fit(
         model, fit_in_group(begun.trials, begun.specification, begun.chain, atoms, seen, *chains)
     )

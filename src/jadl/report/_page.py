@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 from urllib.parse import quote
@@ -49,6 +49,7 @@ def _answers(result: Result, with_figures: bool) -> list[dict[str, Any]]:
     ]
 
 
+@cache
 def _template(name: str) -> Template:
     loader = PackageLoader("jadl.report", ".")
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template(name)

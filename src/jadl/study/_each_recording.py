@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .._bayes.group.recording_atoms import RecordingSearch
 from .._effects.choice import AUTO
 from .._effects.conventional.clusters import TrialSums
 from .._effects.design.coding import (
@@ -18,7 +19,7 @@ from .._effects.design.coding import (
     main_codings,
     varies,
 )
-from .._effects.layout import Layout, resampled
+from .._effects.layout import resampled
 from .._effects.observations import Observations
 from .._effects.regions import Region
 from .._effects.site import Site
@@ -53,7 +54,8 @@ MOST_TRIALS = 300  # of a recording, from which the group's atoms are learned
 ALL = "all trials"
 
 
-def on_time_grid(recording: Recording, layout: Layout) -> Recording:
+def on_time_grid(source: Source, study: StudyModel) -> Recording:
+    recording, layout = source.read(study.options), study.layout
     rows = (rows := learned_trials(recording.data))[sample(len(rows), MOST_TRIALS)]
     data, places = recording.data[rows], (layout.times - recording.start) * recording.sfreq
     if are_counts(data):
@@ -175,10 +177,14 @@ def _without_atoms(
 
 
 def _with_atoms(
-    part: RecordingResult, study: StudyModel, recording: Recording, out: Path | None
+    part: RecordingResult,
+    study: StudyModel,
+    recording: Recording,
+    out: Path | None,
+    earlier: RecordingSearch | None,
 ) -> RecordingResult:
     """Fit the single trials, and write what ``jadl fit`` would into ``out``."""
-    model = fit_atoms(study, recording)
+    model = fit_atoms(study, recording, earlier)
     if out is None:
         fit = RecordingFit(as_fitted(model, recording), model, model.encode(recording), False)
     else:
@@ -197,7 +203,9 @@ def _with_atoms(
     )
 
 
-def fit_source(source: Source, folder: Folder, with_report: bool) -> None:
+def fit_source(
+    source: Source, folder: Folder, with_report: bool, earlier: RecordingSearch | None = None
+) -> None:
     study = load(folder.model)
     try:
         with workers(None), warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -206,7 +214,7 @@ def fit_source(source: Source, folder: Folder, with_report: bool) -> None:
             if study.sensors:
                 out = folder.of_recording(source.name) if with_report else None
                 try:
-                    part = _with_atoms(part, study, _with_caveat(recording, study), out)
+                    part = _with_atoms(part, study, _with_caveat(recording, study), out, earlier)
                 except FIT_FAILURES as error:
                     if not can_do_without_atoms(study):
                         raise

@@ -4,11 +4,13 @@ import os
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
+from .._bayes.group.recording_atoms import RecordingSearch
 from .._effects.choice import AUTO, AVERAGES
 from .._models.analysis import Analysis, as_list
 from .._models.bayesian import FIT_FAILURES, BayesianJADL
@@ -217,16 +219,21 @@ class Study:
             is_resumed = earlier == plan and not (overwrite and target.finished.exists())
             if not is_resumed and earlier_results(target.out):
                 folder = target.successor
+            searches = {}
             if folder.plan() != plan:
                 if on_preliminary and can_do_without_atoms(model):
                     on_preliminary(self._preliminary(model, plan, surveys, n_jobs, verbose))
-                self._learn(model, plan, surveys, folder, n_jobs, verbose)
+                searches = self._learn(model, plan, surveys, folder, n_jobs, verbose)
             folder.begin(plan)
             folder.tidy()
             with_report = out is not None and self._settings["estimator"] != AVERAGES
             waiting = [name for name in plan.names if not folder.is_fitted(name, with_report)]
-            fit = partial(fit_source, folder=folder, with_report=with_report)
-            self._each("Fitting", fit, waiting, n_jobs, verbose)
+            fits = [
+                partial(fit_source, self._sources[name], folder, with_report, searches.get(name))
+                for name in waiting
+            ]
+            with counting("Fitting", len(fits), "recordings", verbose) as on_progress:
+                in_processes(call, fits, n_jobs, on_progress)
             with step("Comparing the subjects", verbose):
                 results = self._results(folder)
             if on_results:
@@ -357,7 +364,7 @@ class Study:
 
     def _with_atoms(
         self, model: StudyModel, surveys: Sequence[Survey], n_jobs: int | None, verbose: int
-    ) -> StudyModel:
+    ) -> tuple[StudyModel, dict[str, RecordingSearch]]:
         # In an order that their names do not decide.
         names = np.array(
             [
@@ -366,10 +373,10 @@ class Study:
             ]
         )
         chosen = [self._sources[name] for name in names[sample(len(names), MOST_RECORDINGS)]]
-        recordings = (on_time_grid(source.read(self._options), model.layout) for source in chosen)
+        readers = {source.name: partial(on_time_grid, source, model) for source in chosen}
         with workers(None), counting("Learning the shared atoms", None, "steps", verbose) as tick:
             each = partial(in_processes, n_jobs=n_jobs, on_progress=lambda _: tick())
-            return learned(model, recordings, tick, each)
+            return learned(model, readers, tick, each)
 
     def _learn(
         self,
@@ -379,11 +386,11 @@ class Study:
         folder: Folder,
         n_jobs: int | None,
         verbose: int,
-    ) -> None:
-        failure = ""
+    ) -> dict[str, RecordingSearch]:
+        failure, searches = "", {}
         try:
             if self._settings["estimator"] != AVERAGES:
-                model = self._with_atoms(model, surveys, n_jobs, verbose)
+                model, searches = self._with_atoms(model, surveys, n_jobs, verbose)
         except FIT_FAILURES as error:
             if not can_do_without_atoms(model):
                 raise
@@ -392,6 +399,7 @@ class Study:
         model.save(folder.model)
         folder.keep(Learned(study_sites(model, grand_average(surveys, model.layout)), failure))
         folder.begin(plan)
+        return searches
 
     def _plan(self, folder: Folder) -> StudyPlan:
         if (plan := folder.plan()) is None:

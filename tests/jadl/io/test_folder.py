@@ -88,11 +88,11 @@ def test_a_study_stays_whole_until_the_next_is_finished(paths, tmp_path, monkeyp
     Study(paths, n_components=1).run(out, n_jobs=1)
     before, other = contents(out), Study(paths, n_components=1, tmax=0.7)
 
-    def stops_once(source, **how):
+    def stops_once(source, *how):
         fitted.append(source.name)
         if len(fitted) == 2:
             raise KeyboardInterrupt
-        fit(source, **how)
+        fit(source, *how)
 
     monkeypatch.setattr(_study, "fit_source", stops_once)
     with pytest.raises(KeyboardInterrupt):

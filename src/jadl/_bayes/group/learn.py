@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._util.parallel import split, workers
+from ..._util.parallel import split
 from ..._util.types import Floats
 from ..model.binding import Binding, Component
 from ..model.normal import Normal
@@ -17,12 +17,11 @@ from ..sampler.support import LEAST_SUPPORT, support
 from ..search import starts
 from ..search.background import refit_locked, refit_noise, with_atoms
 from ..search.evidence import jitter_gains, moves
-from ..search.growth import search_stream
 from ..search.scan import AT_ONCE, ROUNDS, Bump, Bumps, shortlist, variances_of
 from ..search.tuning import CYCLE, pattern_norm
 from ..specification import Specification
 from .pooling import GroupVector, pooled, stacked
-from .recording_atoms import with_recording_atoms, with_shared
+from .recording_atoms import with_shared
 from .sampler import GroupAtom, Member, Versions, retuned
 from .shared_atom import GAIN_SD, SharedAtom
 
@@ -30,12 +29,6 @@ MAX_FREE_ATOMS = 3
 TERMS_AT_KNOWN_TIMES = 4
 SPREAD_IN_SCAN = 0.2
 RECORDING_ATOM_PERIOD = 4  # sweeps of the shared atoms, for one of those that a recording has alone
-Each = Callable[[Callable[[Chain], Chain], list[Chain]], Iterable[Chain]]  # a map, on any cores
-
-
-def _grown(chain: Chain, specification: Specification) -> Chain:
-    with workers(None):
-        return with_recording_atoms(chain, specification, search_stream())
 
 
 def _scan(
@@ -94,7 +87,7 @@ class Group:
     def chains(self) -> list[Chain]:
         return [member.chain for member in self.members]
 
-    def _with_chains(self, chains: Iterable[Chain]) -> "Group":
+    def with_chains(self, chains: Iterable[Chain]) -> "Group":
         pairs = zip(self.members, chains, strict=True)
         return replace(self, members=[replace(member, chain=chain) for member, chain in pairs])
 
@@ -111,19 +104,19 @@ class Group:
     def _swept(self, number: int, atoms: Sequence[int], retune: bool) -> "Group":
         group = self
         if number % CYCLE == CYCLE // 2:
-            group = group._with_chains(map(refit_noise, group.chains))
+            group = group.with_chains(map(refit_noise, group.chains))
             for k in atoms if retune else ():
                 atom, chains = retuned(group.atoms[k], group.chains, self.specification.reach)
-                group = group._with_chains(chains)._with_atom(atom)
+                group = group.with_chains(chains)._with_atom(atom)
         elif number % CYCLE == 0:
-            group = group._with_chains(map(refit_locked, group.chains))
+            group = group.with_chains(map(refit_locked, group.chains))
         for k in atoms:
             versions = Versions.of(group.atoms[k], group.members)
             for term in range(len(versions.shared.patterns)):
                 versions = versions.with_term_drawn(term, number % 3 == 1, self.rng)
             group = group._placed(versions)
         if number % RECORDING_ATOM_PERIOD == 0:
-            group = group._with_chains(map(group._recording_atoms_drawn, group.chains))
+            group = group.with_chains(map(group._recording_atoms_drawn, group.chains))
         self.tick()
         return group
 
@@ -137,7 +130,7 @@ class Group:
         times, k = [member.events[event] for member in self.members], len(self.atoms)
         within = np.concatenate([known - np.nanmedian(known) for known in times])
         shape = starts.known_shape(self.chains[0].data.space, origin + within)
-        group = self._with_chains(
+        group = self.with_chains(
             with_atoms(c, [*c.atoms, starts.at_known_times(c.data.trials, shape, known, origin)])
             for c, known in zip(self.chains, times, strict=True)
         )
@@ -148,11 +141,6 @@ class Group:
         ):
             versions = versions.with_further_term(self.rng)
         return group._placed(versions)._burnt_in([k])
-
-    def with_recording_atoms(self, each: Each) -> "Group":
-        return self._with_chains(
-            each(partial(_grown, specification=self.specification), self.chains)
-        )
 
     def _with_bump(self, bumps: list[Bump], precision: Floats, wanted: Component | None) -> "Group":
         (shared, *private_bumps), k, chains = bumps, len(self.atoms), []
@@ -169,7 +157,7 @@ class Group:
             atom = atom.balanced(0, norm / (np.linalg.norm(bump.pattern) + 1e-12))
             chains.append(with_shared(chain, atom, k))
         levels = (GroupVector.at(shared.pattern / norm),), (GroupVector.at(atom.heights[0]),)
-        group = self._with_chains(chains)
+        group = self.with_chains(chains)
         first = GroupAtom(k, atom.prior.shape, *levels, precision, binding)
         group = group._placed(Versions.of(first, group.members))
         if wanted and (timed := [atom.k for atom in self.atoms if atom.origin is not None]):

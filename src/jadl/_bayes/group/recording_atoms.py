@@ -3,23 +3,43 @@
 Left out, a strong one would draw the recording's version of a shared atom to itself.
 """
 
+from copy import deepcopy
+from typing import NamedTuple
+
 import numpy as np
 
+from ..._util.parallel import workers
 from ..model.atom import Atom
 from ..model.state import Chain
 from ..search.background import with_atoms
-from ..search.growth import Growth
+from ..search.growth import Growth, search_stream
 from ..specification import Specification
 
 MAX_RECORDING_ATOMS = 4
 ALIKE = 0.55
 
 
-def with_recording_atoms(
-    chain: Chain, specification: Specification, rng: np.random.Generator
-) -> Chain:
+class RecordingSearch(NamedTuple):
+    """A chain with the recording's own atoms, and the random stream where their search left it."""
+
+    chain: Chain
+    rng: np.random.Generator
+
+    def is_of(self, chain: Chain) -> bool:
+        """Tell whether it was made on these very trials, and not on a sample or another grid."""
+        return np.array_equal(self.chain.data.trials.values, chain.data.trials.values)
+
+    def resumed(self) -> "RecordingSearch":
+        return self._replace(rng=deepcopy(self.rng))
+
+
+def search_recording(
+    chain: Chain, specification: Specification, rng: np.random.Generator | None = None
+) -> RecordingSearch:
+    rng = rng or search_stream()
     growth = Growth(specification, rng, at_most=len(chain.atoms) + MAX_RECORDING_ATOMS)
-    return growth.with_bumps(chain, least_support=-np.inf)
+    with workers(None):
+        return RecordingSearch(growth.with_bumps(chain, least_support=-np.inf), rng)
 
 
 def _likeness(chain: Chain, shared: Atom, private: Atom) -> float:

@@ -42,6 +42,14 @@ class Coding:
     def is_in(self, metadata: Any) -> bool:
         return metadata is not None and all(column.name in metadata for column in self.columns)
 
+    def _matches(self, metadata: Any) -> Bools:
+        """Return ``(n_trials, n_levels)``: whether each trial has each level."""
+        import pandas as pd
+
+        values = metadata[self.name].astype(object).to_numpy()
+        names = np.array(list(map(_level_name, values)), object)
+        return (names[:, None] == np.array(self.levels, object)) & pd.notna(values)[:, None]
+
     def values(self, metadata: Any) -> Floats:
         """Return a column for each term, with NaN for a missing or an unknown value."""
         import pandas as pd
@@ -54,8 +62,7 @@ class Coding:
             numbers = pd.to_numeric(metadata[self.name], errors="coerce")
             numbers = numbers.to_numpy(float, na_value=np.nan)
             return np.where(np.isfinite(numbers), numbers, np.nan)[:, None] / self.step
-        names = level_names(metadata[self.name]).to_numpy(object, na_value=None)
-        matches = names[:, None] == np.array(self.levels, object)
+        matches = self._matches(metadata)
         return np.where(matches.any(axis=1, keepdims=True), matches[:, 1:], np.nan)
 
     def groups(self, metadata: Any) -> dict[str, Bools]:
@@ -63,8 +70,7 @@ class Coding:
         if self.crossed:
             return crossed_groups(self.crossed, metadata)
         if self.levels:
-            names = level_names(metadata[self.name])
-            return {level: (names == level).to_numpy() for level in self.levels}
+            return dict(zip(self.levels, self._matches(metadata).T, strict=True))
         numbers, mean = self.values(metadata)[:, 0], self.means[0]
         cut = f"{mean * self.step:.3g}"
         return {f"≤ {cut}": numbers <= mean, f"> {cut}": numbers > mean}
@@ -141,11 +147,13 @@ def column_of(metadata: Any, name: str) -> Any:
     return metadata[name]
 
 
+def _level_name(value: Any) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def level_names(values: Any) -> Any:
     """Return the values as text, with 2.0 as 2; missing ones stay missing."""
-    return values.astype(object).map(
-        lambda v: f"{v:.15g}" if isinstance(v, float) else str(v), na_action="ignore"
-    )
+    return values.astype(object).map(_level_name, na_action="ignore")
 
 
 def known_values(values: Any) -> Any:
