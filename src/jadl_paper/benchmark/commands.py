@@ -112,6 +112,7 @@ def whole_commands(
     with tempfile.TemporaryDirectory() as scratch:
         versions = _versions(settings.release, Path(scratch))
         for version in versions:  # neither Python nor Numba is to compile while it is timed
+            version.time("-m", "compileall", "-q", "src")
             version.time("-c", SMALL_FIT)
             version.jadl("demo")
             version.jadl("fit", recordings[0], *settings.question)
