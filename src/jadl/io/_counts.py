@@ -40,7 +40,7 @@ def trial_counts(
                 **{name: value for name, value in shared.items() if name not in rows}
             )
             cells = {
-                c: level_names(v).fillna("none")
+                c: level_names(v).astype(object).fillna("none")
                 for c, v in labelled.reindex(columns=columns).items()
             }
             labels = {"metadata_" * (c in FIXED) + c: values for c, values in cells.items()}
