@@ -17,12 +17,15 @@ from .._models.named_atoms import parts_of_component
 from .._models.sparse import JADL
 from .._models.storage import load
 from .._models.study_model import StudyModel
+from .._util.processes import in_background
 from .._util.progress import step
 from ..io import InputError, Recording, read
 from ..io._folder import check_folder, check_inputs, held
-from ..report import Report
 from ..report._lead import preliminary_answers
 from ..report._of_recording import result_of
+from ..report._page import MOST_VALUES_TO_FORK
+from ..report._report import Findings, write_recording
+from ..report._result import Result
 from .demo import demo_recording
 
 PAPER_ATOMS = 3
@@ -137,7 +140,7 @@ def fit(file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> N
     if flags["keep_nan"] and method.method == "paper":
         raise ValueError("--keep-nan needs --method bayes. See --drop-nan.")
     with _writing_to(out, overwrite, file):
-        _finish(_learn(read(file, **_options(flags)), method, command), out)
+        _learn(read(file, **_options(flags)), method, out, command)
 
 
 def study(
@@ -169,17 +172,17 @@ def demo(out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     if flags["max_shift"] is None:
         flags["max_shift"] = DEMO_MAX_SHIFT
     with _writing_to(out, overwrite):
-        _finish(_learn(demo_recording(flags["seed"]), MethodFlags(**flags), command), out)
+        _learn(demo_recording(flags["seed"]), MethodFlags(**flags), out, command)
 
 
 def apply(model: Path, file: Path, out: Path, overwrite: bool, command: str, **flags: Any) -> None:
     with _writing_to(out, overwrite, file):
         if isinstance(fitted := load(model), StudyModel):
             check_inputs(out, [model])
-        _finish(_applied(fitted, file, command, flags), out)
+        _finish(*_applied(fitted, file, flags), out, command)
 
 
-def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Report:
+def _applied(fitted: Any, file: Path, flags: dict[str, Any]) -> tuple[Model, Result]:
     flags = _options(flags)
     if flags["keep_nan"] and isinstance(fitted, JADL):
         raise ValueError("--keep-nan needs a model of --method bayes. See --drop-nan.")
@@ -189,34 +192,50 @@ def _applied(fitted: Any, file: Path, command: str, flags: dict[str, Any]) -> Re
         is_study = isinstance(fitted, StudyModel)
         model = fitted.fit_recording(recording) if is_study else fitted
         model.set_params(verbose=int(sys.stderr.isatty()))
-        return Report(model, recording, applied=not is_study, command=command)
+        return model, result_of(model, recording, applied=not is_study)
 
 
 def _announce(recording: Recording) -> None:
     click.echo("\n".join([f"{recording.name}: {recording.summary}", *recording.notes]))
 
 
-def _learn(recording: Recording, method: MethodFlags, command: str) -> Report:
+def _learn(recording: Recording, method: MethodFlags, out: Path, command: str) -> None:
     _announce(recording)
     if len(recording.data) < 2:
         raise InputError(
             f"{recording.name}: a fit needs at least two trials. See --axes and --trials-in."
         )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the report tells of them
-        if method.has_preliminary_answer:
-            averages = replace(method, estimator=AVERAGES, correlate=()).model(recording)
-            result = result_of(averages.fit(recording), recording, False)
-            _tell_preliminary(preliminary_answers(result))
-        model = method.model(recording).fit(recording)
-    with step("Encoding the trials", sys.stderr.isatty()):
-        return Report(model, recording, command=command)
+    if not method.has_preliminary_answer:
+        _finish(*_fitted(method, recording), out, command)
+        return
+    _, preliminary = _fitted(replace(method, estimator=AVERAGES, correlate=()), recording)
+    _tell_preliminary(preliminary_answers(preliminary))
+    # The cluster test needs no atoms, and their search leaves a core idle.
+    n_jobs = 1 if recording.data.size > MOST_VALUES_TO_FORK else method.jobs or -1
+    with in_background(lambda: preliminary.differences, n_jobs) as cluster_test:
+        model, result = _fitted(method, recording)
+        _finish(model, replace(result, cluster_test=cluster_test), out, command)
 
 
-def _finish(report: Report, out: Path) -> None:
-    _tell(report)
+def _fitted(method: MethodFlags, recording: Recording) -> tuple[Model, Result]:
+    """A model's own ``fit`` would encode and compare the trials, and the result then again."""
+    model = method.model(recording)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the report tells of them
+        if isinstance(model, BayesianJADL):
+            model._fit_without_effects(recording)
+        else:
+            model.fit(recording)
+        with step("Encoding the trials", sys.stderr.isatty()):
+            result = result_of(model, recording, False)
+    if isinstance(model, BayesianJADL) and model._compares:
+        model.effects_ = result.tables.effects
+    return model, result
+
+
+def _finish(model: Model, result: Result, out: Path, command: str) -> None:
+    _tell(Findings(result))
     with warnings.catch_warnings(record=True) as caught:
-        report.write_folder(out, overwrite=True)
+        write_recording(out, result, model, command, overwrite=True)
     for warning in (w for w in caught if w.category is UserWarning):
         _tell(f"Warning: {warning.message}")
     _point_to(out)

@@ -227,16 +227,7 @@ class BayesianJADL(BayesianAttributes):
         >>> jadl.BayesianJADL(random_state=0).fit(trials).components_.shape
         (1, 100)
         """
-        trials, metadata = self._read_trials(X)
-        self._check_analysis(metadata)
-        if self.estimator != AVERAGES:
-            try:
-                self._fit_atoms(trials, metadata)
-            except FIT_FAILURES as error:
-                if not (self.estimator == AUTO and self.components and self._compares):
-                    raise
-                self._without_atoms(str(error))
-                warnings.warn(f"The single-trial fit failed ({error}).", stacklevel=2)
+        trials, metadata = self._fit_without_effects(X)
         if self._compares:
             recording = X if isinstance(X, Recording) else self._as_recording(trials, metadata)
             self.effects_ = tables_of(self, compare_conditions(self, recording)).effects
@@ -427,6 +418,20 @@ class BayesianJADL(BayesianAttributes):
         )
         self.support_, self.presence_, self.whitener_ = np.empty(0), np.empty(0), None
         self.draws_, self.reach_, self.converged_ = None, 0, not failure
+
+    def _fit_without_effects(self, X: Any) -> tuple[NDArray[Any], Any]:
+        """Fit all but ``effects_``, and return the trials as they were fitted, with metadata."""
+        trials, metadata = self._read_trials(X)
+        self._check_analysis(metadata)
+        if self.estimator != AVERAGES:
+            try:
+                self._fit_atoms(trials, metadata)
+            except FIT_FAILURES as error:
+                if not (self.estimator == AUTO and self.components and self._compares):
+                    raise
+                self._without_atoms(str(error))
+                warnings.warn(f"The single-trial fit failed ({error}).", stacklevel=3)
+        return trials, metadata
 
     def _fit_atoms(self, trials: NDArray[Any], metadata: Any) -> None:
         standard, specification, contrasts = self._standardise(trials, metadata)

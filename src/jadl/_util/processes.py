@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -65,6 +65,38 @@ def in_processes(
     return results
 
 
+@contextmanager
+def in_background(function: Callable[[], Any], n_jobs: int | None) -> Iterator[Callable[[], Any]]:
+    """Start a function on a spare core, and yield one that waits for its result, once.
+
+    Without such a core, or if that process fails, the function runs when its result is needed.
+    An executor would not do, since its thread would forbid every other fork meanwhile.
+    """
+    if effective_n_jobs(n_jobs) == 1 or not can_fork():
+        yield function
+        return
+    context = multiprocessing.get_context("fork")
+    workers_end, parents_end = context.Pipe()
+
+    def work() -> None:
+        _tie_to_parent(workers_end, parents_end)
+        with suppress(Exception):
+            workers_end.send(function())
+
+    def result() -> Any:
+        with suppress(EOFError, OSError):
+            return parents_end.recv()
+        return function()
+
+    with workers_end, tqdm.get_lock():
+        (process := context.Process(target=work)).start()
+    try:
+        with parents_end:
+            yield result
+    finally:
+        process.join()
+
+
 def _map_in_workers(
     function: Callable[[Any], Any], items: Sequence[Any], n_workers: int
 ) -> Iterator[Any]:
@@ -86,9 +118,13 @@ def _start_worker(
     workers_end: Connection,
     parents_end: Connection,
 ) -> None:
-    """End with the pipe. A worker that outlived its parent would keep the results folder locked."""
     global _inherited
     _inherited = function, items
+    _tie_to_parent(workers_end, parents_end)
+
+
+def _tie_to_parent(workers_end: Connection, parents_end: Connection) -> None:
+    """End with the pipe. A worker that outlived its parent would keep the results folder locked."""
     parents_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 

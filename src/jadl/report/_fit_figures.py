@@ -119,6 +119,8 @@ def fit_pictures(result: Result, fit: RecordingFit) -> Iterator[Picture]:
             "waveform, amplitudes, latencies, plain and realigned average, and the sorted trials"
         )
         yield Picture(title, shown, partial(_atom_figure, fit, k))
+        if result.tables.comparison.components and not fit.name(k):
+            continue  # it is no part of the question, and figures are slow to draw
         for coding in (coding for coding in codings if coding.is_in(metadata)):
             yield Picture(title, f"by {coding.name}", partial(_condition_figure, fit, k, coding))
         if others := [e for e in events if e["name"] in metadata and e is not fit.event(k)]:

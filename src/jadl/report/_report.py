@@ -96,10 +96,6 @@ class Report(Findings):
         super().__init__(result_of(model, as_recording(X, model), applied))
         self._model, self._command = model, command
 
-    def _render(self) -> tuple[str, pd.DataFrame | None]:
-        how = {"n_jobs": self._model.n_jobs, "verbose": self._model.verbose}
-        return render(self._result, self._command, **how)
-
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the report as one page that needs no other file and no network.
 
@@ -112,7 +108,7 @@ class Report(Findings):
         --------
         >>> jadl.report.Report(model, trials).write("report.html")
         """
-        page, _ = self._render()
+        page, _ = _render(self._result, self._model, self._command)
         with atomic(path) as temporary:
             temporary.write_text(page, encoding="utf-8", errors="replace")
 
@@ -132,11 +128,21 @@ class Report(Findings):
         >>> jadl.load("my-fit/model.npz").n_components_
         1
         """
-        with held(Path(out)):
-            check_folder(Path(out), overwrite)
-            page, differences = self._render()
-            with staged(Path(out)) as stage:
-                write_result(stage, self._result, page, differences)
+        write_recording(Path(out), self._result, self._model, self._command, overwrite)
+
+
+def _render(result: Result, model: Model, command: str | None) -> tuple[str, pd.DataFrame | None]:
+    return render(result, command, n_jobs=model.n_jobs, verbose=model.verbose)
+
+
+def write_recording(
+    out: Path, result: Result, model: Model, command: str | None, overwrite: bool
+) -> None:
+    with held(out):
+        check_folder(out, overwrite)
+        page, differences = _render(result, model, command)
+        with staged(out) as stage:
+            write_result(stage, result, page, differences)
 
 
 def write_result(folder: Path, result: Result, page: str, differences: pd.DataFrame | None) -> None:

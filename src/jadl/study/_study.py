@@ -387,7 +387,7 @@ class Study:
         n_jobs: int | None,
         verbose: int,
     ) -> dict[str, RecordingSearch]:
-        failure, searches = "", {}
+        failure, searches = "", dict[str, RecordingSearch]()
         try:
             if self._settings["estimator"] != AVERAGES:
                 model, searches = self._with_atoms(model, surveys, n_jobs, verbose)

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux fork
 
 PRELUDE = """
 import multiprocessing, os, threading
-from jadl._util.processes import forked, in_processes
+from jadl._util.processes import forked, in_background, in_processes
 
 parent, both = os.getpid(), multiprocessing.Barrier(2, timeout=60)
 
@@ -107,3 +107,35 @@ print(threading.active_count())
 print(len({*forked(lambda i: (tqdm(disable=True), pid_once_both_work(i))[1], range(2), 2)}))
 """
     assert printed(program) == ["2", "2"]
+
+
+def test_background_work_runs_meanwhile_and_leaves_other_work_its_workers():
+    program = """
+with in_background(lambda: pid_once_both_work(0), 2) as result:
+    both.wait()
+    print(len({*forked(pid_once_both_work, range(2), 2), result()} - {parent}))
+with in_background(os.getpid, 1) as result:
+    print(result() == parent)
+print(nothing_is_left())
+"""
+    assert printed(program) == ["3", "True", "True"]
+
+
+@pytest.mark.parametrize("mishap", ["1 / 0", "os._exit(9)"])
+def test_background_work_that_fails_is_done_again(mishap):
+    program = f"""
+with in_background(lambda: "done" if os.getpid() == parent else {mishap}, 2) as result:
+    print(result())
+"""
+    assert printed(program) == ["done"]
+
+
+@pytest.mark.parametrize("ending", ["pass", "os.kill(parent, 9)"])
+def test_background_work_ends_once_nobody_waits_for_it(ending):
+    program = f"""
+with in_background(lambda: (both.wait(), threading.Event().wait(600)), 2):
+    both.wait()
+    print("working", flush=True)
+    {ending}
+"""
+    assert printed(program) == ["working"]

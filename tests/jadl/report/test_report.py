@@ -1,14 +1,20 @@
 """A few calls in Python do what the command does."""
 
+import re
+import subprocess
+import sys
+
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 from project import ROOT
+from subjects import P3, subject
 
 import jadl
 from jadl._cli import main
+from jadl.simulate import Wave
 
 FILE = ROOT / "tests/models/prepared_trials.npz"
 STEPS = {"channels": ["Oz", "Cz"], "band": (0, 40), "tmin": -0.1, "tmax": 1}
@@ -34,6 +40,36 @@ def test_python_gives_the_commands_files_and_words(model, tmp_path):
     pd.testing.assert_frame_equal(jadl.io.trials_table(model, trials), written, check_dtype=False)
     with pytest.raises(ValueError, match="already holds results"):
         report.write_folder(tmp_path / "python")
+
+
+@pytest.fixture(scope="module")
+def asked(tmp_path_factory):
+    """A folder with trials of two waves, and the command's answer to a question about one."""
+    folder = tmp_path_factory.mktemp("asked")
+    early = Wave(0.1, 0.02, amplitude=8e-6, jitter=0.02, pattern=np.linspace(1, -1, 7))
+    subject(0, delay=0.04, more=[early])[0].save(folder / "trials_epo.fif")
+    question = ["--component", *map(str, P3), "--by", "condition", "--jobs", "2"]
+    command = ["fit", folder / "trials_epo.fif", *question, "--out", folder / "command"]
+    subprocess.run([sys.executable, "-m", "jadl", *command], check=True)  # one that can fork
+    return folder
+
+
+def test_python_gives_the_commands_answer_to_a_question(asked):
+    trials = jadl.io.read(asked / "trials_epo.fif")
+    model = jadl.BayesianJADL(components=[P3], by=["condition"], random_state=0).fit(trials)
+    report = jadl.report.Report(model, trials)
+    report.write_folder(asked / "python")
+    assert len(report.differences)
+    for table in (asked / "python").glob("*.csv"):
+        assert table.read_bytes() == (asked / "command" / table.name).read_bytes(), table.name
+    stored = jadl.io.effects_table(jadl.load(asked / "command/model.npz"))
+    pd.testing.assert_frame_equal(stored, jadl.io.effects_table(model), check_dtype=False)
+
+
+def test_beside_a_component_an_unnamed_atom_has_only_its_main_figure(asked):
+    page = (asked / "command/report.html").read_text(encoding="utf-8")
+    assert re.findall(r'alt="Atom 0 \(P3\): (\w+)', page) == ["waveform", "by"]
+    assert re.findall(r'alt="Atom 1: (\w+)', page) == ["waveform"]
 
 
 def test_a_saved_model_prepares_files_and_epochs_as_its_own_trials(model, tmp_path):

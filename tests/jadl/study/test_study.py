@@ -8,6 +8,7 @@ import pytest
 from subjects import CHANNELS, P3, PATTERN, subject
 
 import jadl
+from jadl._bayes.search.growth import Growth
 from jadl.simulate import Wave
 from jadl.study import Study
 
@@ -137,3 +138,16 @@ def test_a_subject_who_lacks_a_level_does_not_count_for_it():
     made[0] = made[0][0][::2], None
     effect = effects(run(made, by=["condition"])).loc["latency_s"]
     assert effect["n_subjects"] == 4 and holds(effect, 0.04) and effect["low"] > 0
+
+
+def test_a_recordings_own_atoms_are_searched_once_unless_it_has_another_rate(monkeypatch):
+    searched, with_bumps = [], Growth.with_bumps
+
+    def counted(growth, chain, least_support):
+        searched.append(len(chain.data.trials))
+        return with_bumps(growth, chain, least_support)
+
+    monkeypatch.setattr(Growth, "with_bumps", counted)
+    given = [subject(0, n_trials=40)[0], subject(1, n_trials=50)[0], subject(2, sfreq=200)[0]]
+    Study(given, components=[P3]).run(n_jobs=1)
+    assert sorted(searched) == [40, 50, 60, 60]
