@@ -104,26 +104,31 @@ def chain_of_dictionary(dictionary: Dictionary, trials: Floats, to_channels: Flo
     return background.refit_noise(chain)
 
 
+def _partial_residual_under(chain: Chain, k: int, whitening: Floats) -> PartialResidual:
+    """Return what the other atoms leave, less its average, with another whitening."""
+    state = replace(chain.state, residual=chain.partial_residual_for(k).residual)
+    left = whitening @ background.unexplained(Chain(chain.data, state))
+    return PartialResidual(Residual.of(left), replace(chain.data, whitening=whitening))
+
+
+def _rigid_densities(chain: Chain, k: int, noise_of: Chain) -> Floats:
+    """Return each trial's log density without the atom's shifts, in the noise of another chain."""
+    data = chain.data
+    whitening = background.whitening_of(background.unexplained(noise_of), data)
+    partial_residual = _partial_residual_under(chain, k, whitening)
+    misfits = np.einsum(
+        "fj,fcj->j", data.weights, np.square(partial_residual.residual.values, dtype=float)
+    )
+    volume = background.shares(data.trials, chain.atoms) * np.linalg.slogdet(whitening)[1].sum()
+    return volume - misfits / 2 + variation_gains(chain.atoms[k], partial_residual, moves=False)
+
+
 def _gain_of_own_noise(chain: Chain, k: int) -> Floats:
     """Return what each trial gains if the noise is refitted to the atom without its shifts."""
-    atom, data, densities = chain.atoms[k], chain.data, []
-    rigid = chain.with_atom(k, replace(atom, places=rigid_places(atom)))
-    left = background.unexplained(
-        Chain(data, replace(chain.state, residual=chain.partial_residual_for(k).residual))
+    rigid = replace(chain.atoms[k], places=rigid_places(chain.atoms[k]))
+    gains = _rigid_densities(chain, k, chain.with_atom(k, rigid)) - _rigid_densities(
+        chain, k, chain
     )
-    for fitted_to in chain, rigid:
-        whitening = background.whitening_of(background.unexplained(fitted_to), data)
-        partial_residual = PartialResidual(
-            Residual.of(whitening @ left), replace(data, whitening=whitening)
-        )
-        misfits = np.einsum(
-            "fj,fcj->j", data.weights, np.square(partial_residual.residual.values, dtype=float)
-        )
-        volume = background.shares(data.trials, chain.atoms) * np.linalg.slogdet(whitening)[1].sum()
-        densities.append(
-            volume - misfits / 2 + variation_gains(atom, partial_residual, moves=False)
-        )
-    gains = densities[1] - densities[0]
     return gains * (gains.sum() > 0)
 
 
@@ -134,11 +139,11 @@ def held_out_gains(chain: Chain, k: int) -> Floats:
     shifts would win from a noise of its own.
     """
     atom, data, rng = chain.atoms[k], chain.data, search_stream()
+    gains = -_gain_of_own_noise(chain, k)
     partial_residual = chain.partial_residual_for(k)
     # A sweep is scored once it has forgotten the held-out trials. That is at once where single
     # trials gain so many nats that they fix their own latencies.
     scored = (1,) if np.median(jitter_gains(atom, partial_residual)) > 8 else (13, 16, 19)
-    gains = -_gain_of_own_noise(chain, k)
     for fold in range(FOLDS):
         held = np.arange(len(gains)) % FOLDS == fold
         learning = replace(data, weights=data.weights * ~held, varying=data.varying[:0])
