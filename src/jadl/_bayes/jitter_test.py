@@ -115,6 +115,7 @@ def _rigid_densities(chain: Chain, k: int, noise_of: Chain) -> Floats:
     """Return each trial's log density without the atom's shifts, in the noise of another chain."""
     data = chain.data
     whitening = background.whitening_of(background.unexplained(noise_of), data)
+    # Made anew for each noise, since keeping it would raise a large fit's peak memory.
     partial_residual = _partial_residual_under(chain, k, whitening)
     misfits = np.einsum(
         "fj,fcj->j", data.weights, np.square(partial_residual.residual.values, dtype=float)

@@ -32,7 +32,7 @@ from ._overview import as_text
 from ._planning import planned, usable
 from ._recording_result import RecordingResult
 from ._results import Results, write_results
-from ._sources import Source, sources_of
+from ._sources import sources_of
 from ._survey import Survey, grand_average, survey
 
 # The group's atoms are learned from so many recordings at most.
@@ -232,8 +232,7 @@ class Study:
                 partial(fit_source, self._sources[name], folder, with_report, searches.get(name))
                 for name in waiting
             ]
-            with counting("Fitting", len(fits), "recordings", verbose) as on_progress:
-                in_processes(call, fits, n_jobs, on_progress)
+            self._each("Fitting", fits, n_jobs, verbose)
             with step("Comparing the subjects", verbose):
                 results = self._results(folder)
             if on_results:
@@ -330,21 +329,17 @@ class Study:
         folder.finished.touch()
 
     def _each(
-        self,
-        label: str,
-        function: Callable[[Source], Any],
-        names: Sequence[str],
-        n_jobs: int | None,
-        verbose: int,
+        self, label: str, jobs: Sequence[Callable[[], Any]], n_jobs: int | None, verbose: int
     ) -> list[Any]:
-        with counting(label, len(names), "recordings", verbose) as on_progress:
-            return in_processes(function, [self._sources[n] for n in names], n_jobs, on_progress)
+        """Run a job for each recording, on any core."""
+        with counting(label, len(jobs), "recordings", verbose) as on_progress:
+            return in_processes(call, jobs, n_jobs, on_progress)
 
     def _check(
         self, n_jobs: int | None, verbose: int
     ) -> tuple[StudyModel, StudyPlan, list[Survey]]:
-        check = partial(survey, settings=self._settings, options=self._options)
-        found = self._each("Checking", check, list(self._sources), n_jobs, verbose)
+        checks = [partial(survey, s, self._settings, self._options) for s in self._sources.values()]
+        found = self._each("Checking", checks, n_jobs, verbose)
         surveys, notes = usable(self._sources, found, self._skip_broken, self._notes)
         return planned(surveys, self._sources, self._settings, self._options, notes)
 
@@ -357,8 +352,8 @@ class Study:
         verbose: int,
     ) -> list[str]:
         sites = study_sites(model, grand_average(surveys, model.layout))
-        observe = partial(observe_source, study=model, sites=sites)
-        parts = self._each("Averaging", observe, plan.names, n_jobs, verbose)
+        jobs = [partial(observe_source, self._sources[name], model, sites) for name in plan.names]
+        parts = self._each("Averaging", jobs, n_jobs, verbose)
         with workers(None):
             return preliminary_answers(gathered(model, parts, plan, Learned(sites, "")))
 

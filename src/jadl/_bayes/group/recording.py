@@ -44,7 +44,7 @@ def _search(
 ) -> Chain:
     timed = [atom for atom in atoms if atom.origin is not None]
     if earlier and earlier.is_of(chain):
-        chain, rng = earlier.resumed()
+        chain, rng = earlier
     else:
         chain, rng = _recording_atoms(chain, specification, timed, seen)
     trials, growth = chain.data.trials, Growth(specification, rng, len(atoms))

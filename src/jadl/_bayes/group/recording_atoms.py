@@ -3,7 +3,6 @@
 Left out, a strong one would draw the recording's version of a shared atom to itself.
 """
 
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,10 @@ ALIKE = 0.55
 
 
 class RecordingSearch(NamedTuple):
-    """A chain with the recording's own atoms, and the random stream where their search left it."""
+    """A chain with the recording's own atoms, and the random stream where their search left it.
+
+    A fit draws on from that stream, so a search serves only one.
+    """
 
     chain: Chain
     rng: np.random.Generator
@@ -28,9 +30,6 @@ class RecordingSearch(NamedTuple):
     def is_of(self, chain: Chain) -> bool:
         """Tell whether it was made on these very trials, and not on a sample or another grid."""
         return np.array_equal(self.chain.data.trials.values, chain.data.trials.values)
-
-    def resumed(self) -> "RecordingSearch":
-        return self._replace(rng=deepcopy(self.rng))
 
 
 def search_recording(
